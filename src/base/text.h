@@ -1,0 +1,26 @@
+/* Building strings. */
+#pragma once
+
+#include "base/pool.h"
+
+typedef VECTOR(char) Text;
+
+void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
+void text_add_bytes(Text *text, const char *bytes, size_t count);
+/* In double quotes, with escapes that both JSON and YAML read. */
+void text_add_quoted(Text *text, const char *string);
+/* Moves the string into `pool` and empties `text`. */
+char *text_finish(Text *text, Pool *pool);
+
+/* Returned by value, so that several can stand in one printf. */
+typedef struct {
+    char text[48];
+} Word;
+
+/* The fewest digits that read back as the same double. */
+Word word_exact(double value);
+Word word_bytes(double bytes);
+Word word_seconds(double seconds);
+
+/* The candidate that `word` is most likely a misspelling of, or NULL. */
+const char *closest_word(const char *word, const char *const *candidates, size_t count);

@@ -1,0 +1,115 @@
+/* The inner loops. One source is compiled for each instruction set, and does the same IEEE operations on
+ * each cell and synapse in all of them, so they give the same bits. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    PADDING = 64, /* elements by which kernels may run over the end of an array */
+    CHUNK_BYTES = 64,   /* of a bit row: bit b of byte k stands for cell 64 b + k of the chunk */
+    CHUNK_CELLS = 8 * CHUNK_BYTES,
+    ROW_PREFETCH_BYTES = 4 * CHUNK_BYTES,
+    ROWS_PER_PASS = 15, /* what a four-bit counter holds */
+    MAX_COUNT = 255,
+    MAX_BLOCK_CELLS = 1 << 16,
+    CURRENT_SUM_BITS = 22,
+    PROBE_CELLS = 64
+};
+
+/* The current through one projection is current + gain * counts: spikes that have arrived through equal
+ * weights are only counted, and the next update turns them into current. */
+typedef struct {
+    float *current;
+    const uint8_t *counts;
+    float gain, decay;
+} Channel;
+
+/* V += dt * (bias + leak * V + currents) + 2^(steepness * V + onset) */
+typedef struct {
+    float dt, bias, leak, steepness, onset, threshold, reset;
+} Membrane;
+
+typedef struct {
+    Membrane membrane;
+    float *v;
+    uint32_t count;
+    int channel_count;
+    Channel *channels;
+} Cells;
+
+/* How a weight follows from the stored w, its row's trace u and its column's record; see network/lazy.h. */
+typedef enum {
+    FORM_SCALED,     /* record {x / s, s}: j = s w */
+    FORM_SUMMED,     /* record {x, P}: j = w + u P */
+    FORM_AFFINE,     /* record {x, s, T, P}: j = s w + T + u P */
+    FORM_LOGARITHMIC /* record {x, P1, P2, P3}: log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3 */
+} Form;
+
+static inline size_t form_record_floats(Form form) { return form == FORM_SCALED || form == FORM_SUMMED ? 2 : 4; }
+
+/* The kernels' series for log(1 + y) holds up to here. */
+#define SERIES_REACH 0.1F
+
+/* One presynaptic spike. With x from the record, it adds constant + slope j + x (x_constant + x_slope j) to j,
+ * or in the logarithmic form constant + log2(1 + x_slope x) to log2 j. */
+typedef struct {
+    float u[3], jump[3]; /* powers of u, and what the spike adds to them */
+    float gain;          /* from j, or j / unit, to current */
+    float constant, slope, x_constant, x_slope;
+    uint32_t pre;
+    bool settles; /* the last of its cell's spikes in this step */
+} RowSpike;
+
+/* The synapses of one row that end in one block of cells. */
+typedef struct {
+    uint64_t begin;
+    uint32_t count, first_cell;
+    const RowSpike *spike;
+} Segment;
+
+typedef struct {
+    Form form;
+    float *w;
+    const uint16_t *targets; /* counted from the block's first cell */
+    const float *records;    /* a negative x marks a column */
+    float *current;
+    size_t lookahead; /* segments to prefetch ahead; the list has this many valid ones past its end */
+    /* Told of each synapse that a delivery passes in a marked column. */
+    void (*on_marked)(void *owner, const Segment *segment, uint64_t position);
+    void *owner;
+} LazyArrays;
+
+/* Uncoupled cells with different constant inputs, for the finite-size theory. */
+typedef struct {
+    Membrane membrane;
+    float trace_decay;
+    float bias[PROBE_CELLS], v[PROBE_CELLS], trace[PROBE_CELLS];
+    float spikes[PROBE_CELLS], trace_at_spikes[PROBE_CELLS]; /* sums */
+} Probes;
+
+typedef struct {
+    const char *name;
+    /* One Euler step. Lists the cells that fired, ascending, and returns how many. */
+    size_t (*advance_cells)(const Cells *cells, uint32_t *fired);
+    /* Adds the counts to the currents, exactly as the next update would. */
+    void (*settle_counts)(const Channel *channel, uint32_t count);
+    /* In units of 2^-CURRENT_SUM_BITS, so that sums over ranks are exact. */
+    int64_t (*sum_current)(const Channel *channel, uint32_t count);
+    /* Sets each cell's count to the number of rows, from 1 to MAX_COUNT, that have its bit. */
+    void (*count_rows)(uint8_t *counts, const uint8_t *const *rows, size_t row_count, size_t row_bytes);
+    void (*deliver_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count);
+    /* Writes each synapse's j to `out`; the row's gain is the unit. */
+    void (*read_lazy)(const LazyArrays *arrays, const Segment *segment, float *out);
+    /* Moves what the records hold into w. Widens range[0..1] to take in the new w; NaN counts as infinite.
+     * The list has one valid segment past its end. */
+    void (*fold_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count, float *range);
+    void (*advance_probes)(Probes *probes, const float *input, size_t steps);
+} Kernels;
+
+/* The fastest that this processor runs. */
+const Kernels *kernels_best(void);
+/* The same, unless POISE_KERNEL names another. NULL on failure. */
+const Kernels *kernels_choose(Error *error);

@@ -1,0 +1,8 @@
+/* Every loop, for the instruction set of the file that includes this. */
+#pragma once
+
+#include "kernels/loops_bits.h"
+#include "kernels/loops_cells.h"
+#include "kernels/loops_lazy.h"
+
+#define KERNEL_TABLE(name) {name, advance_cells, settle_counts, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, advance_probes}

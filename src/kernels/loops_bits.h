@@ -1,0 +1,51 @@
+/* Counting spikes through bit rows. */
+#pragma once
+
+#include "kernels/vectors.h"
+
+/* Sums bits in four-bit counters, then spreads those over the byte counts. No sum carries out of its field,
+ * so plain 32-bit adds will do. */
+INLINE void count_chunk(uint8_t *counts, const uint8_t *const *rows, size_t row_count, size_t offset,
+                        const uint8_t *const *prefetched, size_t prefetch_offset, bool adding) {
+    enum { PARTS = CHUNK_BYTES / sizeof(Words) };
+    Words nibbles[PARTS][4] = {0};
+    for (size_t r = 0; r < row_count; r++) {
+        __builtin_prefetch(prefetched[r] + prefetch_offset);
+        UNROLL for (size_t part = 0; part < PARTS; part++) {
+            Words bits;
+            memcpy(&bits, rows[r] + offset + part * sizeof bits, sizeof bits);
+            UNROLL for (int bit = 0; bit < 4; bit++)
+                nibbles[part][bit] += bits >> bit & 0x11111111U;
+        }
+    }
+    UNROLL for (size_t bit = 0; bit < 8; bit++) {
+        UNROLL for (size_t part = 0; part < PARTS; part++) {
+            uint8_t *at = counts + 8 * offset + CHUNK_BYTES * bit + part * sizeof(Words);
+            Words sum = {0};
+            if (adding)
+                memcpy(&sum, at, sizeof sum);
+            sum += nibbles[part][bit % 4] >> (bit & 4) & 0x0f0f0f0fU;
+            memcpy(at, &sum, sizeof sum);
+        }
+    }
+}
+
+static void count_rows(uint8_t *counts, const uint8_t *const *rows, size_t row_count, size_t row_bytes) {
+    size_t ahead = row_bytes < ROW_PREFETCH_BYTES ? row_bytes : ROW_PREFETCH_BYTES;
+    size_t passes = (row_count + ROWS_PER_PASS - 1) / ROWS_PER_PASS;
+    for (size_t first = 0; first < row_count; passes--) {
+        size_t count = (row_count - first + passes - 1) / passes;
+        /* Near the end of these rows, fetch the start of the next ones. */
+        const uint8_t *const *next = rows + (first + 2 * count <= row_count ? first + count : row_count - count);
+        for (size_t offset = 0; offset < row_bytes; offset += CHUNK_BYTES) {
+            bool ending = offset + ahead >= row_bytes;
+            const uint8_t *const *prefetched = ending ? next : rows + first;
+            size_t prefetch_offset = offset + ahead - (ending ? row_bytes : 0);
+            if (first)
+                count_chunk(counts, rows + first, count, offset, prefetched, prefetch_offset, true);
+            else
+                count_chunk(counts, rows, count, offset, prefetched, prefetch_offset, false);
+        }
+        first += count;
+    }
+}

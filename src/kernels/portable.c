@@ -1,0 +1,44 @@
+#define LANES 4
+#include "kernels/loops.h"
+
+INLINE float fused_scalar(float a, float b, float c) {
+#ifndef FP_FAST_FMAF
+    /* Without the instruction fmaf is very slow. In double the product is exact, and rounding the sum twice
+     * differs from rounding it once only if it lands halfway between two floats, or among the denormals. */
+    double sum = (double)a * b + c;
+    uint64_t bits;
+    memcpy(&bits, &sum, sizeof bits);
+    if (__builtin_expect((bits & 0x1fffffff) != 0x10000000 && (fabs(sum) >= 0x1p-126 || sum == 0), 1))
+        return (float)sum;
+#endif
+    return fmaf(a, b, c);
+}
+
+INLINE Floats fused(Floats a, Floats b, Floats c) {
+    return (Floats){fused_scalar(a[0], b[0], c[0]), fused_scalar(a[1], b[1], c[1]), fused_scalar(a[2], b[2], c[2]), fused_scalar(a[3], b[3], c[3])};
+}
+
+INLINE Floats lesser(Floats a, Floats b) { return choose(a < b, a, b); }
+
+INLINE Floats greater(Floats a, Floats b) { return choose(a > b, a, b); }
+
+INLINE unsigned lanes_of(Ints mask) { return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8)); }
+
+INLINE unsigned lanes_at_least(Floats a, Floats b) { return lanes_of(a >= b); }
+
+INLINE unsigned lanes_negative(Floats a) { return lanes_of((Ints)a < 0); }
+
+INLINE Floats leading(uint32_t count, Floats a, Floats b) { return choose((Words){0, 1, 2, 3} < count, a, b); }
+
+INLINE Floats load_counts(const uint8_t *counts) { return (Floats){counts[0], counts[1], counts[2], counts[3]}; }
+
+INLINE void gather(const float *records, size_t width, const uint16_t *at, Floats *fields) {
+    UNROLL for (size_t f = 0; f < width; f++)
+        fields[f] = (Floats){records[width * at[0] + f], records[width * at[1] + f], records[width * at[2] + f], records[width * at[3] + f]};
+}
+
+INLINE void gather_pairs(const float *records, const uint16_t *at, Floats *fields) { gather(records, 2, at, fields); }
+
+INLINE void gather_quads(const float *records, const uint16_t *at, Floats *fields) { gather(records, 4, at, fields); }
+
+const Kernels kernels_portable = KERNEL_TABLE("portable");

@@ -1,0 +1,80 @@
+/* Vector types of LANES floats, and the operations that each instruction set's file defines on them. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+
+#if defined(__x86_64__)
+#define FLOAT_REGISTER "x"
+#elif defined(__aarch64__)
+#define FLOAT_REGISTER "w"
+#else
+#define FLOAT_REGISTER "g"
+#endif
+
+typedef float Floats __attribute__((vector_size(4 * LANES)));
+typedef int32_t Ints __attribute__((vector_size(4 * LANES)));
+typedef uint32_t Words __attribute__((vector_size(4 * LANES)));
+
+/* a b + c, rounded once. */
+INLINE Floats fused(Floats a, Floats b, Floats c);
+/* Both give b if either is NaN. */
+INLINE Floats lesser(Floats a, Floats b);
+INLINE Floats greater(Floats a, Floats b);
+/* A bit for each lane. */
+INLINE unsigned lanes_at_least(Floats a, Floats b);
+INLINE unsigned lanes_negative(Floats a);
+/* The first `count` lanes of a, and the rest of b. */
+INLINE Floats leading(uint32_t count, Floats a, Floats b);
+INLINE Floats load_counts(const uint8_t *counts);
+/* fields[f][lane] = records[width * at[lane] + f], for a width of 2 or 4. */
+INLINE void gather_pairs(const float *records, const uint16_t *at, Floats *fields);
+INLINE void gather_quads(const float *records, const uint16_t *at, Floats *fields);
+
+INLINE Floats splat(float value) { return value - (Floats){0}; }
+
+INLINE Floats load(const float *from) {
+    Floats vector;
+    memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+/* The bits of two floats. */
+INLINE double load_pair(const float *records, size_t at) {
+    double pair;
+    memcpy(&pair, records + 2 * at, sizeof pair);
+    return pair;
+}
+
+INLINE void store(float *to, Floats vector) { memcpy(to, &vector, sizeof vector); }
+
+INLINE Floats magnitude(Floats a) { return (Floats)((Words)a & 0x7fffffffU); }
+
+INLINE Floats choose(Ints mask, Floats a, Floats b) { return (Floats)((mask & (Ints)a) | (~mask & (Ints)b)); }
+
+/* Long chains of dependent operations leave the processor idle, so several vectors go through them side by side. */
+#define EACH_WAY(way, ways) UNROLL for (size_t way = 0; way < (ways); way++)
+enum { MOST_WAYS = 4 };
+
+/* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of V;
+ * the precise one is as good as a float. The clamp keeps infinities and denormals out. */
+INLINE void raise_two(Floats *z, size_t ways, bool precise) {
+    static const float rough_terms[] = {0.00958285345F, 0.0559064276F, 0.240240986F, 0.693124193F, 1};
+    static const float precise_terms[] = {0.000153533622F, 0.00133988747F, 0.00961843736F, 0.0555033247F, 0.240226479F, 0.693147203F, 1};
+    const float *terms = precise ? precise_terms : rough_terms;
+    const Floats rounder = splat(0x1.8p23F);
+    Floats shifted[MOST_WAYS], sum[MOST_WAYS];
+    EACH_WAY(k, ways) z[k] = greater(z[k], splat(-100));
+    EACH_WAY(k, ways) z[k] = lesser(z[k], splat(100));
+    EACH_WAY(k, ways) shifted[k] = z[k] + rounder;
+    EACH_WAY(k, ways) z[k] -= shifted[k] - rounder;
+    EACH_WAY(k, ways) sum[k] = splat(terms[0]);
+    const int degree = precise ? 6 : 4;
+    UNROLL for (int power = 1; power <= degree; power++)
+        EACH_WAY(k, ways) sum[k] = fused(sum[k], z[k], splat(terms[power]));
+    EACH_WAY(k, ways) z[k] = (Floats)((Words)sum[k] + ((Words)shifted[k] << 23));
+}

@@ -1,0 +1,18 @@
+/* Numbers with units, as people write them. */
+#pragma once
+
+#include "base/text.h"
+
+#include <stdint.h>
+
+typedef enum { UNIT_NONE, UNIT_VOLTAGE, UNIT_TIME, UNIT_RATE, UNIT_CURRENT } Dimension;
+
+/* Each returns NULL, or else what is wrong. Values come in mV, ms, kHz and mV/ms. */
+const char *quantity_parse(const char *text, Dimension dimension, double *value);
+const char *integer_parse(const char *text, uint64_t *value);
+
+/* Such as "a time with a unit (ms, s, min or h)". */
+const char *quantity_expected(Dimension dimension);
+
+/* Parses back to exactly `value`. */
+Word quantity_format(double value, Dimension dimension);

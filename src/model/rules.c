@@ -1,0 +1,140 @@
+/* The `plasticity` of a projection. Each named rule is its keys and the general rule's terms that they give. */
+#include "model/sections.h"
+
+#include <string.h>
+
+struct RuleKind {
+    const char *name;
+    const Field *fields;
+    void (*set_terms)(Rule *rule, const Model *model); /* before the factor eta */
+};
+
+static void hebbian(Rule *rule, const Model *model) {
+    (void)model;
+    rule->terms[TERM_XPOST_PRE][1] = -1;
+    rule->terms[TERM_XPRE_POST][0] = rule->j_max;
+}
+
+static void anti_hebbian(Rule *rule, const Model *model) {
+    (void)model;
+    rule->terms[TERM_XPOST_PRE][1] = 1;
+    rule->terms[TERM_XPRE_POST][0] = -rule->j_max;
+}
+
+static void kohonen(Rule *rule, const Model *model) {
+    (void)model;
+    rule->terms[TERM_XPOST_PRE][0] = rule->beta;
+    rule->terms[TERM_POST][1] = -1;
+}
+
+static void oja(Rule *rule, const Model *model) {
+    (void)model;
+    rule->terms[TERM_XPOST_PRE][0] = rule->beta;
+    rule->terms[TERM_XPOST_POST][1] = -1;
+}
+
+static void set_homeostatic_terms(Rule *rule, const Model *model, int power, double norm) {
+    double gain = -sqrt((double)model->size) / norm;
+    rule->terms[TERM_PRE][power] = -gain * 2 * rule->target_rate * model->tau_stdp;
+    rule->terms[TERM_XPOST_PRE][power] = rule->terms[TERM_XPRE_POST][power] = gain;
+}
+
+static void homeostatic(Rule *rule, const Model *model) { set_homeostatic_terms(rule, model, 1, rule->j_norm); }
+
+static void homeostatic_additive(Rule *rule, const Model *model) { set_homeostatic_terms(rule, model, 0, 1); }
+
+static void general(Rule *rule, const Model *model) {
+    (void)model;
+    memcpy(rule->terms, rule->given, sizeof rule->terms);
+}
+
+#define COMMON_FIELDS OTHER("rule", REQUIRED), OTHER("bounds", 0), QUANTITY(Rule, eta, UNIT_NONE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE)
+#define TARGET_RATE QUANTITY(Rule, target_rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = 1000)
+
+static const Field hebbian_fields[] = {COMMON_FIELDS, QUANTITY(Rule, j_max, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
+static const Field beta_fields[] = {COMMON_FIELDS, QUANTITY(Rule, beta, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
+static const Field homeostatic_fields[] = {COMMON_FIELDS, TARGET_RATE, QUANTITY(Rule, j_norm, UNIT_VOLTAGE), END_OF_FIELDS};
+static const Field additive_fields[] = {COMMON_FIELDS, TARGET_RATE, END_OF_FIELDS};
+/* Starts with the terms, in the order of Term. */
+static const Field general_fields[] = {OTHER("drift", 0), OTHER("pre", 0), OTHER("post", 0), OTHER("xpost_pre", 0), OTHER("xpre_pre", 0),
+    OTHER("xpre_post", 0), OTHER("xpost_post", 0), COMMON_FIELDS, END_OF_FIELDS};
+
+static const struct RuleKind kinds[] = {
+    {"hebbian", hebbian_fields, hebbian},
+    {"anti_hebbian", hebbian_fields, anti_hebbian},
+    {"kohonen", beta_fields, kohonen},
+    {"oja", beta_fields, oja},
+    {"homeostatic", homeostatic_fields, homeostatic},
+    {"homeostatic_additive", additive_fields, homeostatic_additive},
+    {"general", general_fields, general},
+};
+
+static bool read_polynomials(Reader *reader, const Node *map, Rule *rule) {
+    static const Field coefficient = {.most = MAX_MAGNITUDE};
+    for (int term = 0; term < TERM_COUNT; term++) {
+        const Node *node = field_node(map, general_fields[term].key);
+        if (node && !(node->kind == NODE_LIST ? field_read_list(reader, node, &coefficient, 1, COEFFICIENTS, rule->given[term])
+                                              : field_read_quantity(reader, node, &coefficient, rule->given[term])))
+            return false;
+    }
+    return true;
+}
+
+static bool read_bound(Reader *reader, const Node *node, double *bound) {
+    static const Field field = {.dimension = UNIT_VOLTAGE};
+    const char *open = *bound < 0 ? "-.inf" : ".inf";
+    return (node->text && strcasecmp(node->text, open) == 0) || field_read_quantity(reader, node, &field, bound);
+}
+
+static bool read_bounds(Reader *reader, const Node *node, Rule *rule) {
+    if (node->kind != NODE_LIST || node->count != 2)
+        return FAIL_AT(reader->error, node, "expected [low, high], with -.inf or .inf for an open end, and no decimal comma");
+    if (!read_bound(reader, node->first, &rule->low) || !read_bound(reader, node->last, &rule->high))
+        return false;
+    return rule->low <= rule->high || FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", rule->low, rule->high);
+}
+
+bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
+    Rule *rule = &projection->rule;
+    *rule = (Rule){.low = -INFINITY, .high = INFINITY, .j_norm = projection->j.mean};
+    if (!node)
+        return true;
+    if (!field_expect(reader, node, NODE_MAP, "a mapping such as {rule: kohonen, eta: 0.1, beta: 2}"))
+        return false;
+    const Node *name = field_node(node, "rule"), *bounds = field_node(node, "bounds");
+    if (!name)
+        return FAIL_AT(reader->error, node, "the required key 'rule' is missing");
+    const char *names[LENGTH(kinds)];
+    for (size_t i = 0; i < LENGTH(kinds); i++)
+        names[i] = kinds[i].name;
+    int choice = field_choose(reader, name, name->text, "rule", names, LENGTH(kinds));
+    if (choice < 0)
+        return false;
+    rule->kind = &kinds[choice];
+    if (!fields_read(reader, node, rule->kind->fields, rule) || !read_polynomials(reader, node, rule) ||
+        (bounds && !read_bounds(reader, bounds, rule)))
+        return false;
+    if (rule->kind->fields == homeostatic_fields && rule->j_norm == 0)
+        return FAIL_AT(reader->error, node, "j_norm, by default the initial mean j, must not be 0");
+    rule->kind->set_terms(rule, reader->model);
+    for (int term = 0; term < TERM_COUNT; term++)
+        for (int power = 0; power < COEFFICIENTS; power++)
+            rule->terms[term][power] *= rule->eta;
+    return true;
+}
+
+void rule_write(Text *text, const Rule *rule) {
+    text_add(text, "{rule: %s, ", rule->kind->name);
+    fields_write(text, rule->kind->fields, rule, ", ");
+    for (int term = 0; term < TERM_COUNT; term++) {
+        int degree = polynomial_degree(rule->given[term]);
+        if (degree >= 0)
+            text_add(text, ", %s: [", general_fields[term].key);
+        for (int power = 0; power <= degree; power++)
+            text_add(text, "%s%s", word_exact(rule->given[term][power]).text, power < degree ? ", " : "]");
+    }
+    if (rule_is_bounded(rule))
+        text_add(text, ", bounds: [%s, %s]", isinf(rule->low) ? "-.inf" : word_exact(rule->low).text,
+                 isinf(rule->high) ? ".inf" : word_exact(rule->high).text);
+    text_add(text, "}");
+}

@@ -1,0 +1,12 @@
+/* Between a model and its file. */
+#pragma once
+
+#include "model/model.h"
+#include "model/tree.h"
+
+/* The caller frees `model` whether or not this succeeds. It keeps no pointer into the tree. */
+bool model_read(Model *model, const Node *root, Error *error);
+bool model_read_text(Model *model, const char *text, const char *source, Error *error);
+
+/* YAML, with every default spelled out, that reads back as the same model. */
+char *model_write(Pool *pool, const Model *model);

@@ -1,0 +1,66 @@
+/* Which rules the lazy scheme takes, and the settings that keep it accurate. */
+#include "network/lazy.h"
+
+/* Rates, in kHz, that few cells pass. Faster cells are still right, but cost more. */
+#define FAST_RATE 0.1
+#define VERY_FAST_RATE 0.15
+#define LONGEST_REACH 0.25
+
+static bool is_zero(const Rule *rule, Term term) { return polynomial_degree(rule->terms[term]) < 0; }
+
+static bool is_proportional(const Rule *rule, Term term) { return rule->terms[term][0] == 0; }
+
+static bool fits_logarithm(const Model *model, const ProjectionSpec *spec) {
+    const Rule *rule = &spec->rule;
+    double on_post = rule->terms[TERM_XPRE_POST][1], on_pre = rule->terms[TERM_XPOST_PRE][1];
+    return is_zero(rule, TERM_DRIFT) && is_zero(rule, TERM_POST) && is_zero(rule, TERM_XPOST_POST) &&
+           is_zero(rule, TERM_XPRE_PRE) && is_proportional(rule, TERM_PRE) && is_proportional(rule, TERM_XPOST_PRE) &&
+           is_proportional(rule, TERM_XPRE_POST) && spec->j.low * spec->j.high > 0 && rule->terms[TERM_PRE][1] > -0.9 &&
+           on_post > 0 && on_pre >= 0 && on_post * FAST_RATE * model->tau_stdp <= LONGEST_REACH;
+}
+
+bool lazy_form(const Model *model, const ProjectionSpec *spec, Form *form) {
+    const Rule *rule = &spec->rule;
+    for (int term = 0; term < TERM_COUNT; term++)
+        if (polynomial_degree(rule->terms[term]) > 1)
+            return false;
+    if (rule_is_bounded(rule))
+        return false;
+    if (rule->terms[TERM_XPRE_POST][1] != 0) {
+        *form = FORM_LOGARITHMIC;
+        return fits_logarithm(model, spec);
+    }
+    bool scales = false, shifts = false, sums = !is_zero(rule, TERM_XPRE_POST);
+    const Term column_terms[] = {TERM_DRIFT, TERM_POST, TERM_XPOST_POST};
+    for (size_t i = 0; i < LENGTH(column_terms); i++) {
+        shifts |= rule->terms[column_terms[i]][0] != 0;
+        scales |= rule->terms[column_terms[i]][1] != 0;
+    }
+    bool only_adds_trace = is_zero(rule, TERM_PRE) && is_zero(rule, TERM_XPRE_PRE) && rule->terms[TERM_XPOST_PRE][1] == 0;
+    if (shifts || (scales && (sums || !only_adds_trace)))
+        *form = FORM_AFFINE;
+    else
+        *form = scales ? FORM_SCALED : FORM_SUMMED;
+    return true;
+}
+
+double lazy_fold_exponent(const Model *model, const Rule *rule, Form form) {
+    /* u P is up to e^exponent times the change it stands for, and w has to cancel it in float32. */
+    if (form == FORM_LOGARITHMIC)
+        return lazy_cubic(model, rule).reach > 0.1 ? 3 : 4;
+    if (form != FORM_SCALED)
+        return form == FORM_SUMMED ? 6 : 4;
+    /* Nothing cancels here; s only has to stay in range for most cells. */
+    double fast_trace = FAST_RATE * model->tau_stdp;
+    double factor = 1 + rule->terms[TERM_POST][1] + rule->terms[TERM_XPOST_POST][1] * fast_trace;
+    return fmin(fmax(45 / (fabs(log(fabs(factor))) * fast_trace), 4), 24);
+}
+
+Cubic lazy_cubic(const Model *model, const Rule *rule) {
+    double reach = fmin(fmax(rule->terms[TERM_XPRE_POST][1] * VERY_FAST_RATE * model->tau_stdp, 0.03), LONGEST_REACH);
+    /* Exact at two points, placed low since most traces are. */
+    double near = 0.2 * reach, far = 0.65 * reach;
+    double at_near = (log1p(near) - near) / (near * near), at_far = (log1p(far) - far) / (far * far);
+    double cube = (at_far - at_near) / (far - near);
+    return (Cubic){.reach = reach, .square = at_near - cube * near, .cube = cube};
+}

@@ -1,0 +1,42 @@
+/* One rank's share of the network, and the two halves of a step. It knows nothing of MPI: between the halves
+ * someone must turn every rank's `fired` into `spikes`. */
+#pragma once
+
+#include "network/input.h"
+#include "network/projection.h"
+
+typedef struct {
+    Slice slice;
+    Cells cells;
+    Spikes fired; /* local ids */
+} Population;
+
+typedef struct {
+    const Model *model;
+    const Kernels *kernels;
+    Share share;
+    Pool pool;
+    int64_t step;        /* how many are done */
+    int64_t next_switch; /* when an injected current next changes */
+    Population *populations;
+    Input *inputs;
+    Projection *projections;
+    Spikes *spikes; /* of each group, in the last step */
+    const uint8_t *no_counts;
+} Network;
+
+void network_create(Network *network, const Model *model, Share share, const Kernels *kernels);
+void network_free(Network *network);
+
+/* Integrates the cells over the next step, and counts it. */
+void network_advance(Network *network);
+void network_draw_inputs(Network *network);
+void network_prefetch(const Network *network);
+/* Delivers `spikes` through the plastic or the static projections. */
+void network_deliver(Network *network, bool plastic);
+
+/* Turns spikes that are only counted so far into current. The run goes on with the same bits. */
+void network_settle(Network *network);
+/* Settles first. After loading into these arrays, call network_restored. */
+void network_list_state(Network *network, State *state);
+void network_restored(Network *network);

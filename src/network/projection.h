@@ -1,0 +1,73 @@
+/* One rank's part of a projection: all synapses onto its slice of the target population. How they are stored
+ * and updated is the business of a Scheme, chosen from the weights and the rule's coefficients. */
+#pragma once
+
+#include "network/lists.h"
+#include "network/traces.h"
+
+typedef struct Projection Projection;
+
+typedef struct {
+    const char *name;
+    bool has_lists;
+    double bytes_per_synapse, state_bytes_per_synapse; /* beside the lists; of these, in a checkpoint */
+    void (*create)(Projection *projection);
+    /* Sets the initial j of a segment's synapses. NULL where all have the same. */
+    void (*write)(Projection *projection, const Segment *segment, const float *j);
+    /* Writes j to `out`, which has PADDING spare elements. Changes nothing. NULL where all have the same. */
+    void (*read)(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
+    /* Delivers the spikes that end step number `step`, counted from 1, and applies the rule. `post` has local ids. */
+    void (*step)(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post);
+
+    void (*prefetch)(const Projection *projection, const Spikes *pre);
+    /* The rest may be NULL. */
+    void (*list_state)(Projection *projection, State *state, const char *owner);
+    void (*restored)(Projection *projection, int64_t step);
+    void (*release)(Projection *projection);
+} Scheme;
+
+extern const Scheme scheme_bit_rows, scheme_counted_lists, scheme_weighted_lists, scheme_lazy, scheme_plain;
+
+struct Projection {
+    const Scheme *scheme;
+    void *own; /* the scheme's data */
+    const Model *model;
+    const ProjectionSpec *spec;
+    const Kernels *kernels;
+    Pool pool;
+    Wiring wiring;
+    Slice posts;
+    SynapseLists lists;
+    Traces traces;
+    uint64_t synapse_count;
+    Channel *channel;
+    double current_per_j;
+    double largest_weight; /* the largest |j| that the scheme has come across; NaN counts as infinite */
+};
+
+const Scheme *scheme_for(const Model *model, const ProjectionSpec *spec);
+
+/* Fills in `channel`, through which the target cells get this projection's current; its counts are all zero. */
+void projection_create(Projection *projection, const Model *model, const ProjectionSpec *spec, Share share,
+                       const Kernels *kernels, Channel *channel);
+void projection_free(Projection *projection);
+
+void projection_list_state(Projection *projection, State *state);
+void projection_restored(Projection *projection, int64_t step);
+
+/* Takes the weights of a projection with the same wiring and share. */
+void projection_copy_weights(Projection *projection, const Projection *source);
+
+/* The j at a position in the row of `pre`, which leads to the local cell `post`. */
+float projection_weight(const Projection *projection, uint32_t pre, uint32_t post, uint64_t position);
+
+static inline void projection_note_weight(Projection *projection, double j) {
+    if (!(fabs(j) <= projection->largest_weight))
+        projection->largest_weight = isnan(j) ? INFINITY : fabs(j);
+}
+
+/* For schemes with lists. */
+void projection_prefetch_offsets(const Projection *projection, const Spikes *pre);
+static inline StateArray synapse_array(const Projection *projection, Element element, void *values) {
+    return (StateArray){.element = element, .values = values, .count = projection->synapse_count, .projection = projection};
+}

@@ -1,0 +1,109 @@
+#include "network/wiring.h"
+
+Wiring wiring_of(const Model *model, const ProjectionSpec *spec) {
+    return (Wiring){.spec = spec,
+                    .connection_key = random_key(model->wiring_seed, DRAW_WIRING, spec->name),
+                    .weight_key = random_key(model->wiring_seed, DRAW_WEIGHT, spec->name),
+                    .pre_count = model->groups[spec->from].size,
+                    .post_count = model->groups[spec->to].size,
+                    .dense = spec->p >= 0.04};
+}
+
+/* Compares 64 uniform numbers with p at once, a binary digit at a time, until all are decided. */
+static inline uint64_t draw_word(RandomKey key, uint64_t digits, uint32_t pre, uint64_t word) {
+    uint64_t connected = 0, undecided = ~(uint64_t)0;
+    for (uint64_t round = 0; undecided && digits; round++) {
+        philox4x64_ctr_t random = random_block(key, (philox4x64_ctr_t){{round, pre, word, 0}});
+        for (int k = 0; k < 4; k++, digits <<= 1) {
+            uint64_t decided = undecided & random.v[k];
+            connected |= decided & -(digits >> 63);
+            undecided ^= decided;
+        }
+    }
+    return connected;
+}
+
+void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
+    double p = wiring->spec->p;
+    uint64_t digits = p < 1 ? (uint64_t)(p * 0x1p64) : 0, word = posts.first / 64;
+    uint64_t end_word = ((uint64_t)posts.first + posts.count + 63) / 64;
+    size_t count = (posts.count + 63) / 64;
+    unsigned shift = posts.first % 64;
+    for (size_t w = 0; w < count || (count && word + w < end_word); w++) {
+        uint64_t drawn = p < 1 ? draw_word(wiring->connection_key, digits, pre, word + w) : ~(uint64_t)0;
+        if (w < count)
+            words[w] = drawn >> shift;
+        if (w && shift)
+            words[w - 1] |= drawn << (64 - shift);
+    }
+    if (posts.count % 64)
+        words[count - 1] &= ((uint64_t)1 << posts.count % 64) - 1;
+}
+
+/* Writes eight at a time whether or not there are that many: a loop over the bits would be mispredicted. */
+static inline size_t list_bits(uint64_t bits, uint32_t first, uint32_t *targets) {
+    size_t count = 0;
+    do {
+        _Pragma("GCC unroll 8") for (int k = 0; k < 8; k++) {
+            targets[count] = first + (uint32_t)__builtin_ctzll(bits | (uint64_t)1 << 63);
+            count += bits != 0;
+            bits &= bits - 1;
+        }
+    } while (bits);
+    return count;
+}
+
+static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
+    enum { WORDS = 256, SPAN = 64 * WORDS };
+    size_t count = 0;
+    for (uint32_t start = 0; start < posts.count; start += SPAN) {
+        uint64_t words[WORDS] = {0};
+        Slice part = {posts.first + start, LESSER(posts.count - start, SPAN)};
+        wiring_bits(wiring, pre, part, words);
+        for (uint32_t w = 0; w * 64 < part.count; w++)
+            count += list_bits(words[w], start + w * 64, targets + count);
+    }
+    return count;
+}
+
+/* Geometric gaps, restarted at fixed spans so that a slice costs what its own synapses do. */
+static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
+    double p = wiring->spec->p;
+    if (p == 0 || posts.count == 0)
+        return 0;
+    uint64_t span = (uint64_t)fmin(15 / p, 0x1p32), end = (uint64_t)posts.first + posts.count;
+    double gap_scale = -1 / log1p(-p);
+    size_t count = 0;
+    for (uint64_t index = posts.first / span; index * span < end; index++) {
+        Random random = random_stream(wiring->connection_key, pre, index);
+        int64_t stop = (int64_t)LESSER((index + 1) * span, end);
+        for (int64_t post = (int64_t)(index * span);; post++) {
+            double gap = random_exponential(&random) * gap_scale;
+            if (gap >= (double)(stop - post))
+                break;
+            post += (int64_t)gap;
+            if (post >= posts.first)
+                targets[count++] = (uint32_t)post - posts.first;
+        }
+    }
+    return count;
+}
+
+size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
+    return wiring->dense ? dense_targets(wiring, pre, posts, targets) : sparse_targets(wiring, pre, posts, targets);
+}
+
+double wiring_weight(const Wiring *wiring, uint32_t pre, uint32_t post) {
+    const Weights *j = &wiring->spec->j;
+    Random random = random_stream(wiring->weight_key, pre, post);
+    switch (j->kind) {
+    case WEIGHTS_UNIFORM:
+        return j->low + (j->high - j->low) * random_uniform(&random);
+    case WEIGHTS_NORMAL:
+        return j->mean + j->sd * random_normal(&random);
+    case WEIGHTS_LOGNORMAL:
+        return j->mean * exp(sqrt(lognormal_variance(j)) * random_normal(&random) - lognormal_variance(j) / 2);
+    default:
+        return j->mean;
+    }
+}
