@@ -124,7 +124,8 @@ bool tree_put(Pool *pool, Node *root, const char *path, const Node *value, Error
         if (node->kind != NODE_MAP)
             return FAIL_AT(error, value, "cannot set '%.200s': '%.120s' is not a mapping; give its whole value", path,
                            node->key ? node->key : "the model");
-        size_t length = leading_key_length(node, rest);
+        /* The keys of a sweep are whole paths. */
+        size_t length = depth == 1 && node == tree_find(root, "sweep") ? strlen(rest) : leading_key_length(node, rest);
         if (length == 0)
             return FAIL_AT(error, value, "the key path '%.200s' has an empty part", path);
         const char *key = pool_format(pool, "%.*s", (int)length, rest);
@@ -168,5 +169,7 @@ bool tree_assign(Pool *pool, Node *root, const char *assignment, Error *error) {
     while (equals > text && equals[-1] == ' ')
         equals--;
     *equals = '\0';
-    return tree_put(pool, root, text + strspn(text, " "), value, error);
+    const char *path = text + strspn(text, " ");
+    tree_remove(tree_find(root, "sweep"), path); /* a key that is set is no longer swept */
+    return tree_put(pool, root, path, value, error);
 }

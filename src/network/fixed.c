@@ -89,23 +89,19 @@ static void step_counted_lists(Projection *projection, int64_t step, const Spike
     deliver_counted(projection, pre, count_lists);
 }
 
-static void create_weighted(Projection *projection) {
-    projection->own = NEW(&projection->pool, float, projection->synapse_count);
-}
-
 static void write_weighted(Projection *projection, const Segment *segment, const float *j) {
-    memcpy((float *)projection->own + segment->begin, j, segment->count * sizeof *j);
+    memcpy((float *)projection->weights + segment->begin, j, segment->count * sizeof *j);
 }
 
 static void read_weighted(const Projection *projection, uint32_t pre, const Segment *segment, float *out) {
     (void)pre;
-    memcpy(out, (const float *)projection->own + segment->begin, segment->count * sizeof *out);
+    memcpy(out, (const float *)projection->weights + segment->begin, segment->count * sizeof *out);
 }
 
 static void step_weighted(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     (void)step, (void)post;
     const SynapseLists *lists = &projection->lists;
-    const float *weights = projection->own, gain = (float)projection->current_per_j;
+    const float *weights = projection->weights, gain = (float)projection->current_per_j;
     for (size_t i = 0; i < pre->count; i++) {
         if (i + 1 < pre->count) {
             prefetch_row(lists->targets, sizeof(uint16_t), lists, pre->items[i + 1]);
@@ -123,13 +119,13 @@ static void step_weighted(Projection *projection, int64_t step, const Spikes *pr
 /* Drawn weights can be drawn again; learned ones cannot. */
 static void list_weighted_state(Projection *projection, State *state, const char *owner) {
     if (projection->spec->j.kind == WEIGHTS_LEARNED)
-        state_add(state, owner, "j", synapse_array(projection, ELEMENT_F32, projection->own));
+        state_add(state, owner, "j", synapse_array(projection));
 }
 
 const Scheme scheme_bit_rows = {.name = "bit rows", .create = create_counted, .step = step_bit_rows, .prefetch = prefetch_bit_rows};
 
 const Scheme scheme_counted_lists = {.name = "lists", .has_lists = true, .create = create_counted, .step = step_counted_lists, .prefetch = projection_prefetch_offsets};
 
-const Scheme scheme_weighted_lists = {.name = "weighted lists", .has_lists = true, .bytes_per_synapse = 4, .state_bytes_per_synapse = 4,
-    .create = create_weighted, .write = write_weighted, .read = read_weighted, .step = step_weighted,
+const Scheme scheme_weighted_lists = {.name = "weighted lists", .has_lists = true, .weight_bytes = sizeof(float),
+    .write = write_weighted, .read = read_weighted, .step = step_weighted,
     .prefetch = projection_prefetch_offsets, .list_state = list_weighted_state};

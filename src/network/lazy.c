@@ -27,6 +27,7 @@ typedef struct {
     double (*columns)[COLUMN_NUMBERS];
     float *records; /* the columns and their traces, rounded for the kernels */
     bool *firing;
+    float *watched;
     VECTOR(uint32_t) hot_rows;
     VECTOR(RowSpike) row_spikes;
     VECTOR(Segment) segments;
@@ -259,6 +260,19 @@ static void fold(Projection *projection) {
         reset_column(projection, post);
 }
 
+/* Folds look at every weight, but may be seconds apart. One row now and then shows a runaway sooner. */
+enum { WATCH_STEPS = 256 };
+
+static void watch_row(Projection *projection, uint32_t pre) {
+    const Lazy *own = projection->own;
+    for (uint32_t block = 0; block < projection->lists.block_count; block++) {
+        Segment segment = lists_segment(&projection->lists, pre, block);
+        projection->scheme->read(projection, pre, &segment, own->watched);
+        for (uint32_t i = 0; i < segment.count; i++)
+            projection_note_weight(projection, own->watched[i]);
+    }
+}
+
 static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     Lazy *own = projection->own;
     projection->traces.decay *= projection->traces.step_decay;
@@ -283,6 +297,8 @@ static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, c
     }
     if (step % own->fold_steps == 0)
         fold(projection);
+    else if (step % WATCH_STEPS == 0)
+        watch_row(projection, (uint32_t)((uint64_t)(step / WATCH_STEPS) % projection->lists.pre_count));
 }
 
 static void create_lazy(Projection *projection) {
@@ -294,7 +310,7 @@ static void create_lazy(Projection *projection) {
     lazy_form(projection->model, spec, &form);
     own->records = NEW(pool, float, form_record_floats(form) * lists_padded_cells(lists));
     double segment_length = spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
-    own->arrays = (LazyArrays){.form = form, .w = NEW(pool, float, lists->synapse_count + PADDING),
+    own->arrays = (LazyArrays){.form = form, .w = projection->weights,
                                .targets = lists->targets, .records = own->records, .current = projection->channel->current,
                                .lookahead = (size_t)(1 + 300 / (segment_length + 20)), .on_marked = correct_marked, .owner = projection};
     own->cubic = lazy_cubic(projection->model, &spec->rule);
@@ -302,6 +318,7 @@ static void create_lazy(Projection *projection) {
     own->fold_steps = traces_steps_to_fall(&projection->traces, lazy_fold_exponent(projection->model, &spec->rule, form));
     own->row_u = NEW(pool, float, lists->pre_count);
     own->columns = pool_alloc(pool, lists->post_count, sizeof *own->columns);
+    own->watched = NEW(pool, float, (1U << lists->block_shift) + PADDING);
     own->firing = NEW(pool, bool, lists->post_count);
     for (uint32_t post = 0; post < lists->post_count; post++)
         reset_column(projection, post);
@@ -334,7 +351,7 @@ static void prefetch_lazy(const Projection *projection, const Spikes *pre) {
 static void list_lazy_state(Projection *projection, State *state, const char *owner) {
     const Lazy *own = projection->own;
     traces_list_state(&projection->traces, state, owner);
-    state_add(state, owner, "w", synapse_array(projection, ELEMENT_F32, own->arrays.w));
+    state_add(state, owner, "w", synapse_array(projection));
     state_add(state, owner, "row_u", replicated_array(ELEMENT_F32, own->row_u, projection->lists.pre_count));
     state_add(state, owner, "columns", cell_array(ELEMENT_F64, own->columns, projection->posts, projection->wiring.post_count, COLUMN_NUMBERS));
     state_add(state, owner, "records", cell_array(ELEMENT_F32, own->records, projection->posts, projection->wiring.post_count, form_record_floats(own->arrays.form)));
@@ -353,6 +370,6 @@ static void release_lazy(Projection *projection) {
     free(own->corrections.items);
 }
 
-const Scheme scheme_lazy = {.name = "lazy", .has_lists = true, .bytes_per_synapse = 4, .state_bytes_per_synapse = 4,
+const Scheme scheme_lazy = {.name = "lazy", .has_lists = true, .weight_bytes = sizeof(float),
     .create = create_lazy, .write = write_lazy, .read = read_lazy, .step = step_lazy, .prefetch = prefetch_lazy,
     .list_state = list_lazy_state, .restored = restored_lazy, .release = release_lazy};

@@ -106,13 +106,17 @@ void network_prefetch(const Network *network) {
     }
 }
 
-void network_deliver(Network *network, bool plastic) {
+bool network_deliver(Network *network, bool plastic) {
+    bool any = false;
     for (int k = 0; k < network->model->projection_count; k++) {
         Projection *projection = &network->projections[k];
         const ProjectionSpec *spec = projection->spec;
-        if (is_plastic(spec) == plastic)
-            projection->scheme->step(projection, network->step, &network->spikes[spec->from], &network->populations[spec->to].fired);
+        if (is_plastic(spec) != plastic)
+            continue;
+        projection->scheme->step(projection, network->step, &network->spikes[spec->from], &network->populations[spec->to].fired);
+        any = true;
     }
+    return any;
 }
 
 void network_settle(Network *network) {

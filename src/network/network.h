@@ -32,8 +32,8 @@ void network_free(Network *network);
 void network_advance(Network *network);
 void network_draw_inputs(Network *network);
 void network_prefetch(const Network *network);
-/* Delivers `spikes` through the plastic or the static projections. */
-void network_deliver(Network *network, bool plastic);
+/* Delivers `spikes` through the plastic or the static projections. False if there are none. */
+bool network_deliver(Network *network, bool plastic);
 
 /* Turns spikes that are only counted so far into current. The run goes on with the same bits. */
 void network_settle(Network *network);

@@ -133,7 +133,7 @@ static void create_plain(Projection *projection) {
     Pool *pool = &projection->pool;
     const SynapseLists *lists = &projection->lists;
     Plain *own = projection->own = NEW(pool, Plain, 1);
-    *own = (Plain){.j = NEW(pool, double, lists->synapse_count),
+    *own = (Plain){.j = projection->weights,
                    .column_starts = NEW(pool, uint64_t, lists->post_count + 2),
                    .entries = NEW(pool, ColumnEntry, lists->synapse_count),
                    .drifts = polynomial_degree(projection->spec->rule.terms[TERM_DRIFT]) >= 0,
@@ -157,13 +157,13 @@ static void read_plain(const Projection *projection, uint32_t pre, const Segment
 static void list_plain_state(Projection *projection, State *state, const char *owner) {
     const Plain *own = projection->own;
     traces_list_state(&projection->traces, state, owner);
-    state_add(state, owner, "j", synapse_array(projection, ELEMENT_F64, own->j));
+    state_add(state, owner, "j", synapse_array(projection));
     state_add(state, owner, "row_steps", replicated_array(ELEMENT_I64, own->row_steps, projection->lists.pre_count));
     state_add(state, owner, "column_steps", cell_array(ELEMENT_I64, own->column_steps, projection->posts, projection->wiring.post_count, 1));
 }
 
 static void restored_plain(Projection *projection, int64_t step) { ((Plain *)projection->own)->now = step; }
 
-const Scheme scheme_plain = {.name = "spike by spike", .has_lists = true, .bytes_per_synapse = 16, .state_bytes_per_synapse = 8,
+const Scheme scheme_plain = {.name = "spike by spike", .has_lists = true, .weight_bytes = sizeof(double), .index_bytes = sizeof(ColumnEntry),
     .create = create_plain, .write = write_plain, .read = read_plain, .step = step_plain, .prefetch = projection_prefetch_offsets,
     .list_state = list_plain_state, .restored = restored_plain};

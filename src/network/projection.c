@@ -48,7 +48,9 @@ void projection_create(Projection *projection, const Model *model, const Project
     channel->decay = (float)(1 - model->dt / model->groups[spec->from].tau_syn);
     if (is_plastic(spec))
         traces_create(&projection->traces, &projection->pool, model, spec, projection->posts);
-    projection->scheme->create(projection);
+    projection->weights = pool_alloc(&projection->pool, projection->synapse_count + PADDING, projection->scheme->weight_bytes);
+    if (projection->scheme->create)
+        projection->scheme->create(projection);
     if (projection->scheme->write && spec->j.kind != WEIGHTS_LEARNED)
         fill_weights(projection, NULL);
 }
@@ -61,10 +63,11 @@ void projection_free(Projection *projection) {
 
 void projection_copy_weights(Projection *projection, const Projection *source) { fill_weights(projection, source); }
 
-float projection_weight(const Projection *projection, uint32_t pre, uint32_t post, uint64_t position) {
+float projection_weight(const Projection *projection, uint32_t pre, uint32_t post) {
     if (!projection->scheme->read)
         return (float)projection->spec->j.mean;
     uint32_t shift = projection->lists.block_shift;
+    uint64_t position = lists_lower_bound(&projection->lists, pre, post);
     float j[1 + PADDING];
     projection->scheme->read(projection, pre, &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
     return j[0];
@@ -84,6 +87,7 @@ void projection_prefetch_offsets(const Projection *projection, const Spikes *pre
 void projection_list_state(Projection *projection, State *state) {
     const char *owner = pool_format(&state->pool, "projections/%s", projection->spec->name);
     state_add(state, owner, "current", cell_array(ELEMENT_F32, projection->channel->current, projection->posts, projection->wiring.post_count, 1));
+    state_add(state, owner, "largest_weight", replicated_array(ELEMENT_F64, &projection->largest_weight, 1));
     if (projection->scheme->list_state)
         projection->scheme->list_state(projection, state, owner);
 }

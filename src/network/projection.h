@@ -10,8 +10,7 @@ typedef struct Projection Projection;
 typedef struct {
     const char *name;
     bool has_lists;
-    double bytes_per_synapse, state_bytes_per_synapse; /* beside the lists; of these, in a checkpoint */
-    void (*create)(Projection *projection);
+    size_t weight_bytes, index_bytes; /* for each synapse, beside the lists */
     /* Sets the initial j of a segment's synapses. NULL where all have the same. */
     void (*write)(Projection *projection, const Segment *segment, const float *j);
     /* Writes j to `out`, which has PADDING spare elements. Changes nothing. NULL where all have the same. */
@@ -21,6 +20,7 @@ typedef struct {
 
     void (*prefetch)(const Projection *projection, const Spikes *pre);
     /* The rest may be NULL. */
+    void (*create)(Projection *projection);
     void (*list_state)(Projection *projection, State *state, const char *owner);
     void (*restored)(Projection *projection, int64_t step);
     void (*release)(Projection *projection);
@@ -40,6 +40,7 @@ struct Projection {
     SynapseLists lists;
     Traces traces;
     uint64_t synapse_count;
+    void *weights; /* by position, in the scheme's own terms; weight_bytes each */
     Channel *channel;
     double current_per_j;
     double largest_weight; /* the largest |j| that the scheme has come across; NaN counts as infinite */
@@ -58,8 +59,8 @@ void projection_restored(Projection *projection, int64_t step);
 /* Takes the weights of a projection with the same wiring and share. */
 void projection_copy_weights(Projection *projection, const Projection *source);
 
-/* The j at a position in the row of `pre`, which leads to the local cell `post`. */
-float projection_weight(const Projection *projection, uint32_t pre, uint32_t post, uint64_t position);
+/* The j of a synapse that exists, onto the local cell `post`. */
+float projection_weight(const Projection *projection, uint32_t pre, uint32_t post);
 
 static inline void projection_note_weight(Projection *projection, double j) {
     if (!(fabs(j) <= projection->largest_weight))
@@ -67,7 +68,13 @@ static inline void projection_note_weight(Projection *projection, double j) {
 }
 
 /* For schemes with lists. */
+static inline void projection_prefetch_weights(const Projection *projection, uint64_t position) {
+    __builtin_prefetch((const char *)projection->weights + position * projection->scheme->weight_bytes);
+    __builtin_prefetch(projection->lists.targets + position);
+}
+
 void projection_prefetch_offsets(const Projection *projection, const Spikes *pre);
-static inline StateArray synapse_array(const Projection *projection, Element element, void *values) {
-    return (StateArray){.element = element, .values = values, .count = projection->synapse_count, .projection = projection};
+
+static inline StateArray synapse_array(const Projection *projection) {
+    return (StateArray){.element = projection->scheme->weight_bytes == 4 ? ELEMENT_F32 : ELEMENT_F64, .values = projection->weights, .count = projection->synapse_count, .projection = projection};
 }

@@ -6,6 +6,8 @@
 #include "base/pool.h"
 #include "base/slice.h"
 
+#include <stdlib.h>
+
 typedef struct {
     const char *path;
     Element element;
@@ -23,6 +25,11 @@ typedef struct {
 static inline void state_add(State *state, const char *owner, const char *name, StateArray array) {
     array.path = pool_format(&state->pool, "/%s/%s", owner, name);
     PUSH(state->arrays, array);
+}
+
+static inline void state_free(State *state) {
+    free(state->arrays.items);
+    pool_free(&state->pool);
 }
 
 static inline StateArray replicated_array(Element element, void *values, uint64_t count) {

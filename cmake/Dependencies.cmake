@@ -1,0 +1,29 @@
+# Finds the libraries, and gathers them in the target poise_dependencies.
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(GSL 2.4 REQUIRED)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR
+    "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, and poise needs a parallel one, built with the same MPI.\n"
+    "On Debian or Ubuntu install libhdf5-openmpi-dev. On a cluster load the MPI build's module, and leave any "
+    "conda environment. Then configure a fresh build folder, if need be with -DHDF5_ROOT=PREFIX.")
+endif()
+
+find_path(YAML_INCLUDE_DIR yaml.h)
+find_library(YAML_LIBRARY yaml)
+if(NOT YAML_INCLUDE_DIR OR NOT YAML_LIBRARY)
+  message(FATAL_ERROR "libyaml is missing: install libyaml-dev, or add its prefix to CMAKE_PREFIX_PATH.")
+endif()
+
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h)
+if(NOT RANDOM123_INCLUDE_DIR)
+  message(FATAL_ERROR "Random123 is missing: install librandom123-dev, or unpack its headers and give "
+                      "-DRANDOM123_INCLUDE_DIR=FOLDER/include.")
+endif()
+
+add_library(poise_dependencies INTERFACE)
+target_include_directories(poise_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${YAML_INCLUDE_DIR}
+                           ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(poise_dependencies INTERFACE MPI::MPI_C GSL::gsl ${HDF5_C_LIBRARIES} ${YAML_LIBRARY} m)

@@ -1,0 +1,15 @@
+/* What a model needs, worked out without allocating it. */
+#pragma once
+
+#include "sim/team.h"
+#include "theory/theory.h"
+
+/* Expected values, in bytes but for `synapses`. */
+typedef struct {
+    double synapses, per_rank, result, checkpoint;
+} Budget;
+
+Budget budget_of(const Theory *theory, int ranks);
+
+/* Collective. Fails if the ranks on some node need more than its memory or the job's limit. */
+bool budget_fits(const Team *team, const Budget *budget, Error *error);

@@ -1,0 +1,3 @@
+#pragma once
+
+extern const char poise_release[], poise_commit[];

@@ -1,0 +1,153 @@
+/* The command line. It uses the public API only. */
+#include "cli/help.h"
+#include "poise/poise.h"
+
+#include <signal.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *command, *input, *output;
+    poise_options *options;
+    bool help, version;
+    char problem[512];
+} Arguments;
+
+__attribute__((format(printf, 2, 3))) static void complain(Arguments *arguments, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    if (!*arguments->problem)
+        vsnprintf(arguments->problem, sizeof arguments->problem, format, values);
+    va_end(values);
+}
+
+static bool is(const char *word, const char *expected) { return word && strcmp(word, expected) == 0; }
+
+/* `next` is the following argument or NULL. Returns whether it was used as the option's value. */
+static bool take_option(Arguments *arguments, char *name, const char *next) {
+    char *equals = strchr(name, '=');
+    if (equals)
+        *equals = '\0';
+    const char *value = equals ? equals + 1 : next;
+    if (is(name, "output")) {
+        arguments->output = value;
+        return !equals && next;
+    }
+    /* The library knows which options take a value: a switch is accepted without one. */
+    if (!equals && poise_options_add(arguments->options, name, NULL) == POISE_OK)
+        return false;
+    if (poise_options_add(arguments->options, name, value) != POISE_OK)
+        complain(arguments, "%s", poise_last_error());
+    return !equals && next;
+}
+
+static void take_word(Arguments *arguments, const char *word) {
+    if (!arguments->command)
+        arguments->command = word;
+    else if (!arguments->input)
+        arguments->input = word;
+    else
+        complain(arguments, "unexpected argument '%s'; quote values that hold a space, as in --set \"duration=5 s\"", word);
+}
+
+static void parse(Arguments *arguments, char **words) {
+    for (bool options_ended = false; *words; words++) {
+        char *word = *words;
+        if (options_ended || word[0] != '-')
+            take_word(arguments, word);
+        else if (is(word, "--"))
+            options_ended = true;
+        else if (is(word, "-h") || is(word, "--help"))
+            arguments->help = true;
+        else if (is(word, "--version"))
+            arguments->version = true;
+        else if (is(word, "-o"))
+            words += take_option(arguments, (char[]){"output"}, words[1]);
+        else if (word[1] == '-')
+            words += take_option(arguments, word + 2, words[1]);
+        else
+            complain(arguments, "unknown option %s; see poise --help", word);
+    }
+    arguments->help |= is(arguments->command, "help");
+}
+
+static bool simulates(const Arguments *arguments) { return is(arguments->command, "run") || is(arguments->command, "sweep"); }
+
+static void check_command(Arguments *arguments) {
+    const char *command = arguments->command;
+    if (!command)
+        complain(arguments, "no command is given; see poise --help");
+    else if (!simulates(arguments) && !is(command, "theory") && !is(command, "check") && !is(command, "plan"))
+        complain(arguments, "unknown command '%s'; expected run, sweep, theory, check or plan", command);
+    else if (!simulates(arguments) && arguments->output)
+        complain(arguments, "`poise %s` prints its report and takes no -o", command);
+}
+
+static void on_stop_signal(int number) {
+    (void)number;
+    poise_request_stop();
+}
+
+static void prepare_process(void) {
+    struct sigaction action = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    /* Ctrl-C or a dropped terminal must not turn a progress line into a kill, nor a size limit a write. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    /* poise uses no shared file pointers, and these components leave lock files behind when killed. */
+    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
+    /* Without a launcher, Open MPI 4 would start a daemon, which needs ssh. */
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+}
+
+static poise_status dispatch(const Arguments *arguments, bool leads) {
+    const char *command = arguments->command;
+    if (simulates(arguments))
+        return (is(command, "run") ? poise_run : poise_sweep)(MPI_COMM_WORLD, arguments->input, arguments->output, arguments->options, stdout);
+    if (!leads)
+        return POISE_OK;
+    if (is(command, "theory"))
+        return poise_theory(arguments->input, arguments->options, stdout);
+    return (is(command, "check") ? poise_check : poise_plan)(arguments->input, arguments->options, stdout);
+}
+
+static poise_status execute(Arguments *arguments, bool leads) {
+    if (arguments->help || arguments->version) {
+        if (leads)
+            printf(arguments->help ? "%s" : "poise %s\n", arguments->help ? help_text : poise_version());
+        return POISE_OK;
+    }
+    poise_status status = *arguments->problem ? POISE_BAD_INPUT : dispatch(arguments, leads);
+    if (leads && status != POISE_OK)
+        fprintf(stderr, "poise: %s%s\n", status == POISE_STOPPED || status == POISE_DISAGREES ? "" : "error: ",
+                *arguments->problem ? arguments->problem : poise_last_error());
+    return status;
+}
+
+int main(int argc, char **argv) {
+    Arguments arguments = {.options = poise_options_create()};
+    parse(&arguments, argv + (argc > 0));
+    check_command(&arguments);
+    bool runs = simulates(&arguments) && !arguments.help && !*arguments.problem;
+    /* Other commands skip MPI's slow start, unless a launcher made several ranks, of which one should speak. */
+    bool uses_mpi = runs || getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK");
+    int rank = 0;
+    if (runs)
+        prepare_process();
+    if (uses_mpi) {
+        MPI_Init(NULL, NULL);
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    }
+    int status = (int)execute(&arguments, rank == 0);
+    poise_options_free(arguments.options);
+    if (uses_mpi) {
+        fflush(stdout);
+        MPI_Bcast(&status, 1, MPI_INT, 0, MPI_COMM_WORLD);
+        MPI_Finalize();
+    }
+    return status;
+}

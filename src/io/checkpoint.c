@@ -1,0 +1,127 @@
+#include "io/checkpoint.h"
+
+#include "io/checksum.h"
+#include "io/format.h"
+#include "network/transpose.h"
+
+#include <stdlib.h>
+
+#define KIND "poise checkpoint"
+
+typedef struct {
+    const Team *team;
+    Pool pool;
+    StateArray *arrays;
+    size_t count;
+    const char *model_text;
+} Checkpoint;
+
+/* Works out where each rank's synapses go. */
+static Checkpoint checkpoint_of(const Team *team, const State *state) {
+    Checkpoint checkpoint = {.team = team, .count = state->arrays.count};
+    checkpoint.arrays = pool_copy(&checkpoint.pool, state->arrays.items, checkpoint.count, sizeof(StateArray));
+    for (StateArray *array = checkpoint.arrays; array < checkpoint.arrays + checkpoint.count; array++) {
+        if (!array->projection)
+            continue;
+        array->first = team_sum_before(team, array->count);
+        array->total = array->count;
+        team_add(team, &array->total, 1);
+    }
+    return checkpoint;
+}
+
+static const char *checksum_path(Checkpoint *checkpoint, const StateArray *array) { return pool_format(&checkpoint->pool, "/checksums%s", array->path); }
+
+static uint64_t move_slice(File *file, const StateArray *array, uint64_t first, uint64_t count, void *values, bool writing) {
+    if (writing)
+        h5_write(file, array->path, array->element, first, count, values);
+    else
+        h5_read(file, array->path, array->element, first, count, values);
+    return checksum_of(array->element, first, count, values);
+}
+
+static uint64_t move_synapses(File *file, const StateArray *array, bool writing) {
+    size_t size = element_size(array->element);
+    VECTOR(char) batch = {0};
+    uint64_t checksum = 0;
+    Transposer transposer = transposer_of(array->projection);
+    while (error_none(file->error) && transposer_next(&transposer)) {
+        RESERVE(batch, (transposer.count + 1) * size);
+        if (writing)
+            transposer_gather(&transposer, array->values, size, batch.items);
+        checksum += move_slice(file, array, array->first + transposer.first, transposer.count, batch.items, writing);
+        if (!writing)
+            transposer_scatter(&transposer, array->values, size, batch.items);
+    }
+    transposer_free(&transposer);
+    free(batch.items);
+    return checksum;
+}
+
+/* Returns each array's checksum, over all ranks. Rank 0 moves the replicated ones. */
+static uint64_t *move_arrays(Checkpoint *checkpoint, File *file, bool writing) {
+    uint64_t *checksums = NEW(&checkpoint->pool, uint64_t, checkpoint->count);
+    for (size_t i = 0; i < checkpoint->count; i++) {
+        const StateArray *array = &checkpoint->arrays[i];
+        if (array->projection)
+            checksums[i] = move_synapses(file, array, writing);
+        else if (!array->replicated || team_leads(checkpoint->team))
+            checksums[i] = move_slice(file, array, array->first, array->count, array->values, writing);
+    }
+    team_add(checkpoint->team, checksums, checkpoint->count);
+    return checksums;
+}
+
+static void describe(void *context, File *file) {
+    Checkpoint *checkpoint = context;
+    format_write(file, KIND, CHECKPOINT_VERSION, checkpoint->model_text);
+    for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count; array++) {
+        h5_declare(file, &(Layout){.path = array->path, .element = array->element}, array->total);
+        h5_declare(file, &(Layout){.path = checksum_path(checkpoint, array), .element = ELEMENT_U64}, 1);
+    }
+}
+
+static void fill(void *context, File *file) {
+    Checkpoint *checkpoint = context;
+    const uint64_t *checksums = move_arrays(checkpoint, file, true);
+    for (size_t i = 0; team_leads(checkpoint->team) && i < checkpoint->count; i++)
+        h5_write(file, checksum_path(checkpoint, &checkpoint->arrays[i]), ELEMENT_U64, 0, 1, &checksums[i]);
+}
+
+bool checkpoint_write(const Team *team, const char *folder, const char *path, const char *model_text, const State *state, Error *error) {
+    Checkpoint checkpoint = checkpoint_of(team, state);
+    checkpoint.model_text = model_text;
+    FileContents contents = {describe, fill, &checkpoint, strlen(model_text), checkpoint.count};
+    for (size_t i = 0; i < checkpoint.count; i++)
+        contents.data_bytes += checkpoint.arrays[i].total * element_size(checkpoint.arrays[i].element);
+    commit_file(team, folder, path, &contents, error);
+    pool_free(&checkpoint.pool);
+    return error_none(error);
+}
+
+bool checkpoint_read(const Team *team, const char *path, const State *state, Error *error) {
+    Checkpoint checkpoint = checkpoint_of(team, state);
+    File file = h5_open(path, STATUS_FAILURE, error);
+    const uint64_t *checksums = move_arrays(&checkpoint, &file, false);
+    team_agree(team, error);
+    for (size_t i = 0; team_leads(team) && i < checkpoint.count; i++) {
+        uint64_t expected = 0;
+        h5_read(&file, checksum_path(&checkpoint, &checkpoint.arrays[i]), ELEMENT_U64, 0, 1, &expected);
+        if (checksums[i] != expected)
+            error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path, checkpoint.arrays[i].path);
+    }
+    h5_close(&file);
+    bool whole = team_agree(team, error);
+    for (const StateArray *array = checkpoint.arrays; whole && array < checkpoint.arrays + checkpoint.count; array++)
+        if (array->replicated)
+            team_broadcast(team, array->values, array->count * element_size(array->element));
+    pool_free(&checkpoint.pool);
+    return whole;
+}
+
+const char *checkpoint_model(const char *path, Pool *pool, Error *error) {
+    File file = h5_open(path, STATUS_FAILURE, error);
+    const char *text = format_read(&file, KIND, CHECKPOINT_VERSION, pool);
+    h5_close(&file);
+    return error_none(error) ? text : NULL;
+}

@@ -1,0 +1,20 @@
+/* Writing an HDF5 file from all ranks so that it is either whole or absent. */
+#pragma once
+
+#include "io/h5.h"
+#include "sim/team.h"
+
+/* A generous guess at the metadata of a group or dataset. */
+enum { OBJECT_BYTES = 2048 };
+
+typedef struct {
+    /* On rank 0 alone: creates every group, dataset and attribute. */
+    void (*describe)(void *context, File *file);
+    /* On every rank, also on one that has failed, so it may be collective: writes disjoint slices. */
+    void (*fill)(void *context, File *file);
+    void *context;
+    uint64_t data_bytes, objects; /* for reserving room */
+} FileContents;
+
+/* Collective. Writes under a temporary name in `folder`, syncs, and renames to `path`. */
+bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents, Error *error);

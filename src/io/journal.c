@@ -1,0 +1,253 @@
+#include "io/journal.h"
+
+#include "io/checksum.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { BLOCK = 1 << 14, COPY_BLOCK = 1 << 19 }; /* elements */
+
+void journal_create(Journal *journal, const Team *team, const Workspace *workspace) {
+    *journal = (Journal){.team = team, .workspace = workspace};
+}
+
+void journal_free(Journal *journal) {
+    for (size_t s = 0; s < journal->streams.count; s++)
+        free(journal->streams.items[s]->kept.items);
+    free(journal->streams.items);
+    pool_free(&journal->pool);
+}
+
+Stream *journal_add(Journal *journal, Element element, uint64_t width, const char *units, const char *format, ...) {
+    char path[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(path, sizeof path, format, arguments);
+    va_end(arguments);
+    Stream *stream = NEW(&journal->pool, Stream, 1);
+    *stream = (Stream){.journal = journal, .index = journal->streams.count, .layout = {pool_format(&journal->pool, "%s", path), units, element, width}};
+    PUSH(journal->streams, stream);
+    return stream;
+}
+
+void journal_seal(Journal *journal) { journal->stored = NEW(&journal->pool, Stored, journal->streams.count); }
+
+static uint64_t stored_length(const Stream *stream) { return stream->journal->stored[stream->index].length; }
+
+static bool has_turn(const Stream *stream, uint64_t block) {
+    Share share = stream->journal->team->share;
+    return (block + stream->index) % (uint64_t)share.ranks == (uint64_t)share.rank;
+}
+
+void stream_append(Stream *stream, const void *values, size_t count) {
+    size_t size = element_size(stream->layout.element);
+    stream->journal->pending_bytes += count * size;
+    for (const char *bytes = values; count;) {
+        size_t taken = LESSER(count, BLOCK - stream->length % BLOCK);
+        if (has_turn(stream, stream->length / BLOCK)) {
+            text_add_bytes(&stream->kept, bytes, taken * size);
+            stream->pending_checksum += checksum_of(stream->layout.element, stream->length, taken, bytes);
+        }
+        stream->length += taken;
+        bytes += taken * size;
+        count -= taken;
+    }
+}
+
+void stream_announce(Stream *stream, uint64_t count) {
+    stream->direct = true;
+    stream->length += count;
+    stream->journal->pending_bytes += count * element_size(stream->layout.element);
+}
+
+static void write_at(const Stream *stream, File *file, uint64_t first, uint64_t count, const void *values) {
+    h5_write(file, stream->layout.path, stream->layout.element, first - (stream->journal->writing_part ? stored_length(stream) : 0), count, values);
+}
+
+void stream_write(Stream *stream, File *file, uint64_t first, uint64_t count, const void *values) {
+    first += stored_length(stream);
+    stream->pending_checksum += checksum_of(stream->layout.element, first, count, values);
+    write_at(stream, file, first, count, values);
+}
+
+bool journal_is_full(const Journal *journal) {
+    return journal->pending_bytes >= (uint64_t)JOURNAL_BYTES_PER_RANK * (uint64_t)journal->team->share.ranks;
+}
+
+uint64_t journal_bytes(const Journal *journal) {
+    uint64_t bytes = 0;
+    for (size_t s = 0; s < journal->streams.count; s++)
+        bytes += journal->streams.items[s]->length * element_size(journal->streams.items[s]->layout.element);
+    return bytes;
+}
+
+static void write_pending(void *context, File *file) {
+    Journal *journal = context;
+    bool any_direct = false;
+    for (size_t s = 0; s < journal->streams.count; s++) {
+        const Stream *stream = journal->streams.items[s];
+        const char *bytes = stream->kept.items;
+        any_direct |= stream->direct;
+        for (uint64_t first = stored_length(stream), count = 0; !stream->direct && first < stream->length; first += count) {
+            count = LESSER(stream->length - first, BLOCK - first % BLOCK);
+            if (has_turn(stream, first / BLOCK)) {
+                write_at(stream, file, first, count, bytes);
+                bytes += count * element_size(stream->layout.element);
+            }
+        }
+    }
+    if (any_direct)
+        journal->write_direct(journal->context, file);
+}
+
+static void describe_part(void *context, File *file) {
+    const Journal *journal = context;
+    for (size_t s = 0; s < journal->streams.count; s++) {
+        const Stream *stream = journal->streams.items[s];
+        if (stream->length > stored_length(stream))
+            h5_declare(file, &stream->layout, stream->length - stored_length(stream));
+    }
+}
+
+/* What `stored` becomes once the pending elements are in a file. */
+static void add_pending(const Journal *journal, Stored *stored) {
+    Pool pool = {0};
+    uint64_t *checksums = NEW(&pool, uint64_t, journal->streams.count);
+    for (size_t s = 0; s < journal->streams.count; s++)
+        checksums[s] = journal->streams.items[s]->pending_checksum;
+    team_add(journal->team, checksums, journal->streams.count);
+    for (size_t s = 0; s < journal->streams.count; s++) {
+        stored[s].length = journal->streams.items[s]->length;
+        stored[s].checksum += checksums[s];
+    }
+    pool_free(&pool);
+}
+
+static void forget_pending(Journal *journal) {
+    for (size_t s = 0; s < journal->streams.count; s++) {
+        Stream *stream = journal->streams.items[s];
+        *stream = (Stream){.journal = journal, .layout = stream->layout, .index = s, .length = stored_length(stream),
+                           .kept = {.items = stream->kept.items, .capacity = stream->kept.capacity}};
+    }
+    journal->pending_bytes = 0;
+}
+
+bool journal_flush(Journal *journal, Error *error) {
+    if (journal->pending_bytes == 0)
+        return true;
+    Pool pool = {0};
+    const char *path = workspace_path(journal->workspace, &pool, (Entry){ENTRY_PART, journal->files.part_count});
+    FileContents contents = {describe_part, write_pending, journal, journal->pending_bytes, journal->streams.count};
+    journal->writing_part = true;
+    if (commit_file(journal->team, journal->workspace->folder, path, &contents, error)) {
+        add_pending(journal, journal->stored);
+        forget_pending(journal);
+        journal->files.part_count++;
+    }
+    journal->writing_part = false;
+    pool_free(&pool);
+    return error_none(error);
+}
+
+void journal_list_state(Journal *journal, State *state, int64_t as_base) {
+    size_t count = journal->streams.count;
+    Stored *stored = journal->stored;
+    void *files = &journal->files;
+    if (as_base) {
+        stored = pool_copy(&state->pool, stored, count, sizeof *stored);
+        add_pending(journal, stored);
+        for (size_t s = 0; s < count; s++)
+            stored[s].base_length = stored[s].length;
+        files = pool_copy(&state->pool, (int64_t[]){as_base, 0}, 2, sizeof(int64_t));
+    }
+    state_add(state, "journal", "files", replicated_array(ELEMENT_I64, files, 2));
+    for (size_t s = 0; s < count; s++)
+        state_add(state, "journal/streams", journal->streams.items[s]->layout.path + 1, replicated_array(ELEMENT_U64, &stored[s], sizeof *stored / sizeof(uint64_t)));
+}
+
+/* The files that hold what is stored, in order: number -1 is the base. */
+static int64_t first_file(const Journal *journal) { return journal->files.base_step ? -1 : 0; }
+
+static File open_stored(const Journal *journal, int64_t number, Pool *pool, Error *error) {
+    Entry entry = number < 0 ? (Entry){ENTRY_BASE, journal->files.base_step} : (Entry){ENTRY_PART, number};
+    return h5_open(workspace_path(journal->workspace, pool, entry), STATUS_FAILURE, error);
+}
+
+static uint64_t length_in(const Stream *stream, File *file, int64_t number) {
+    return number < 0 ? stream->journal->stored[stream->index].base_length : h5_count(file, stream->layout.path);
+}
+
+/* Reads all that is stored, in turns, and checks it. Writes it to `result` unless that is NULL. */
+static void copy_stored(Journal *journal, File *result, Error *error) {
+    Pool pool = {0};
+    size_t count = journal->streams.count;
+    uint64_t *lengths = NEW(&pool, uint64_t, count), *checksums = NEW(&pool, uint64_t, count), turn = 0;
+    void *buffer = first_file(journal) < journal->files.part_count ? NEW(&pool, uint64_t, COPY_BLOCK) : NULL;
+    for (int64_t number = first_file(journal); number < journal->files.part_count && error_none(error); number++) {
+        File file = open_stored(journal, number, &pool, error);
+        for (size_t s = 0; s < count; s++) {
+            const Stream *stream = journal->streams.items[s];
+            uint64_t length = length_in(stream, &file, number);
+            for (uint64_t first = 0; first < length && error_none(error); first += COPY_BLOCK) {
+                uint64_t taken = LESSER(length - first, COPY_BLOCK);
+                if (!has_turn(stream, turn++))
+                    continue;
+                h5_read(&file, stream->layout.path, stream->layout.element, first, taken, buffer);
+                checksums[s] += checksum_of(stream->layout.element, lengths[s] + first, taken, buffer);
+                if (result)
+                    write_at(stream, result, lengths[s] + first, taken, buffer);
+            }
+            lengths[s] += length;
+        }
+        h5_close(&file);
+    }
+    team_add(journal->team, checksums, count);
+    team_agree(journal->team, error);
+    for (size_t s = 0; s < count; s++)
+        if (lengths[s] != journal->stored[s].length || checksums[s] != journal->stored[s].checksum)
+            error_set(error, STATUS_FAILURE, "the output so far in %s is damaged: %s fails its checksum", journal->workspace->folder, journal->streams.items[s]->layout.path);
+    pool_free(&pool);
+}
+
+bool journal_restored(Journal *journal, Error *error) {
+    forget_pending(journal);
+    copy_stored(journal, NULL, error);
+    return error_none(error);
+}
+
+static void describe_links(const Journal *journal, File *result) {
+    Pool pool = {0};
+    size_t files = (size_t)(journal->files.part_count - first_file(journal));
+    VirtualSource *sources = NEW(&pool, VirtualSource, journal->streams.count * files);
+    /* Relative to the result, so that it can be moved with its folder. */
+    const char *slash = strrchr(journal->workspace->folder, '/');
+    size_t prefix = slash ? (size_t)(slash + 1 - journal->workspace->folder) : 0;
+    for (size_t f = 0; f < files; f++) {
+        int64_t number = first_file(journal) + (int64_t)f;
+        File file = open_stored(journal, number, &pool, result->error);
+        for (size_t s = 0; s < journal->streams.count; s++)
+            sources[s * files + f] = (VirtualSource){file.name + prefix, length_in(journal->streams.items[s], &file, number)};
+        h5_close(&file);
+    }
+    for (size_t s = 0; s < journal->streams.count; s++) {
+        const Stream *stream = journal->streams.items[s];
+        if (stream->length)
+            h5_declare_virtual(result, &stream->layout, sources + s * files, files);
+        else
+            h5_declare(result, &stream->layout, 0);
+    }
+    pool_free(&pool);
+}
+
+void journal_describe(Journal *journal, File *file, bool linked) {
+    if (linked)
+        describe_links(journal, file);
+    for (size_t s = 0; !linked && s < journal->streams.count; s++)
+        h5_declare(file, &journal->streams.items[s]->layout, journal->streams.items[s]->length);
+}
+
+void journal_fill(Journal *journal, File *file) {
+    copy_stored(journal, file, file->error);
+    write_pending(journal, file);
+}

@@ -1,0 +1,119 @@
+/* /rates, /currents and /weights: population means at every interval. */
+#include "io/recorder.h"
+
+typedef struct {
+    Stream *time, *value;
+} Series;
+
+typedef struct {
+    Stream *time, *mean, *sd, *count;
+} WeightSeries;
+
+typedef struct {
+    Series *rates, *currents; /* for each group; for each population and source */
+    WeightSeries *weights;
+    double *reading;
+} Own;
+
+static void *create(Recorder *recorder, Error *error) {
+    (void)error;
+    const Model *model = recorder->model;
+    Journal *journal = &recorder->journal;
+    Pool *pool = &recorder->pool;
+    Own *own = NEW(pool, Own, 1);
+    *own = (Own){NEW(pool, Series, model->group_count), NEW(pool, Series, model->population_count * model->group_count),
+                 NEW(pool, WeightSeries, model->projection_count), NEW(pool, double, reading_length(model))};
+    for (int g = 0; g < model->group_count; g++) {
+        const char *name = model->groups[g].name;
+        own->rates[g].time = journal_add(journal, ELEMENT_F64, 0, "ms", "/rates/%s/time", name);
+        own->rates[g].value = journal_add(journal, ELEMENT_F64, 0, "Hz", "/rates/%s/mean", name);
+        for (int to = 0; to < model->population_count; to++) {
+            if (!model_connects(model, g, to))
+                continue;
+            Series *series = &own->currents[to * model->group_count + g];
+            series->time = journal_add(journal, ELEMENT_F64, 0, "ms", "/currents/%s/%s/time", model->groups[to].name, name);
+            series->value = journal_add(journal, ELEMENT_F64, 0, "mV/ms", "/currents/%s/%s/mean", model->groups[to].name, name);
+        }
+    }
+    for (int k = 0; k < model->projection_count; k++) {
+        const char *name = model->projections[k].name;
+        if (!is_plastic(&model->projections[k]))
+            continue;
+        own->weights[k].time = journal_add(journal, ELEMENT_F64, 0, "ms", "/weights/%s/time", name);
+        own->weights[k].mean = journal_add(journal, ELEMENT_F64, 0, "mV", "/weights/%s/mean", name);
+        own->weights[k].sd = journal_add(journal, ELEMENT_F64, 0, "mV", "/weights/%s/std", name);
+        own->weights[k].count = journal_add(journal, ELEMENT_I64, 0, NULL, "/weights/%s/synapses", name);
+    }
+    return own;
+}
+
+static void append(const Series *series, double time, double value) {
+    stream_append(series->time, &time, 1);
+    stream_append(series->value, &value, 1);
+}
+
+static void record_activity(const Recorder *recorder, Own *own, int64_t step) {
+    const Model *model = recorder->model;
+    double time = model_time(model, step), span = model_time(model, step - (int64_t)own->reading[READING_STEP]);
+    double spikes[MAX_GROUPS], currents[MAX_PROJECTIONS];
+    meter_take(&recorder->simulation->meter, own->reading, spikes, currents);
+    for (int g = 0; g < model->group_count; g++)
+        append(&own->rates[g], time, 1000 * spikes[g] / model->groups[g].size / span);
+    for (int to = 0; to < model->population_count; to++) {
+        double by_source[MAX_GROUPS] = {0};
+        for (int k = 0; k < model->projection_count; k++)
+            by_source[model->projections[k].from] += model->projections[k].to == to ? currents[k] : 0;
+        for (int from = 0; from < model->group_count; from++)
+            if (own->currents[to * model->group_count + from].time)
+                append(&own->currents[to * model->group_count + from], time, by_source[from]);
+    }
+}
+
+static WeightSummary weights_now(const Recorder *recorder, int k) {
+    const Simulation *simulation = recorder->simulation;
+    const Measured *final = recorder->final;
+    if (final)
+        return (WeightSummary){.count = final->synapses[k], .mean = final->j_mean[k], .sd = final->j_sd[k]};
+    if (simulation->network.step == 0)
+        return weights_summarise(simulation->team, &simulation->network.projections[k], NULL);
+    return weight_sample_summarise(simulation->team, &simulation->network.projections[k], &simulation->samples[k]);
+}
+
+static int64_t on_time(Recorder *recorder, void *data, int64_t step) {
+    Own *own = data;
+    const Model *model = recorder->model;
+    int64_t period = model_steps(model, model->record_interval);
+    if (step % period != 0 && !recorder->final)
+        return next_multiple(step, period);
+    if (step > 0)
+        record_activity(recorder, own, step);
+    for (int k = 0; k < model->projection_count; k++) {
+        const WeightSeries *series = &own->weights[k];
+        if (!series->time)
+            continue;
+        WeightSummary weights = weights_now(recorder, k);
+        append(&(Series){series->time, series->mean}, model_time(model, step), weights.mean);
+        stream_append(series->sd, &weights.sd, 1);
+        stream_append(series->count, &(int64_t){(int64_t)weights.count}, 1);
+    }
+    return next_multiple(step, period);
+}
+
+static void describe(Recorder *recorder, void *own, File *file) {
+    (void)own;
+    Pool pool = {0};
+    for (int k = 0; k < recorder->model->projection_count; k++) {
+        if (!is_plastic(&recorder->model->projections[k]))
+            continue;
+        h5_set_string(file, pool_format(&pool, "/weights/%s", recorder->model->projections[k].name), "description",
+                      recorder->simulation->samples[k].whole ? "j over all synapses"
+                      : "j over all synapses at the start and the end, and over a fixed random sample in between; `synapses` says how many");
+    }
+    pool_free(&pool);
+}
+
+static void list_state(Recorder *recorder, void *own, State *state) {
+    state_add(state, "series", "reading", replicated_array(ELEMENT_F64, ((Own *)own)->reading, reading_length(recorder->model)));
+}
+
+const Recording recording_series = {.create = create, .on_time = on_time, .describe = describe, .list_state = list_state};

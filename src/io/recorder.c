@@ -1,0 +1,69 @@
+#include "io/recorder.h"
+
+static const Recording *const recordings[RECORDINGS] = {&recording_spikes, &recording_series, &recording_snapshots, &recording_traces};
+
+static void write_direct(void *context, File *file) {
+    Recorder *recorder = context;
+    for (int r = 0; r < RECORDINGS; r++)
+        if (recordings[r]->write_direct)
+            recordings[r]->write_direct(recorder, recorder->own[r], file);
+}
+
+bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace, Error *error) {
+    *recorder = (Recorder){.simulation = simulation, .model = simulation->network.model};
+    journal_create(&recorder->journal, simulation->team, workspace);
+    recorder->journal.write_direct = write_direct;
+    recorder->journal.context = recorder;
+    for (int r = 0; r < RECORDINGS; r++)
+        recorder->own[r] = recordings[r]->create(recorder, error);
+    journal_seal(&recorder->journal);
+    return team_agree(simulation->team, error);
+}
+
+void recorder_free(Recorder *recorder) {
+    journal_free(&recorder->journal);
+    pool_free(&recorder->pool);
+}
+
+static void record_time(Recorder *recorder) {
+    recorder->next_time = INT64_MAX;
+    for (int r = 0; r < RECORDINGS; r++) {
+        if (!recordings[r]->on_time)
+            continue;
+        int64_t next = recordings[r]->on_time(recorder, recorder->own[r], recorder->simulation->network.step);
+        recorder->next_time = LESSER(recorder->next_time, next);
+    }
+}
+
+bool recorder_before_step(Recorder *recorder, Error *error) {
+    if (recorder->simulation->network.step >= recorder->next_time)
+        record_time(recorder);
+    if (!recorder->must_flush && !journal_is_full(&recorder->journal))
+        return true;
+    recorder->must_flush = false;
+    return journal_flush(&recorder->journal, error);
+}
+
+void recorder_after_step(Recorder *recorder) {
+    for (int r = 0; r < RECORDINGS; r++)
+        if (recordings[r]->on_spikes)
+            recordings[r]->on_spikes(recorder, recorder->own[r]);
+}
+
+void recorder_close(Recorder *recorder, const Measured *final) {
+    recorder->final = final;
+    record_time(recorder);
+}
+
+void recorder_describe(Recorder *recorder, File *file) {
+    for (int r = 0; r < RECORDINGS; r++)
+        if (recordings[r]->describe)
+            recordings[r]->describe(recorder, recorder->own[r], file);
+}
+
+void recorder_list_state(Recorder *recorder, State *state, int64_t as_base) {
+    journal_list_state(&recorder->journal, state, as_base);
+    for (int r = 0; r < RECORDINGS; r++)
+        if (recordings[r]->list_state)
+            recordings[r]->list_state(recorder, recorder->own[r], state);
+}

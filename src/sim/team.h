@@ -1,0 +1,50 @@
+/* The ranks that work on one run. Every function here is collective. The communicator makes MPI's own errors
+ * fatal, which is why its calls return nothing to check. */
+#pragma once
+
+#include "base/pool.h"
+#include "base/slice.h"
+
+#include <mpi.h>
+
+typedef struct {
+    MPI_Comm comm;
+    Share share;
+} Team;
+
+/* The ranks of `comm` that give the same colour. */
+Team team_create(MPI_Comm comm, int colour);
+void team_free(Team *team);
+
+/* Not collective. */
+static inline bool team_leads(const Team *team) { return team->share.rank == 0; }
+
+/* True if no rank has failed. Otherwise every rank gets the error of the lowest that has. */
+bool team_agree(const Team *team, Error *error);
+
+int team_ranks_on_node(const Team *team);
+
+/* From rank 0. */
+void team_broadcast(const Team *team, void *bytes, size_t count);
+/* Rank 0's bytes, copied into `pool` with a terminating zero. */
+char *team_broadcast_text(const Team *team, Pool *pool, const char *bytes, size_t *count);
+
+/* Modulo 2^64. */
+void team_add(const Team *team, uint64_t *values, size_t count);
+void team_max(const Team *team, double *values, size_t count);
+/* Depends on the number of ranks, unless only one rank's value is not zero. */
+void team_add_inexact(const Team *team, double *values, size_t count);
+/* The sum of `value` over lower ranks. */
+uint64_t team_sum_before(const Team *team, uint64_t value);
+/* Fills in the other ranks' slices of an array with a double for each of `size` cells. */
+void team_gather_cells(const Team *team, double *values, uint32_t size);
+
+/* A sum in fixed point, which is the same in any order, and so on any number of ranks. */
+__extension__ typedef __int128 ExactSum;
+enum { EXACT_FRACTION_BITS = 44 };
+
+/* Not collective. Values too large for the sum, which only a runaway gives, count as 0. */
+void exact_add(ExactSum *sum, double value);
+void team_add_exact(const Team *team, ExactSum *sums, size_t count);
+
+static inline double exact_value(ExactSum sum) { return (double)sum / (double)((uint64_t)1 << EXACT_FRACTION_BITS); }

@@ -1,0 +1,53 @@
+/* What both theories predict, in ms, mV and kHz. */
+#pragma once
+
+#include "model/model.h"
+
+#include <complex.h>
+
+/* A span in which no input or current switches. */
+typedef struct {
+    double start, stop;
+    double input_rates[MAX_GROUPS], injected[MAX_POPULATIONS];
+    int samples; /* intervals that a time course has in it */
+} Epoch;
+
+Epoch *epochs_of(Pool *pool, const Model *model, size_t *count);
+
+static inline double epoch_sample_time(const Epoch *epoch, int sample) {
+    return epoch->start + (epoch->stop - epoch->start) * sample / epoch->samples;
+}
+
+/* The finite-size theory represents each population by this many classes of cells. */
+enum { NODES = 10 };
+
+typedef struct {
+    bool exists, stable;
+    const char *note; /* why it does not exist or is unstable, or what else to know; may be NULL */
+    double time;
+    double *rates;    /* of each group */
+    double *gains;    /* [group][input]: how its rate follows slow changes of that input's */
+    double *j, *currents; /* of each projection */
+    /* Fixed points. */
+    bool reached;
+    size_t eigenvalue_count;
+    double complex *eigenvalues;
+    /* Finite size only. */
+    double *node_rates, *rate_sd, *mean_input, *j_rate_covariance;
+} Point;
+
+Point point_create(Pool *pool, const Model *model);
+
+typedef struct {
+    Point initial;
+    Point *fixed_points; /* for each epoch */
+    VECTOR(Point) course;
+    const char *course_note; /* why the course ends before the run does */
+} Prediction;
+
+static inline size_t input_count(const Model *model) { return (size_t)(model->group_count - model->population_count); }
+
+/* p q: the mean number of a cell's synapses from the projection, over N. */
+static inline double projection_density(const Model *model, const ProjectionSpec *spec) {
+    return spec->p * model->groups[spec->from].size / (double)model->size;
+}

@@ -1,0 +1,37 @@
+/* Both theories for one model. This folder knows neither MPI nor HDF5. The caller turns GSL's error handler off. */
+#pragma once
+
+#include "base/text.h"
+#include "theory/paper.h"
+
+typedef struct {
+    Pool pool;
+    const Model *model;
+    size_t epoch_count;
+    Epoch *epochs;
+    Spectra spectra;
+    Balance balance;
+    Paper paper;
+    bool has_finite_size;
+    Prediction finite;
+} Theory;
+
+/* Must not be moved once created. The finite-size part takes seconds. */
+void theory_create(Theory *theory, const Model *model, bool finite_size);
+void theory_add_finite_size(Theory *theory);
+void theory_free(Theory *theory);
+
+/* Prints a warning if the network is expected to be unbalanced or to blow up. */
+void theory_warn(const Theory *theory);
+
+static inline const Point *theory_fixed_point(const Theory *theory, const Prediction *prediction) {
+    return &prediction->fixed_points[theory->epoch_count - 1];
+}
+
+/* Adds the members of the JSON object, without its braces. */
+void theory_add_json(const Theory *theory, Text *json);
+void theory_add_text(const Theory *theory, Text *text);
+
+/* Members for a point's rates, and for a matrix of covariances. */
+void json_rates(Text *json, const char *key, const Model *model, const double *rates);
+void json_covariances(Text *json, const char *key, const Theory *theory, const Point *point, CovarianceKind kind);
