@@ -32,13 +32,8 @@ INLINE Floats leading(uint32_t count, Floats a, Floats b) { return choose((Words
 
 INLINE Floats load_counts(const uint8_t *counts) { return (Floats){counts[0], counts[1], counts[2], counts[3]}; }
 
-INLINE void gather(const float *records, size_t width, const uint16_t *at, Floats *fields) {
-    UNROLL for (size_t f = 0; f < width; f++)
-        fields[f] = (Floats){records[width * at[0] + f], records[width * at[1] + f], records[width * at[2] + f], records[width * at[3] + f]};
-}
+INLINE Floats even_lanes(Floats a, Floats b) { return (Floats){a[0], a[2], b[0], b[2]}; }
 
-INLINE void gather_pairs(const float *records, const uint16_t *at, Floats *fields) { gather(records, 2, at, fields); }
-
-INLINE void gather_quads(const float *records, const uint16_t *at, Floats *fields) { gather(records, 4, at, fields); }
+INLINE Floats odd_lanes(Floats a, Floats b) { return (Floats){a[1], a[3], b[1], b[3]}; }
 
 const Kernels kernels_portable = KERNEL_TABLE("portable");

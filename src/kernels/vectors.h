@@ -31,9 +31,9 @@ INLINE unsigned lanes_negative(Floats a);
 /* The first `count` lanes of a, and the rest of b. */
 INLINE Floats leading(uint32_t count, Floats a, Floats b);
 INLINE Floats load_counts(const uint8_t *counts);
-/* fields[f][lane] = records[width * at[lane] + f], for a width of 2 or 4. */
-INLINE void gather_pairs(const float *records, const uint16_t *at, Floats *fields);
-INLINE void gather_quads(const float *records, const uint16_t *at, Floats *fields);
+/* Within each group of four lanes: a0 a2 b0 b2, and a1 a3 b1 b3. */
+INLINE Floats even_lanes(Floats a, Floats b);
+INLINE Floats odd_lanes(Floats a, Floats b);
 
 INLINE Floats splat(float value) { return value - (Floats){0}; }
 
@@ -41,13 +41,6 @@ INLINE Floats load(const float *from) {
     Floats vector;
     memcpy(&vector, from, sizeof vector);
     return vector;
-}
-
-/* The bits of two floats. */
-INLINE double load_pair(const float *records, size_t at) {
-    double pair;
-    memcpy(&pair, records + 2 * at, sizeof pair);
-    return pair;
 }
 
 INLINE void store(float *to, Floats vector) { memcpy(to, &vector, sizeof vector); }

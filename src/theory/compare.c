@@ -157,7 +157,7 @@ static void add_projection_rows(const Judge *judge) {
         add_row(judge, (Row){"j", spec->name, "mV", measured->j_mean[k], error, AT_END(&judge->paper, j, k), AT_END(&judge->finite, j, k)},
                 2, fabs(spec->j.mean) / 10, 0);
         add_row(judge, (Row){"cov(j, r_pre)", spec->name, "mV Hz", measured->j_rate_covariance[k], error * measured->rate_sd[spec->from], NAN,
-                             1000 * AT_END(&judge->finite, j_rate_covariance, k)}, 3, fabs(measured->j_mean[k]) * measured->rate[spec->from], LEAST_WINDOWS);
+                             1000 * AT_END(&judge->finite, j_rate_covariance, k)}, 6, fabs(measured->j_mean[k]) * measured->rate[spec->from] / 20, LEAST_WINDOWS);
     }
 }
 

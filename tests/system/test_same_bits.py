@@ -1,0 +1,55 @@
+"""Results do not depend on ranks, kernels, transports or recording."""
+
+import numpy as np
+import pytest
+
+import cases
+from support import KERNELS, assert_same, attributes, datasets, run, spikes
+
+
+def test_the_model_is_as_awkward_as_intended(unbroken):
+    for group, cells in {"e": 807, "i": 202, "tiny": 2, "burst": 605}.items():
+        assert np.count_nonzero(spikes(unbroken, group)[0] == 1501) == cells
+    assert len(spikes(unbroken, "silent")[0]) == 0
+    steps, ids = spikes(unbroken, "y")
+    assert np.any((np.diff(steps) == 0) & (np.diff(ids) == 0))
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 5])
+def test_any_number_of_ranks(unbroken, out, ranks):
+    assert_same(unbroken, run(cases.everything(), out, ranks=ranks))
+    assert attributes(out)["ranks"] == ranks
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_any_kernel(unbroken, out, kernel):
+    assert_same(unbroken, run(cases.everything(), out, env={"POISE_KERNEL": kernel}))
+    assert attributes(out)["kernel"] == kernel
+
+
+def test_tcp_transport(unbroken, out):
+    tcp = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+    assert_same(unbroken, run(cases.everything(), out, ranks=2, env=tcp))
+
+
+def test_any_recording(unbroken, out):
+    record = {"interval": "0.7 ms", "spikes": ["e"], "synapses": {"projections": ["ee", "ei", "ii", "iy"], "times": ["3 ms", "end"]},
+              "traces": {"interval": "0.1 ms", "cells": {"i": 9}, "weights": {"ii": 50, "iy": 20}}}
+    run({**cases.everything(), "record": record}, out)
+    assert_same(unbroken, out, "spikes/e/")
+    assert_same(unbroken, out, "statistics/")
+    for name in record["synapses"]["projections"]:
+        path = f"synapses/{name}/j"
+        assert datasets(out, path)[path][-1].tobytes() == datasets(unbroken, path)[path][-1].tobytes()
+
+
+@pytest.mark.parametrize("model", ["kohonen", "homeostatic"])
+def test_rows_of_several_blocks(tmp_path, model):
+    settings = {"size": 6001, "duration": "0.9 s", "record.synapses": {"projections": ["ee", "ei"]}}
+    first = run(model, tmp_path / "1.h5", settings=settings)
+    assert_same(first, run(model, tmp_path / "2.h5", settings=settings, ranks=2, env={"POISE_KERNEL": KERNELS[len(KERNELS) // 2]}))
+
+
+def test_the_seed_matters_in_all_its_bits(unbroken, out):
+    run({**cases.everything(), "seed": 5}, out)
+    assert not np.array_equal(spikes(out, "x")[0][:50], spikes(unbroken, "x")[0][:50])
