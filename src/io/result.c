@@ -62,6 +62,7 @@ static void describe_statistics(File *file, const Model *model, const ResultCont
         h5_put(file, &layout, measured_length(model, field->extent), measured_values(&contents->summary.measured, field));
     }
     h5_set_number(file, "/statistics", "checksum", ELEMENT_U64, &(uint64_t){summary_checksum(model, &contents->summary)});
+    H5_SET_REAL(file, "/statistics", "window_ms", model->window);
     const char *names[MAX_PROJECTIONS];
     for (int g = 0; g < model->group_count; g++) {
         names[g] = model->groups[g].name;

@@ -85,9 +85,11 @@ typedef struct {
 /* Uncoupled cells with different constant inputs, for the finite-size theory. */
 typedef struct {
     Membrane membrane;
+    bool with_traces;
     float trace_decay;
     float bias[PROBE_CELLS], v[PROBE_CELLS], trace[PROBE_CELLS];
-    float spikes[PROBE_CELLS], trace_at_spikes[PROBE_CELLS]; /* sums */
+    int32_t spikes[PROBE_CELLS];         /* in the last call */
+    float trace_at_spikes[PROBE_CELLS]; /* added to */
 } Probes;
 
 typedef struct {

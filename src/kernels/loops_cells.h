@@ -94,26 +94,33 @@ static int64_t sum_current(const Channel *channel, uint32_t count) {
     return total;
 }
 
-static void advance_probes(Probes *probes, const float *input, size_t steps) {
+INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool with_traces) {
     const Membrane membrane = probes->membrane;
     const Floats trace_decay = splat(probes->trace_decay), zero = {0};
     for (size_t first = 0; first < PROBE_CELLS; first += (size_t)MOST_WAYS * LANES) {
         Floats v[MOST_WAYS], drive[MOST_WAYS];
+        Ints spikes[MOST_WAYS] = {0};
         EACH_WAY(k, MOST_WAYS) v[k] = load(probes->v + first + k * LANES);
         for (size_t step = 0; step < steps; step++) {
             EACH_WAY(k, MOST_WAYS) drive[k] = load(probes->bias + first + k * LANES) + input[step];
             advance_voltages(&membrane, v, drive);
             EACH_WAY(k, MOST_WAYS) {
                 size_t i = first + k * LANES;
-                Floats trace = fused(load(probes->trace + i), trace_decay, splat(1e-20F)); /* never denormal */
                 Ints fires = v[k] >= membrane.threshold;
-                Floats spike = choose(fires, splat(1), zero);
                 v[k] = choose(fires, splat(membrane.reset), v[k]);
-                store(probes->trace_at_spikes + i, fused(spike, trace, load(probes->trace_at_spikes + i)));
-                store(probes->spikes + i, load(probes->spikes + i) + spike);
-                store(probes->trace + i, trace + spike);
+                spikes[k] -= fires;
+                if (!with_traces)
+                    continue;
+                Floats trace = fused(load(probes->trace + i), trace_decay, splat(1e-20F)); /* never denormal */
+                store(probes->trace_at_spikes + i, load(probes->trace_at_spikes + i) + choose(fires, trace, zero));
+                store(probes->trace + i, trace + choose(fires, splat(1), zero));
             }
         }
         EACH_WAY(k, MOST_WAYS) store(probes->v + first + k * LANES, v[k]);
+        memcpy(probes->spikes + first, spikes, sizeof spikes);
     }
+}
+
+static void advance_probes(Probes *probes, const float *input, size_t steps) {
+    probes->with_traces ? run_probes(probes, input, steps, true) : run_probes(probes, input, steps, false);
 }

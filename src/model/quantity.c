@@ -120,7 +120,8 @@ static Word with_unit(double value, const char *unit) {
 Word quantity_format(double value, Dimension dimension) {
     static const char *const base_units[] = {[UNIT_NONE] = "", [UNIT_VOLTAGE] = "", [UNIT_TIME] = " ms",
                                              [UNIT_RATE] = " kHz", [UNIT_CURRENT] = " mV/ms"};
-    Word familiar = dimension == UNIT_RATE ? with_unit(value * 1000, " Hz") : with_unit(value / 1000, " s");
+    Word familiar;
+    snprintf(familiar.text, sizeof familiar.text, "%.15g %s", dimension == UNIT_RATE ? value * 1000 : value / 1000, dimension == UNIT_RATE ? "Hz" : "s");
     double parsed = 0;
     if ((dimension == UNIT_RATE || value >= 1000) && !quantity_parse(familiar.text, dimension, &parsed) && parsed == value)
         return familiar;

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* The allowances bound the time, to about 10 s for a model with one epoch. */
-enum { MOST_POPULATIONS = 8, MOST_EPOCHS = 16, LEAST_SOURCES = 50, TABLES_PER_EPOCH = 90, STEPS_PER_SEARCH = 4000 };
+enum { MOST_POPULATIONS = 8, MOST_EPOCHS = 16, LEAST_SOURCES = 50, TABLES_PER_EPOCH = 200, STEPS_PER_SEARCH = 4000 };
 #define STEP_TOLERANCE 5e-4
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "theory/linalg.h"
 
+#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_integration.h>
 #include <string.h>
 
@@ -15,22 +16,30 @@ void nodes_quadrature(double *quantiles, double *shares) {
         gsl_integration_fixed_free(rule);
 }
 
-/* Half the noise that an average cell gets if populations fire at 10 Hz. */
-static double typical_noise(const Model *model) {
-    double noise = 0;
+/* No further out than the cells that one cell hears from reach. Past that the tail stands for synapses that a
+ * cell does not have, and rules that favour fast sources would feed on it. */
+static double node_quantile(const Model *model, int population, double quantile) {
+    double p = 0;
     for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count; spec++)
-        noise += projection_density(model, spec) * spec->j.mean * spec->j.mean * (spec->from < model->population_count ? 0.01 : model->groups[spec->from].rate);
-    return fmax(noise / model->population_count / 2, 1e-3);
+        p = spec->from == population ? fmax(p, spec->p) : p;
+    double sampled = fmax(p * model->groups[population].size, 100);
+    return copysign(fmin(fabs(quantile), gsl_cdf_ugaussian_Qinv(0.5 / sampled)), quantile);
 }
 
 Nodes nodes_create(Pool *pool, const Model *model, const Spectra *spectra) {
     size_t count = (size_t)model->population_count * NODES, all = (size_t)model->group_count * NODES;
-    Nodes nodes = {.model = model, .spectra = spectra, .responses = responses_create(pool, model, typical_noise(model)), .count = count,
-                   .inputs = NEW(pool, double, count), .cells = NEW(pool, Response, all), .curves = NEW(pool, Curve, count),
-                   .gains = NEW(pool, double, all * input_count(model)), .group_rates = NEW(pool, double, model->group_count),
+    Nodes nodes = {.model = model, .spectra = spectra, .responses = responses_create(pool, model), .count = count,
+                   .noise = NEW(pool, double, count * MAX_NOISE_CLASSES), .noise_gaps = NEW(pool, double, count * MAX_NOISE_CLASSES),
+.drives = NEW(pool, Drive, count), .wirings = NEW(pool, NodeWiring, model->projection_count),
+.inputs = NEW(pool, double, count), .cells = NEW(pool, Response, all), .curves = NEW(pool, Curve, count),
+                   .gains = NEW(pool, double, count * input_count(model)), .group_gains = NEW(pool, double, (size_t)model->group_count * input_count(model)), .group_rates = NEW(pool, double, model->group_count),
                    .residuals = NEW(pool, double, count), .trial = NEW(pool, double, count), .step = NEW(pool, double, count),
                    .sensitivities = NEW(pool, double, count * all), .jacobian = NEW(pool, double, count * count)};
-    nodes_quadrature(nodes.quantiles, nodes.shares);
+    double quantiles[NODES];
+    nodes_quadrature(quantiles, nodes.shares);
+    nodes.quantiles = NEW(pool, double, count);
+    for (size_t node = 0; node < count; node++)
+        nodes.quantiles[node] = node_quantile(model, (int)(node / NODES), quantiles[node % NODES]);
     return nodes;
 }
 
@@ -40,71 +49,26 @@ void nodes_guess(Nodes *nodes, const double *rates) {
     nodes->solved = false;
 }
 
-/* What one node gets from all its sources. */
-typedef struct {
-    double mean, variance; /* over the cells that it is one of */
-    double noise[MAX_NOISE_CLASSES];
-} Drive;
-
-/* The variance, per cell of the source, of what a random connection with a random weight passes on. */
-static double scatter_of(const Nodes *nodes, const NodeWeights *weights, int k, size_t pair) {
-    const ProjectionSpec *spec = &nodes->model->projections[k];
-    double mean = weights[k].mean[pair], sd = weights[k].sd[pair];
-    return projection_density(nodes->model, spec) * nodes->shares[pair % NODES] * ((1 - spec->p) * mean * mean + sd * sd);
-}
-
-static double coupling_of(const Nodes *nodes, const NodeWeights *weights, int k, size_t pair) {
-    const Model *model = nodes->model;
-    return sqrt((double)model->size) * projection_density(model, &model->projections[k]) * nodes->shares[pair % NODES] * weights[k].mean[pair];
-}
-
-static Drive drive_of(const Nodes *nodes, const NodeWeights *weights, size_t node) {
-    const Model *model = nodes->model;
-    Drive drive = {.mean = nodes->epoch->injected[node / NODES]};
-    for (int k = 0; k < model->projection_count; k++) {
-        const ProjectionSpec *spec = &model->projections[k];
-        for (size_t pre = 0; (size_t)spec->to == node / NODES && pre < NODES; pre++) {
-            size_t pair = node % NODES * NODES + pre;
-            double rate = nodes->cells[(size_t)spec->from * NODES + pre].rate, scatter = scatter_of(nodes, weights, k, pair);
-            drive.mean += coupling_of(nodes, weights, k, pair) * rate;
-            drive.variance += scatter * rate * rate;
-            drive.noise[responses_class_of(nodes->responses, spec->from)] += scatter * rate;
-        }
-    }
-    return drive;
-}
-
 /* Sets the rates from `inputs`, and returns how far the inputs that those rates give are from them. */
 static double evaluate(Nodes *nodes, const NodeWeights *weights, const double *inputs) {
     for (size_t node = 0; node < nodes->count; node++)
         nodes->cells[node] = curve_at(&nodes->curves[node], inputs[node]);
+    drive_update(nodes, weights);
     double squares = 0;
     for (size_t node = 0; node < nodes->count; node++) {
-        Drive drive = drive_of(nodes, weights, node);
-        nodes->residuals[node] = drive.mean + nodes->quantiles[node % NODES] * sqrt(drive.variance) - inputs[node];
+        nodes->residuals[node] = nodes->drives[node].input - inputs[node];
         squares += nodes->residuals[node] * nodes->residuals[node];
     }
     return sqrt(squares);
 }
 
-/* `sensitivities` is d(input)/d(rate), and `jacobian` one less d(input)/d(input). */
+/* `jacobian` is one less d(input)/d(input). */
 static void linearise(Nodes *nodes, const NodeWeights *weights) {
-    const Model *model = nodes->model;
-    size_t all = (size_t)model->group_count * NODES;
-    memset(nodes->sensitivities, 0, nodes->count * all * sizeof(double));
-    for (size_t node = 0; node < nodes->count; node++) {
-        double sd = sqrt(drive_of(nodes, weights, node).variance), *row = nodes->sensitivities + node * all;
-        for (int k = 0; k < model->projection_count; k++) {
-            for (size_t pre = 0; (size_t)model->projections[k].to == node / NODES && pre < NODES; pre++) {
-                size_t pair = node % NODES * NODES + pre, source = (size_t)model->projections[k].from * NODES + pre;
-                row[source] += coupling_of(nodes, weights, k, pair);
-                if (sd > 0)
-                    row[source] += nodes->quantiles[node % NODES] * scatter_of(nodes, weights, k, pair) * nodes->cells[source].rate / sd;
-            }
-        }
+    size_t all = (size_t)nodes->model->group_count * NODES;
+    drive_differentiate(nodes, weights);
+    for (size_t node = 0; node < nodes->count; node++)
         for (size_t source = 0; source < nodes->count; source++)
-            nodes->jacobian[node * nodes->count + source] = (source == node) - row[source] * nodes->cells[source].slope;
-    }
+            nodes->jacobian[node * nodes->count + source] = (source == node) - nodes->sensitivities[node * all + source] * nodes->cells[source].slope;
 }
 
 /* Newton's method with a line search, at fixed noise. */
@@ -129,39 +93,55 @@ static bool solve_inputs(Nodes *nodes, const NodeWeights *weights) {
     return misfit <= 1e-6;
 }
 
+/* Moving the noise all the way to what the rates give can overshoot. Aitken's rule sets the share from the last
+ * two gaps. */
+static double relax_noise(Nodes *nodes, double share) {
+    double along = 0, squares = 0;
+    for (size_t i = 0; i < nodes->count * MAX_NOISE_CLASSES; i++) {
+        double gap = nodes->drives[i / MAX_NOISE_CLASSES].noise[i % MAX_NOISE_CLASSES] - nodes->noise[i], turn = gap - nodes->noise_gaps[i];
+        along -= nodes->shares[i / MAX_NOISE_CLASSES % NODES] * nodes->noise_gaps[i] * turn;
+        squares += nodes->shares[i / MAX_NOISE_CLASSES % NODES] * turn * turn;
+        nodes->noise_gaps[i] = gap;
+    }
+    share = share > 0 && squares > 0 ? fmax(fmin(share * along / squares, 1), 0.1) : 1;
+    for (size_t i = 0; i < nodes->count * MAX_NOISE_CLASSES; i++)
+        nodes->noise[i] = fmax(nodes->noise[i] + share * nodes->noise_gaps[i], 0);
+    return share;
+}
+
 /* Returns the largest relative change of a node's noise, or NaN. */
-static double renew_noise(Nodes *nodes, const NodeWeights *weights) {
+static double renew_curves(Nodes *nodes) {
     double change = 0;
     for (size_t node = 0; node < nodes->count; node++) {
-        Drive drive = drive_of(nodes, weights, node);
         Curve *curve = &nodes->curves[node];
         double before = curve->spread;
-        nodes->out_of_tables = !responses_curve(nodes->responses, (int)(node / NODES), drive.noise, curve);
+        nodes->out_of_tables = !responses_curve(nodes->responses, (int)(node / NODES), nodes->noise + node * MAX_NOISE_CLASSES, curve);
         if (nodes->out_of_tables)
             return NAN;
         change = fmax(change, fabs(before / curve->spread - 1));
         if (!nodes->solved)
-            nodes->inputs[node] = curve->rheobase + nodes->quantiles[node % NODES] * sqrt(drive.variance);
+            nodes->inputs[node] = curve->rheobase + nodes->quantiles[node] * nodes->input_sd[node / NODES];
     }
     return change;
 }
 
 static bool find_gains(Nodes *nodes, const NodeWeights *weights) {
-    size_t inputs = input_count(nodes->model), all = (size_t)nodes->model->group_count * NODES;
+    size_t inputs = input_count(nodes->model), groups = (size_t)nodes->model->group_count;
     linearise(nodes, weights);
-    for (size_t node = 0; node < all; node++) {
-        for (size_t x = 0; x < inputs; x++) {
-            double *gain = &nodes->gains[node * inputs + x];
-            *gain = node >= nodes->count && (node - nodes->count) / NODES == x;
-            for (size_t pre = 0; node < nodes->count && pre < NODES; pre++)
-                *gain += nodes->sensitivities[node * all + nodes->count + x * NODES + pre];
-        }
-    }
+    memset(nodes->gains, 0, nodes->count * inputs * sizeof(double));
+    for (size_t node = 0; node < nodes->count; node++)
+        for (size_t source = 0; source < inputs * NODES; source++)
+            nodes->gains[node * inputs + source / NODES] += nodes->sensitivities[node * groups * NODES + nodes->count + source];
     if (!linalg_solve(nodes->jacobian, nodes->count, nodes->gains, inputs))
         return false;
-    for (size_t node = 0; node < nodes->count; node++)
-        for (size_t x = 0; x < inputs; x++)
-            nodes->gains[node * inputs + x] *= nodes->cells[node].slope;
+    for (size_t g = 0; g < groups; g++) {
+        for (size_t x = 0; x < inputs; x++) {
+            double *gain = &nodes->group_gains[g * inputs + x];
+            *gain = g == groups - inputs + x;
+            for (size_t node = g * NODES; node < LESSER((g + 1) * NODES, nodes->count); node++)
+                *gain += nodes->shares[node % NODES] * nodes->cells[node].slope * nodes->gains[node * inputs + x];
+        }
+    }
     return true;
 }
 
@@ -179,8 +159,11 @@ static bool find_group_rates(Nodes *nodes) {
 bool nodes_solve(Nodes *nodes, const NodeWeights *weights) {
     for (size_t node = nodes->count; node < (size_t)nodes->model->group_count * NODES; node++)
         nodes->cells[node].rate = nodes->epoch->input_rates[node / NODES];
-    for (int round = 0; round < 60; round++) {
-        double change = renew_noise(nodes, weights);
+    drive_update(nodes, weights);
+    double share = 0;
+    for (int round = 0; round < 100; round++) {
+        share = relax_noise(nodes, share);
+        double change = renew_curves(nodes) / share;
         nodes->solved = !isnan(change) && solve_inputs(nodes, weights) && find_group_rates(nodes);
         if (!nodes->solved)
             return false;
@@ -199,15 +182,18 @@ static bool is_stable(Nodes *nodes, const NodeWeights *weights) {
 }
 
 static void average_projection(const Nodes *nodes, const NodeWeights *weights, int k, Point *point) {
-    int from = nodes->model->projections[k].from;
-    double product = 0;
+    const ProjectionSpec *spec = &nodes->model->projections[k];
+    double total = 0, rate = 0, product = 0;
     for (size_t pair = 0; pair < PAIRS; pair++) {
-        double share = nodes->shares[pair / NODES], rate = nodes->cells[(size_t)from * NODES + pair % NODES].rate;
-        point->currents[k] += share * coupling_of(nodes, weights, k, pair) * rate;
-        point->j[k] += share * nodes->shares[pair % NODES] * weights[k].mean[pair];
-        product += share * nodes->shares[pair % NODES] * weights[k].mean[pair] * rate;
+        double share = nodes->shares[pair / NODES] * nodes->shares[pair % NODES] * nodes->wirings[k].counts[pair];
+        total += share;
+        point->j[k] += share * weights[k].mean[pair];
+        rate += share * nodes->cells[(size_t)spec->from * NODES + pair % NODES].rate;
+        product += share * weights[k].mean[pair] * nodes->cells[(size_t)spec->from * NODES + pair % NODES].rate;
     }
-    double covariance = product - point->j[k] * point->rates[from];
+    point->j[k] /= total;
+    point->currents[k] = sqrt((double)nodes->model->size) * projection_density(nodes->model, spec) * product;
+    double covariance = (product - point->j[k] * rate) / total;
     point->j_rate_covariance[k] = fabs(covariance) > 1e-12 * fabs(product) ? covariance : 0;
 }
 
@@ -222,11 +208,8 @@ Point nodes_point(Nodes *nodes, const NodeWeights *weights, Pool *pool, bool wit
     point.rate_sd = NEW(pool, double, model->population_count);
     point.mean_input = NEW(pool, double, model->population_count);
     point.j_rate_covariance = NEW(pool, double, model->projection_count);
-    for (size_t g = 0; g < (size_t)model->group_count; g++) {
-        point.rates[g] = nodes->group_rates[g];
-        for (size_t i = 0; i < NODES * inputs; i++)
-            point.gains[g * inputs + i % inputs] += nodes->shares[i / inputs] * nodes->gains[g * NODES * inputs + i];
-    }
+    memcpy(point.rates, nodes->group_rates, (size_t)model->group_count * sizeof(double));
+    memcpy(point.gains, nodes->group_gains, (size_t)model->group_count * inputs * sizeof(double));
     for (size_t node = 0; node < nodes->count; node++) {
         double share = nodes->shares[node % NODES], deviation = nodes->cells[node].rate - point.rates[node / NODES];
         point.node_rates[node] = nodes->cells[node].rate;
@@ -248,15 +231,21 @@ void nodes_drift(const Nodes *nodes, const NodeWeights *weights, int projection,
     for (int pre = 0; pre < NODES; pre++)
         evoked += nodes->shares[pre] * weights[projection].mean[post * NODES + pre];
     evoked *= target->slope / sqrt((double)model->size) / (1 + model->groups[spec->from].tau_syn / model->tau_stdp);
+    /* The populations' covariance is shared out over pairs of nodes in proportion to their rates. */
+    double pairing_times[TERM_COUNT];
+    for (int term = FIRST_PAIRING; term < TERM_COUNT; term++) {
+        const double *rates = nodes->group_rates, *gains = nodes->group_gains;
+        double product = rates[trace_is_post(term) ? spec->to : spec->from] * rates[spike_is_post(term) ? spec->to : spec->from];
+        double covariance = spectra_pairing(nodes->spectra, projection, term, rates, gains + (size_t)spec->from * inputs, gains + (size_t)spec->to * inputs);
+        pairing_times[term] = model->tau_stdp + (product > 0 ? covariance / product : 0);
+    }
     for (size_t pre = 0; pre < NODES; pre++) {
-        size_t source_node = (size_t)spec->from * NODES + pre;
-        const Response *source = &nodes->cells[source_node];
+        const Response *source = &nodes->cells[(size_t)spec->from * NODES + pre];
         double factors[TERM_COUNT] = {[TERM_DRIFT] = 1, [TERM_PRE] = source->rate, [TERM_POST] = target->rate,
                                       [TERM_XPRE_POST] = evoked * source->rate, [TERM_XPRE_PRE] = source->trace_excess * source->rate,
                                       [TERM_XPOST_POST] = target->trace_excess * target->rate};
         for (int term = FIRST_PAIRING; term < TERM_COUNT; term++)
-            factors[term] += model->tau_stdp * (trace_is_post(term) ? target : source)->rate * (spike_is_post(term) ? target : source)->rate +
-                             spectra_pairing(nodes->spectra, projection, term, nodes->group_rates, nodes->gains + source_node * inputs, nodes->gains + target_node * inputs);
+            factors[term] += pairing_times[term] * (trace_is_post(term) ? target : source)->rate * (spike_is_post(term) ? target : source)->rate;
         for (int power = 0; power < COEFFICIENTS; power++) {
             drifts[pre][power] = 0;
             for (int term = 0; term < TERM_COUNT; term++)

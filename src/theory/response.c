@@ -11,7 +11,11 @@
 #define BEND 2.0
 #define FIRST (-1.57)
 #define PITCH 0.0805
-#define LATTICE 0.45  /* in log(1 + intensity / typical) */
+/* A site of the lattice is the total intensity, and for each class but the first, the share of the classes
+ * before it. */
+#define LEVEL_STEP 0.5    /* in log(1 + total / FAINT_NOISE) */
+#define FAINT_NOISE 0.01  /* mV^2/ms */
+#define SHARE_STEPS 4.0
 #define PATH_MS 200e3 /* of noise that each table is integrated over */
 enum { MOST_STEPS = 4000000, RUN = 8192 };
 
@@ -25,8 +29,9 @@ typedef struct Table {
 struct Responses {
     Pool *pool;
     const Model *model;
-    double dt, typical_noise;
+    double dt;
     size_t steps;
+    bool with_traces; /* only rules that pair a cell with itself need them */
     int class_count, classes[MAX_GROUPS], allowance;
     double taus[MAX_NOISE_CLASSES];
     float *paths[MAX_NOISE_CLASSES]; /* of unit intensity */
@@ -48,9 +53,9 @@ static float *make_path(const Responses *responses, double tau) {
     return path;
 }
 
-Responses *responses_create(Pool *pool, const Model *model, double typical_noise) {
+Responses *responses_create(Pool *pool, const Model *model) {
     Responses *responses = NEW(pool, Responses, 1);
-    *responses = (Responses){.pool = pool, .model = model, .typical_noise = typical_noise};
+    *responses = (Responses){.pool = pool, .model = model};
     double fastest = 1;
     for (int g = 0; g < model->group_count; g++) {
         double tau = model->groups[g].tau_syn;
@@ -63,6 +68,8 @@ Responses *responses_create(Pool *pool, const Model *model, double typical_noise
         responses->class_count += *found == responses->class_count;
         fastest = fmin(fastest, g < model->population_count ? fmin(tau, model->groups[g].neuron.tau_m) : tau);
     }
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count; spec++)
+        responses->with_traces |= polynomial_degree(spec->rule.terms[TERM_XPRE_PRE]) >= 0 || polynomial_degree(spec->rule.terms[TERM_XPOST_POST]) >= 0;
     responses->dt = fmax(model->dt, fastest / 10);
     responses->steps = round_up((uint64_t)fmin(PATH_MS / responses->dt + 1, MOST_STEPS), RUN);
     return responses;
@@ -84,17 +91,19 @@ static double spread_of(const Responses *responses, const Neuron *neuron, const 
 
 static void fill_table(Responses *responses, Table *table) {
     const Neuron *neuron = table->neuron;
-    double noise[MAX_NOISE_CLASSES], spikes[PROBE_CELLS] = {0}, traces[PROBE_CELLS] = {0}, tau = responses->model->tau_stdp;
+    double noise[MAX_NOISE_CLASSES], spikes[PROBE_CELLS] = {0}, traces[PROBE_CELLS] = {0}, tau = responses->model->tau_stdp, total = FAINT_NOISE * expm1(LEVEL_STEP * table->site[0]);
     for (int c = 0; c < responses->class_count; c++) {
-        noise[c] = responses->typical_noise * expm1(LATTICE * table->site[c]);
+        noise[c] = total * ((c + 1 < responses->class_count ? table->site[c + 1] : SHARE_STEPS) - (c ? table->site[c] : 0)) / SHARE_STEPS;
         responses->paths[c] = responses->paths[c] ? responses->paths[c] : make_path(responses, responses->taus[c]);
     }
-    Probes probes = {.membrane = membrane_of(neuron, responses->dt, 0), .trace_decay = (float)fmax(1 - responses->dt / tau, 0)};
+    Probes probes = {.membrane = membrane_of(neuron, responses->dt, 0), .with_traces = responses->with_traces, .trace_decay = (float)fmax(1 - responses->dt / tau, 0)};
     for (int i = 0; i < PROBE_CELLS; i++) {
         probes.bias[i] = (float)(probes.membrane.bias + rheobase_of(neuron) + spread_of(responses, neuron, noise) * BEND * sinh(FIRST + PITCH * i));
         probes.v[i] = (float)neuron->v_re;
     }
-    for (size_t first = 0; first < responses->steps; first += RUN) {
+    /* Strong noise comes with high rates, which take less time to count. */
+    size_t steps = round_up((uint64_t)((double)responses->steps * fmax(fmin(pow(neuron->v_th - neuron->v_re, 2) / neuron->tau_m / total, 1), 0.05)), RUN);
+    for (size_t first = 0; first < steps; first += RUN) {
         float input[RUN] = {0};
         for (int c = 0; c < responses->class_count; c++) {
             float amplitude = (float)sqrt(noise[c]);
@@ -105,13 +114,13 @@ static void fill_table(Responses *responses, Table *table) {
         for (int i = 0; i < PROBE_CELLS; i++) {
             spikes[i] += probes.spikes[i];
             traces[i] += probes.trace_at_spikes[i];
-            probes.spikes[i] = probes.trace_at_spikes[i] = 0;
+            probes.trace_at_spikes[i] = 0;
         }
     }
     for (int i = 0; i < PROBE_CELLS; i++) {
-        double rate = spikes[i] / ((double)responses->steps * responses->dt);
+        double rate = spikes[i] / ((double)steps * responses->dt);
         table->root_rates[i] = sqrt(rate);
-        table->trace_excess[i] = spikes[i] > 0 ? traces[i] / spikes[i] - tau * rate : 0;
+        table->trace_excess[i] = responses->with_traces && spikes[i] > 0 ? traces[i] / spikes[i] - tau * rate : 0;
     }
 }
 
@@ -138,17 +147,21 @@ bool responses_curve(Responses *responses, int population, const double *noise, 
     *curve = (Curve){.rheobase = rheobase_of(neuron), .spread = spread_of(responses, neuron, noise)};
     int site[MAX_NOISE_CLASSES] = {0};
     double fractions[MAX_NOISE_CLASSES] = {0};
+    double before[MAX_NOISE_CLASSES + 1] = {0};
+    for (int c = 0; c < responses->class_count; c++)
+        before[c + 1] = before[c] + noise[c];
+    double total = before[responses->class_count];
+    if (!(total < 1e12))
+        return false;
     for (int c = 0; c < responses->class_count; c++) {
-        double place = log1p(noise[c] / responses->typical_noise) / LATTICE;
-        if (!(place >= 0 && place < 100))
-            return false;
+        double place = c ? SHARE_STEPS * before[c] / (total + 1e-100) : log1p(total / FAINT_NOISE) / LEVEL_STEP;
         site[c] = (int)place;
         fractions[c] = place - site[c];
     }
     for (double above = 1; above > 0;) {
         int next = 0;
         for (int c = 1; c < responses->class_count; c++)
-            next = fractions[c] > fractions[next] ? c : next;
+            next = fractions[c] >= fractions[next] ? c : next; /* a tie must keep the shares ascending */
         curve->weights[curve->count] = above - fractions[next];
         if (!(curve->tables[curve->count++] = table_at(responses, neuron, site)))
             return false;

@@ -11,8 +11,8 @@ enum { MAX_NOISE_CLASSES = 8 };
 
 typedef struct Responses Responses;
 
-/* `typical_noise` sets where the lattice turns from linear to logarithmic. NULL if there are too many classes. */
-Responses *responses_create(Pool *pool, const Model *model, double typical_noise);
+/* NULL if there are too many classes. */
+Responses *responses_create(Pool *pool, const Model *model);
 int responses_class_of(const Responses *responses, int group);
 
 /* A cell's response at fixed noise. */

@@ -124,7 +124,7 @@ static Point judge_root(const System *system, const double *unknowns, Pool *scra
     point.exists = point.exists && find_eigenvalues(system, &point, scratch);
     if (point.exists && point.stable && point.eigenvalue_count && creal(point.eigenvalues[0]) > eigenvalue_noise(&point)) {
         point.stable = false;
-        point.note = "unstable: the weights move away from it";
+        point.note = "the weights move away from it";
     }
     return point;
 }

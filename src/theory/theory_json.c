@@ -51,7 +51,6 @@ static void add_distributions(Text *json, const Model *model, const Point *point
     add_by_population(json, "mean_input", model, point->mean_input, 1);
     add_by_projection(json, "j_rate_covariance", model, point->j_rate_covariance, 1000, false);
     json_open(json, "rate_distribution", '{');
-    json_array(json, "z", quantiles, NODES, 1, 1);
     json_array(json, "share", shares, NODES, 1, 1);
     json_open(json, "rates", '{');
     for (size_t a = 0; a < (size_t)model->population_count; a++)

@@ -1,0 +1,32 @@
+"""The poise-analysis command."""
+
+import argparse
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from poise._file import ResultError
+from poise._report import report
+from poise._result import Result
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="poise-analysis", description="Analyses results of the poise simulator.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('poise-analysis')}")
+    command = parser.add_subparsers(required=True, dest="command").add_parser("report", help="make a self-contained web page")
+    command.add_argument("result", type=Path, metavar="RESULT.h5")
+    command.add_argument("-o", "--output", type=Path, help="the page to write (default: the result's name with .html)")
+    arguments = parser.parse_args()
+    try:
+        with Result(arguments.result, partial=True) as result:
+            output = arguments.output or arguments.result.with_suffix(".html")
+            if output.exists() and output.samefile(result.path):
+                raise ResultError(f"the report would replace {output}, which is the result")
+            if (status := result.attributes["status"]) != "complete":
+                print(f"poise-analysis: warning: {result.path} is not complete ({status})", file=sys.stderr)
+            report(result, output)
+    except (ResultError, OSError) as error:
+        print(f"poise-analysis: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ResultError) else 1
+    print(f"Wrote {output}")
+    return 0

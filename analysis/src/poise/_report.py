@@ -1,0 +1,91 @@
+"""A result as one self-contained web page."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from poise import _program
+from poise._result import PathLike, Result
+
+STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.4rem; overflow-wrap: anywhere; } h2 { font-size: 1.15rem; margin-top: 2rem; }
+img { width: 100%; } .wide { overflow-x: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; }
+th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e2e2e2; }
+th:first-child, td:first-child, th:last-child, td:last-child { text-align: left; }
+pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px; }
+.verdict { padding: .7rem 1rem; font-size: 1.15rem; border-left: 6px solid #777; background: #f3f3f3; }
+.agrees { border-color: #0072B2; background: #e8f3fa; } .disagrees { border-color: #D55E00; background: #fdeee3; }
+"""
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        marked = ' class="disagrees"' if cells[-1] == "disagrees" else ""
+        return f"<tr{marked}>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return '<div class="wide"><table>' + line(header, "th") + "\n".join(line(row, "td") for row in rows) + "</table></div>"
+
+
+def _number(value: object, digits: int = 4) -> str:
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "–" if value is None else str(value)
+
+
+def _verdict(result: Result, check: Any) -> str:
+    theory = "finite-size theory" if check["judged_by"] == "finite_size" else "paper's theory"
+    judged = check["verdict"] in ("agrees", "disagrees")
+    sentence = f"The simulation {check['verdict']} with the {theory}." if judged else f"No verdict: {check['verdict']}."
+    style = check["verdict"] if judged else ""
+    if result.attributes["status"] != "complete":
+        sentence, style = f"Not complete: {result.attributes.get('cause', 'the run is unfinished')}. {sentence}", "disagrees"
+    notes = "".join(f"<li>{escape(note)}</li>" for note in check["notes"])
+    return f'<p class="verdict {style}">{escape(sentence)}</p><ul>{notes}</ul>'
+
+
+def _comparison(check: Any) -> str:
+    rows = [
+        [f"{row['quantity']} {row['name']}" + (f" ({row['units']})" if row["units"] else ""), _number(row["simulated"]), _number(row["standard_error"], 2),
+         _number(row["paper"]), _number(row["finite_size"]), _number(row["gap"], 2), _number(row["allowed_gap"], 2), row["verdict"]]
+        for row in check["rows"]
+    ]
+    return _table([f"from {check['start']:g} to {check['stop']:g} s", "simulated", "s.e.", "paper", "finite size", "gap", "allowed", "verdict"], rows)
+
+
+def _figures(result: Result, theory: Any, check: Any) -> Iterable[str]:
+    # Imported here, as Matplotlib takes a second to load and most uses of the package do not draw.
+    import matplotlib
+
+    from poise import _panels, _style
+
+    sections = [("Spikes", _panels.raster, None), ("Rates", _panels.rates, theory), ("Weights", _panels.weights, theory),
+                ("Balance of currents", _panels.currents, None), ("Distributions", _panels.distributions, None), ("Covariances", _panels.covariances, check)]
+    # A name with a $ in it is not a formula.
+    with matplotlib.rc_context({**_style.SETTINGS, "text.parse_math": False}):
+        for title, draw, given in sections:
+            if figure := draw(result, given):
+                image = io.BytesIO()
+                figure.savefig(image, format="png", dpi=150)
+                yield f'<h2>{title}</h2><img alt="{title}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+
+
+def report(result: Result, path: PathLike) -> None:
+    """Writes the page. If the run left out the finite-size theory, the poise program adds it where it is at hand."""
+    theory, check = result.theory, result.check
+    if theory["finite_size"] is None and _program.find_program():
+        theory, check = _program.theory(result), _program.ask("check", str(result.path.absolute()))
+    title = escape(result.path.name)
+    sizes = ", ".join(f"{count} {name}" for name, count in result.groups.items())
+    page = [
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>',
+        f"<style>{STYLE}</style><h1>{title}</h1>", _verdict(result, check), f"<p>{result.duration:g} s of {escape(sizes)} cells.</p>",
+        *_figures(result, theory, check), "<h2>Simulation beside theory</h2>", _comparison(check),
+        f"<h2>Model</h2><pre>{escape(result.model)}</pre>", "<h2>Provenance</h2>",
+        _table(["attribute", "value"], [[key, _number(value)] for key, value in result.attributes.items()]), "</html>",
+    ]
+    Path(path).write_text("\n".join(page), encoding="utf-8")

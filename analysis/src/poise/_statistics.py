@@ -1,0 +1,168 @@
+"""Statistics of recorded spikes, which are read a piece at a time.
+
+`start` defaults to the end of the burn-in, `stop` to the end of the run, and `window` to the model's. With those
+the definitions are the simulator's own. Counts use whole windows only.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.signal
+from numpy.typing import ArrayLike, NDArray
+
+from poise._result import TIME_SLACK, Floats, Integers, Result, chosen_cells, group_size
+
+LEAST_INTERVALS = 4
+BLOCK_COUNTS = 1 << 22  # cells times windows held at a time
+
+
+def _span(result: Result, start: float | None, stop: float | None) -> tuple[float, float]:
+    start, stop = result.burn_in if start is None else start, result.duration if stop is None else stop
+    if not 0 <= start < stop <= result.duration + TIME_SLACK:
+        raise ValueError(f"expected 0 <= start < stop <= {result.duration:g} s, got {start:g} and {stop:g}")
+    return start, stop
+
+
+def _windows(result: Result, window: float | None, start: float | None, stop: float | None) -> tuple[float, float, int]:
+    """The first window's start, their length and their number."""
+    start, stop = _span(result, start, stop)
+    window = result.window if window is None else window
+    if window <= 0 or (count := int((stop - start) / window + 1e-9)) < 2:
+        raise ValueError(f"two windows of {window:g} s do not fit between {start:g} and {stop:g} s")
+    return start, window, count
+
+
+def _window_of(times: Floats, start: float, window: float, count: int) -> Integers:
+    index: Integers = ((times - start - TIME_SLACK / 1000) // window).astype(np.int64)
+    return index.clip(0, count - 1)
+
+
+def _count_blocks(result: Result, group: str, cells: ArrayLike | None, windows: tuple[float, float, int]) -> Iterator[Floats]:
+    """Counts as [cell, window], for some windows at a time."""
+    start, window, count = windows
+    distinct, order = np.unique(chosen_cells(result, group, cells), return_inverse=True)
+    row_of = np.zeros(group_size(result, group), np.int64)
+    row_of[distinct] = np.arange(len(distinct))
+    step = max(BLOCK_COUNTS // max(len(order), 1), 1)
+    for first in range(0, count, step):
+        width, begin = min(step, count - first), start + first * window
+        counts = np.zeros(len(distinct) * width)
+        for times, ids in result.spike_chunks(group, cells, begin, begin + width * window):
+            counts += np.bincount(row_of[ids] * width + _window_of(times, begin, window, width), minlength=len(counts))
+        yield counts.reshape(len(distinct), width)[order]
+
+
+def _population_counts(result: Result, group: str, windows: tuple[float, float, int]) -> Floats:
+    start, window, count = windows
+    counts = np.zeros(count)
+    for times, _ in result.spike_chunks(group, None, start, start + count * window):
+        index = _window_of(times, start, window, count)
+        counts[index[0] : index[-1] + 1] += np.bincount(index - index[0])
+    return counts
+
+
+def _count_moments(result: Result, group: str, windows: tuple[float, float, int]) -> tuple[Floats, Floats]:
+    """Each cell's mean and variance."""
+    sums, squares, count = np.zeros(group_size(result, group)), np.zeros(group_size(result, group)), windows[2]
+    for counts in _count_blocks(result, group, None, windows):
+        sums += counts.sum(axis=1)
+        squares += (counts**2).sum(axis=1)
+    return sums / count, (squares - sums**2 / count) / (count - 1)
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    return np.asarray(np.divide(numerator, denominator, out=np.full(numerator.shape, np.nan), where=denominator > 0))
+
+
+def rates(result: Result, group: str, *, start: float | None = None, stop: float | None = None) -> Floats:
+    """Each cell's firing rate."""
+    start, stop = _span(result, start, stop)
+    counts = np.zeros(group_size(result, group))
+    for chunk in result.spike_chunks(group, None, start, stop):
+        counts += np.bincount(chunk.cells, minlength=len(counts))
+    return counts / (stop - start)
+
+
+def isi_cv(result: Result, group: str, *, start: float | None = None, stop: float | None = None) -> Floats:
+    """Each cell's sample sd of its interspike intervals over their mean; NaN with fewer than four intervals."""
+    size = group_size(result, group)
+    last, moments = np.full(size, np.nan), np.zeros((3, size))
+    for chunk in result.spike_chunks(group, None, *_span(result, start, stop)):
+        order = np.argsort(chunk.cells.astype(np.min_scalar_type(size)), kind="stable")
+        times, cells = chunk.times[order], chunk.cells[order]
+        firsts = np.diff(cells, prepend=-1) > 0
+        intervals = times - np.where(firsts, last[cells], np.roll(times, 1))
+        lasts = np.roll(firsts, -1)
+        last[cells[lasts]] = times[lasts]
+        known = ~np.isnan(intervals)
+        for power in range(3):
+            moments[power] += np.bincount(cells[known], intervals[known] ** power, size)
+    count, total, squares = moments
+    mean = np.where(count >= LEAST_INTERVALS, _ratio(total, count), np.nan)
+    return _ratio(np.sqrt(_ratio(np.maximum(squares - total * mean, 0), count - 1)), mean)
+
+
+def fano_factors(result: Result, group: str, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+    """Each cell's sample variance of its counts over their mean; NaN for a silent cell."""
+    mean, variance = _count_moments(result, group, _windows(result, window, start, stop))
+    return _ratio(variance, mean)
+
+
+def spike_counts(result: Result, group: str, cells: ArrayLike, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+    """The counts of the chosen cells, as [cell, window]."""
+    return np.hstack(list(_count_blocks(result, group, cells, _windows(result, window, start, stop))))
+
+
+def mean_covariance(result: Result, first: str, second: str, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> float:
+    """The count covariance averaged over all pairs of distinct cells, without forming them."""
+    windows = _windows(result, window, start, stop)
+    summed = np.cov(_population_counts(result, first, windows), _population_counts(result, second, windows))[0, 1]
+    if first == second:
+        summed -= _count_moments(result, first, windows)[1].sum()
+    pairs = result.groups[first] * (result.groups[second] - (first == second))
+    return float(summed / pairs) if pairs else np.nan
+
+
+def _sampled_pairs(result: Result, groups: tuple[str, str], sample: int, seed: int, windows: tuple[float, float, int]) -> tuple[Floats, Floats]:
+    """Each pair's covariance, and the product of its two variances."""
+    random, same = np.random.default_rng(seed), groups[0] == groups[1]
+    streams = []
+    for group in groups[: 1 if same else 2]:
+        size = group_size(result, group)
+        cells = np.sort(random.choice(size, min(sample, size), replace=False))
+        streams.append((group, cells))
+    start, window, count = windows
+    total = sum(len(cells) for _, cells in streams)
+    sums, products, step = np.zeros(total), np.zeros((total, total)), max(BLOCK_COUNTS // total, 1)
+    for first in range(0, count, step):
+        block = start + first * window, window, min(step, count - first)
+        counts = np.vstack([np.hstack(list(_count_blocks(result, group, cells, block))) for group, cells in streams])
+        sums += counts.sum(axis=1)
+        products += counts @ counts.T
+    matrix = (products - np.outer(sums, sums) / count) / (count - 1)
+    split = len(streams[0][1])
+    rows, columns = np.triu_indices(total, 1) if same else np.mgrid[:split, split:total].reshape(2, -1)
+    return matrix[rows, columns], matrix[rows, rows] * matrix[columns, columns]
+
+
+def covariances(result: Result, first: str, second: str, *, sample: int = 200, seed: int = 0, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+    """The count covariance of each pair of distinct cells, among `sample` drawn from each group."""
+    return _sampled_pairs(result, (first, second), sample, seed, _windows(result, window, start, stop))[0]
+
+
+def correlations(result: Result, first: str, second: str, *, sample: int = 200, seed: int = 0, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+    """The same pairs' correlation coefficients; NaN where a cell's count never varies."""
+    covariance, variances = _sampled_pairs(result, (first, second), sample, seed, _windows(result, window, start, stop))
+    return _ratio(covariance, np.sqrt(variances))
+
+
+def cross_spectrum(result: Result, first: str, second: str, *, resolution: float = 1.0, bin_width: float = 0.001, start: float | None = None, stop: float | None = None) -> tuple[Floats, NDArray[np.complex128]]:
+    """Frequencies, and the cross-spectrum of two groups' mean spike trains by Welch's method, both in Hz.
+
+    The density is two-sided, with the sign of the theory's: independent Poisson cells give rate / cells.
+    """
+    windows = _windows(result, bin_width, start, stop)
+    a, b = (_population_counts(result, group, windows) / result.groups[group] / bin_width for group in (first, second))
+    length = min(round(1 / (resolution * bin_width)), windows[2])
+    frequencies, density = scipy.signal.csd(b - b.mean(), a - a.mean(), 1 / bin_width, nperseg=length, detrend=False, return_onesided=False)
+    return frequencies[frequencies >= 0], density[frequencies >= 0]

@@ -1,0 +1,25 @@
+# Figure 1B, C: spikes in the asynchronous and the correlated state.
+size: 10000
+duration: 10 s
+
+populations:
+  e: {fraction: 0.8, tau_syn: 8 ms}
+  i: {fraction: 0.2, tau_syn: 4 ms}
+
+inputs:
+  x: {fraction: 0.2, tau_syn: 10 ms, rate: 10 Hz, correlation: 0}
+
+projections:
+  ee: {from: e, to: e, p: 0.1, j: 5,
+       plasticity: {rule: kohonen, eta: 0.1, beta: 2}}
+  ei: {from: i, to: e, p: 0.1, j: -100}
+  ie: {from: e, to: i, p: 0.1, j: 112.5}
+  ii: {from: i, to: i, p: 0.1, j: -250}
+  ex: {from: x, to: e, p: 0.1, j: 180}
+  ix: {from: x, to: i, p: 0.1, j: 135}
+
+record: {spikes: [e]}
+checkpoint: {final: false}
+
+sweep:
+  inputs.x.correlation: [0, 0.1]

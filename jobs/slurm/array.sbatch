@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Runs one point of a sweep in each task of an array. `poise plan MODEL` prints the range.
+#
+#     sbatch --array=0-9 array.sbatch MODEL FOLDER [poise options]
+#
+# Fill in the next two lines and remove a # from each. Keep this file beside run.sbatch, which does the work.
+##SBATCH --account=ACCOUNT
+##SBATCH --partition=PARTITION
+#SBATCH --job-name=poise-array
+#SBATCH --ntasks=1
+#SBATCH --mem-per-cpu=1G
+#SBATCH --time=04:00:00
+#SBATCH --signal=USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -euo pipefail
+
+# Slurm runs a copy of this script, but remembers where it came from.
+here=$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n '0,/^ *Command=/s/^ *Command=//p')")
+exec bash "$here/run.sbatch" "$@"

@@ -1,0 +1,47 @@
+/* A libFuzzer target for the model reader. Lines after a form feed are taken as --set arguments.
+ * Whatever is accepted must be written, read back, and written the same again. */
+#include "model/schema.h"
+#include "model/sweep.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void expect(bool holds, const char *text, const Error *error) {
+    if (holds)
+        return;
+    fprintf(stderr, "%s\n%s\n", text, error->message);
+    abort();
+}
+
+static void round_trip(const Node *root, Error *error) {
+    Model model, again;
+    if (model_read(&model, root, error)) {
+        const char *text = model_write(&model.pool, &model);
+        /* Counts of traced cells are written out as lists, which may pass the limits on size. */
+        if (model_read_text(&again, text, "stored", error))
+            expect(strcmp(text, model_write(&again.pool, &again)) == 0, text, error);
+        else
+            expect(strstr(error->message, "than the limit of"), text, error);
+        model_free(&again);
+    }
+    model_free(&model);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    Pool pool = {0};
+    Error error = {0};
+    char *bytes = memcpy(NEW(&pool, char, size + 1), data, size), *sets = memchr(bytes, '\f', size);
+    Node *root = tree_parse(&pool, bytes, sets ? (size_t)(sets++ - bytes) : size, "fuzz", &error);
+    while (sets && error_none(&error))
+        tree_assign(&pool, root, strsep(&sets, "\n"), &error);
+    size_t points = 0;
+    const char *values = NULL;
+    if (error_none(&error) && sweep_count(root, &points, &error) && points)
+        root = sweep_point(&pool, root, points - 1, &values, &error);
+    if (error_none(&error))
+        round_trip(root, &error);
+    expect(error_none(&error) || (error.status == STATUS_BAD_INPUT && *error.message), "no message", &error);
+    pool_free(&pool);
+    return 0;
+}
