@@ -11,8 +11,14 @@ def kohonen(eta=0.1, beta=2):
 
 def paper(j_ee=25, j_ei=-100, c=0, size=10000, seconds=10, **rules):
     """Settings that turn jobs/models/static.yaml into one of the paper's networks."""
-    return {"size": size, "duration": f"{seconds} s", "projections.ee.j": j_ee, "projections.ei.j": j_ei,
-            "inputs.x.correlation": c, **{f"projections.{name}.plasticity": rule for name, rule in rules.items()}}
+    return {
+        "size": size,
+        "duration": f"{seconds} s",
+        "projections.ee.j": j_ee,
+        "projections.ei.j": j_ei,
+        "inputs.x.correlation": c,
+        **{f"projections.{name}.plasticity": rule for name, rule in rules.items()},
+    }
 
 
 def projection(source, target, p, j, rule=None):
@@ -22,21 +28,49 @@ def projection(source, target, p, j, rule=None):
 def optogenetics(size=10000, c=0.1, seconds=300):
     sources = {"e1": (25, 112.5), "e2": (25, 112.5), "i": (-250, -250), "x": (180, 135)}
     projections = {
-        f"{target}_{source}": projection(source, target, 0.1, j[target == "i"], homeostatic(0.0007) if source == "i" and target != "i" else None)
-        for source, j in sources.items() for target in ("e1", "e2", "i")
+        f"{target}_{source}": projection(
+            source,
+            target,
+            0.1,
+            j[target == "i"],
+            homeostatic(0.0007) if source == "i" and target != "i" else None,
+        )
+        for source, j in sources.items()
+        for target in ("e1", "e2", "i")
     }
     layer = {"fraction": 0.2, "tau_syn": "10 ms", "correlation": c}
     return {
-        "size": size, "duration": f"{seconds} s",
-        "populations": {"e1": {"fraction": 0.4, "tau_syn": "8 ms"}, "e2": {"fraction": 0.4, "tau_syn": "8 ms"}, "i": {"fraction": 0.2, "tau_syn": "4 ms"}},
-        "inputs": {"x": {**layer, "rate": "10 Hz"}, "light": {**layer, "rate": "5 Hz", "start": f"{seconds / 3:g} s", "stop": f"{2 * seconds / 3:g} s"}},
+        "size": size,
+        "duration": f"{seconds} s",
+        "populations": {
+            "e1": {"fraction": 0.4, "tau_syn": "8 ms"},
+            "e2": {"fraction": 0.4, "tau_syn": "8 ms"},
+            "i": {"fraction": 0.2, "tau_syn": "4 ms"},
+        },
+        "inputs": {
+            "x": {**layer, "rate": "10 Hz"},
+            "light": {
+                **layer,
+                "rate": "5 Hz",
+                "start": f"{seconds / 3:g} s",
+                "stop": f"{2 * seconds / 3:g} s",
+            },
+        },
         "projections": {**projections, "e1_light": projection("light", "e1", 0.1, 180)},
     }
 
 
 def everything(duration="1 s"):
     """Every scheme, form and recorder; sizes that divide by nothing; a tiny, a silent and a bursting population."""
-    affine = {"rule": "general", "eta": 0.001, "drift": [0.1, -0.001], "pre": 0.5, "post": [1, -0.02], "xpre_post": 2, "xpost_post": [0, -0.01]}
+    affine = {
+        "rule": "general",
+        "eta": 0.001,
+        "drift": [0.1, -0.001],
+        "pre": 0.5,
+        "post": [1, -0.02],
+        "xpre_post": 2,
+        "xpost_post": [0, -0.01],
+    }
     projections = {
         "ee": projection("e", "e", 0.1, {"uniform": [20, 30]}, kohonen(0.02)),
         "ei": projection("i", "e", 0.1, {"lognormal": {"mean": -150, "sd": 20}}, homeostatic(0.02)),
@@ -52,21 +86,39 @@ def everything(duration="1 s"):
         "burst_e": projection("burst", "e", 0.03, 0.5),
     }
     return {
-        "size": 1009, "duration": duration, "seed": 2**63 + 5, "tau_stdp": "50 ms",
+        "size": 1009,
+        "duration": duration,
+        "seed": 2**63 + 5,
+        "tau_stdp": "50 ms",
         "populations": {
-            "e": {"fraction": 0.8, "tau_syn": "8 ms"}, "i": {"fraction": 0.2, "tau_syn": "4 ms", "neuron": {"tau_m": "12 ms"}},
-            "tiny": {"fraction": 0.002, "tau_syn": "8 ms"}, "silent": {"fraction": 0.011, "tau_syn": "8 ms"}, "burst": {"fraction": 0.6, "tau_syn": "8 ms"},
+            "e": {"fraction": 0.8, "tau_syn": "8 ms"},
+            "i": {"fraction": 0.2, "tau_syn": "4 ms", "neuron": {"tau_m": "12 ms"}},
+            "tiny": {"fraction": 0.002, "tau_syn": "8 ms"},
+            "silent": {"fraction": 0.011, "tau_syn": "8 ms"},
+            "burst": {"fraction": 0.6, "tau_syn": "8 ms"},
         },
         "inputs": {
             "x": {"fraction": 0.2, "tau_syn": "10 ms", "rate": "10 Hz", "correlation": 0.1},
-            "y": {"fraction": 0.013, "tau_syn": "3 ms", "rate": "0.9 kHz", "start": "50 ms", "stop": "800 ms"},
+            "y": {
+                "fraction": 0.013,
+                "tau_syn": "3 ms",
+                "rate": "0.9 kHz",
+                "start": "50 ms",
+                "stop": "800 ms",
+            },
         },
-        "currents": {f"flash_{name}": {"to": name, "amplitude": "5000 mV/ms", "start": "150 ms", "stop": "150.1 ms"} for name in ("e", "i", "tiny", "burst")},
+        "currents": {
+            f"flash_{name}": {"to": name, "amplitude": "5000 mV/ms", "start": "150 ms", "stop": "150.1 ms"}
+            for name in ("e", "i", "tiny", "burst")
+        },
         "projections": projections,
         "record": {
             "interval": "30 ms",
             "synapses": {"projections": list(projections), "times": ["0 s", "123.4 ms", "end"]},
-            "traces": {"cells": {"e": [0, 400, 806], "tiny": 2}, "weights": {"ee": 5, "ei": 3, "ex": 2, "tiny": [[1, 7]]}},
+            "traces": {
+                "cells": {"e": [0, 400, 806], "tiny": 2},
+                "weights": {"ee": 5, "ei": 3, "ex": 2, "tiny": [[1, 7]]},
+            },
         },
         "analysis": {"burn_in": "100 ms", "window": "20 ms"},
     }

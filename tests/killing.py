@@ -12,15 +12,23 @@ def kill_and_resume(folder, kills, seed):
     chance = random.Random(seed)
     # So often that most of the time goes on writing.
     model = support.model_file({**cases.everything("1.5 s"), "checkpoint": {"every": "60 ms"}}, folder)
-    unbroken, during_writes, runs = support.run(model, folder / "unbroken.h5", "--set=checkpoint.every=1 h"), 0, 0
+    unbroken, during_writes, runs = (
+        support.run(model, folder / "unbroken.h5", "--set=checkpoint.every=1 h"),
+        0,
+        0,
+    )
     while kills > 0:
         runs += 1
         out, reached = folder / f"killed-{runs}.h5", 0
         state = out.with_name(out.name + ".state")
         while kills > 0 and reached < 15000:
             launched = time.time()
-            process = support.start(support.command("run", model, "-o", out, "--resume", ranks=chance.choice([1, 2, 3])))
-            support.wait_until(lambda: process.poll() is not None or state.exists() and state.stat().st_mtime > launched)  # noqa: B023
+            process = support.start(
+                support.command("run", model, "-o", out, "--resume", ranks=chance.choice([1, 2, 3]))
+            )
+            support.wait_until(
+                lambda: process.poll() is not None or state.exists() and state.stat().st_mtime > launched
+            )  # noqa: B023
             time.sleep(chance.uniform(0, 0.7))
             assert process.poll() in (None, 0), process.stderr.read()
             kills -= process.poll() is None
@@ -32,5 +40,7 @@ def kill_and_resume(folder, kills, seed):
                 reached = root["steps"]
                 steps, ids = support.spikes(unbroken, "e")
                 assert support.spikes(out, "e")[1].tolist() == ids[steps <= reached].tolist()
-        support.assert_same(unbroken, support.run(model, out, "--resume", "--set=checkpoint.every=1 h"), ignore=["model"])
+        support.assert_same(
+            unbroken, support.run(model, out, "--resume", "--set=checkpoint.every=1 h"), ignore=["model"]
+        )
     return during_writes

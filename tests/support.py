@@ -26,12 +26,21 @@ CROWDED = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 KERNELS = ["portable"] + [
-    kernel for kernel, flag in [("avx2", "avx2"), ("avx512", "avx512bw")] if flag in Path("/proc/cpuinfo").read_text()
+    kernel
+    for kernel, flag in [("avx2", "avx2"), ("avx512", "avx512bw")]
+    if flag in Path("/proc/cpuinfo").read_text()
 ]
 
 
 def environment(extra=None, crowded=True):
-    return {**os.environ, **AS_ROOT, **LOCAL, **(CROWDED if crowded else {}), "POISE": str(POISE), **(extra or {})}
+    return {
+        **os.environ,
+        **AS_ROOT,
+        **LOCAL,
+        **(CROWDED if crowded else {}),
+        "POISE": str(POISE),
+        **(extra or {}),
+    }
 
 
 def command(*arguments, ranks=1, settings=None):
@@ -42,9 +51,18 @@ def command(*arguments, ranks=1, settings=None):
 
 def call(words, expect=0, env=None, crowded=True, **options):
     options.setdefault("timeout", 3600)
-    done = subprocess.run(list(map(str, words)), env=environment(env, crowded), capture_output=True, text=True,
-                          errors="replace", stdin=subprocess.DEVNULL, **options)
-    assert expect is None or done.returncode == expect, f"exit {done.returncode}\n{done.stdout[-4000:]}{done.stderr[-4000:]}"
+    done = subprocess.run(
+        list(map(str, words)),
+        env=environment(env, crowded),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
+    assert expect is None or done.returncode == expect, (
+        f"exit {done.returncode}\n{done.stdout[-4000:]}{done.stderr[-4000:]}"
+    )
     return done
 
 
@@ -81,12 +99,23 @@ def check(result, *flags, expect=0):
 
 
 def start(words, env=None):
-    return subprocess.Popen(words, env=environment(env), stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
-                            stderr=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(
+        words,
+        env=environment(env),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
 
 
 def children(process):
-    return [int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()]
+    return [
+        int(pid)
+        for path in Path(f"/proc/{process.pid}/task").glob("*/children")
+        for pid in path.read_text().split()
+    ]
 
 
 def kill(process):
@@ -99,11 +128,11 @@ def kill(process):
     process.communicate()
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=120, pause=0.01):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.01)
+        time.sleep(pause)
     return found
 
 
@@ -128,7 +157,11 @@ def assert_same(first, second, under="", ignore=()):
     """Bit for bit."""
     ours, theirs = datasets(first, under), datasets(second, under)
     assert ours and ours.keys() == theirs.keys()
-    different = [name for name in ours if ours[name].shape != theirs[name].shape or ours[name].tobytes() != theirs[name].tobytes()]
+    different = [
+        name
+        for name in ours
+        if ours[name].shape != theirs[name].shape or ours[name].tobytes() != theirs[name].tobytes()
+    ]
     assert not [name for name in different if name not in ignore], different
 
 
@@ -143,7 +176,9 @@ def snapshot(path, projection, index=-1):
     with h5py.File(path) as file:
         group = file["synapses"][projection]
         shape = group.attrs["rows"], group.attrs["columns"]
-        return scipy.sparse.csr_matrix((group["j"][index].astype(float), group["indices"][:], group["indptr"][:]), shape)
+        return scipy.sparse.csr_matrix(
+            (group["j"][index].astype(float), group["indices"][:], group["indptr"][:]), shape
+        )
 
 
 def stored_model(path):

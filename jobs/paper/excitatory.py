@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from experiments import PAIRS, SHADES, Claim, Curve, Drawn, Experiments, Floats, panels, ramp, seeds_of, theory_of
+from experiments import (
+    PAIRS,
+    SHADES,
+    Claim,
+    Curve,
+    Drawn,
+    Experiments,
+    Floats,
+    panels,
+    ramp,
+    seeds_of,
+    theory_of,
+)
 from poise._style import FINITE, PAPER, colour
 
 C = "inputs.x.correlation"
@@ -23,15 +35,30 @@ def closes_in(curve: Curve) -> bool:
 
 def drift_terms(scan: Any, name: str) -> tuple[Floats, Floats, Floats]:
     terms = scan["scan"]["drift"][name]
-    return np.array(scan["scan"]["j"][name]), np.array(terms["rate_term"], float), np.array(terms["covariance_term"], float)
+    return (
+        np.array(scan["scan"]["j"][name]),
+        np.array(terms["rate_term"], float),
+        np.array(terms["covariance_term"], float),
+    )
 
 
 def figure_1(data: Experiments) -> Drawn:
-    figure, axes = panels([["B  asynchronous, c = 0", "D  weight", "E  rates", "F  covariances"], ["C  correlated, c = 0.1", "G  weight", "H  rates", "I  covariances"]])
+    figure, axes = panels(
+        [
+            ["B  asynchronous, c = 0", "D  weight", "E  rates", "F  covariances"],
+            ["C  correlated, c = 0.1", "G  weight", "H  rates", "I  covariances"],
+        ]
+    )
     claims = []
     for c, letters in (0, "BDEF"), (0.1, "CGHI"):
         raster = data.sweep("1-rasters").where(C, c)[0]
-        axes[letters[0]].plot(*raster.spikes("e", np.arange(1000), raster.duration - 1), ".", markersize=1, color=SHADES["e"], rasterized=True)
+        axes[letters[0]].plot(
+            *raster.spikes("e", np.arange(1000), raster.duration - 1),
+            ".",
+            markersize=1,
+            color=SHADES["e"],
+            rasterized=True,
+        )
         axes[letters[0]].set(xlabel="time (s)", ylabel="excitatory cell")
         sweeps = [data.sweep(name).where(C, c) for name in ("1-sizes", "1-large") if data.has(name)]
         (weight,) = data.plot(axes[letters[1]], sweeps, "size", "j", ["ee"])
@@ -41,18 +68,35 @@ def figure_1(data: Experiments) -> Drawn:
         main = covariance.x <= max(sweeps[0].values("size"))
         slope = np.polyfit(np.log(covariance.x[main]), np.log(covariance.mean[main]), 1)[0]
         claims += [
-            Claim(f"c = {c}: the weight tends to the theory's as N grows", gaps(weight, weight.paper), closes_in(weight)),
+            Claim(
+                f"c = {c}: the weight tends to the theory's as N grows",
+                gaps(weight, weight.paper),
+                closes_in(weight),
+            ),
             Claim(f"c = {c}: so does the excitatory rate", gaps(rate, rate.paper), closes_in(rate)),
-            Claim(f"c = {c}: covariances {'do not fall with N' if c else 'fall as 1/N'}", f"C_ei ∝ N^{slope:.2f}", slope > -0.15 if c else abs(slope + 1) < 0.25),
+            Claim(
+                f"c = {c}: covariances {'do not fall with N' if c else 'fall as 1/N'}",
+                f"C_ei ∝ N^{slope:.2f}",
+                slope > -0.15 if c else abs(slope + 1) < 0.25,
+            ),
         ]
-    figure.suptitle(f"Kohonen's rule against N ({seeds_of(sweeps[0], 'size')}" + (f"; past N = {max(sweeps[0].values('size'))}, one seed and {sweeps[-1][0].duration:g} s)" if len(sweeps) > 1 else ")"))
+    figure.suptitle(
+        f"Kohonen's rule against N ({seeds_of(sweeps[0], 'size')}"
+        + (
+            f"; past N = {max(sweeps[0].values('size'))}, one seed and {sweeps[-1][0].duration:g} s)"
+            if len(sweeps) > 1
+            else ")"
+        )
+    )
     return figure, claims
 
 
 def draw_drifts(axes: Axes, span: str, **settings: Any) -> None:
     correlations = [0, 0.1, 0.5, 1]
     for index, c in enumerate(correlations):
-        j, by_rate, by_covariance = drift_terms(theory_of("2-correlations", f"--scan=ee={span}:60", **{C: c}, **settings), "ee")
+        j, by_rate, by_covariance = drift_terms(
+            theory_of("2-correlations", f"--scan=ee={span}:60", **{C: c}, **settings), "ee"
+        )
         axes.plot(j, by_rate + by_covariance, color=ramp(index, len(correlations)), label=f"c = {c}", **PAPER)
     axes.axhline(0, color="0.8", linewidth=0.6)
     axes.set(xlabel="$j_{ee}$ (mV)", ylabel="$dj_{ee}/dt$ (mV/s)")
@@ -61,19 +105,31 @@ def draw_drifts(axes: Axes, span: str, **settings: Any) -> None:
 
 def draw_perturbation(rate_axes: Axes, covariance_axes: Axes, weights: Floats) -> Floats:
     """First order around j_ee = 10. Returns the excitatory rates."""
-    states = [theory_of("2-weights", f"--perturb=ee={j - 10:.6f}")["perturbation"]["first_order"] for j in weights]
+    states = [
+        theory_of("2-weights", f"--perturb=ee={j - 10:.6f}")["perturbation"]["first_order"] for j in weights
+    ]
     style: dict[str, Any] = {"linestyle": "none", "marker": "x", "markersize": 5}
     for name in "ei":
         rate_axes.plot(weights, [state["rates"][name] for state in states], color=SHADES[name], **style)
     for pair in PAIRS:
-        covariance_axes.plot(weights, [state["covariance_in_window"][pair[0]][pair[-1]] for state in states], color=SHADES[pair], **style)
+        covariance_axes.plot(
+            weights,
+            [state["covariance_in_window"][pair[0]][pair[-1]] for state in states],
+            color=SHADES[pair],
+            **style,
+        )
     rate_axes.plot([], [], color="0.3", label="first-order perturbation", **style)
     rate_axes.legend()
     return np.array([state["rates"]["e"] for state in states])
 
 
 def figure_2(data: Experiments) -> Drawn:
-    figure, axes = panels([["A  drift under Kohonen's rule", "B  final weight", "C  rates"], ["D  drift with all pairings at 1", "E  rates, static", "F  covariances, static"]])
+    figure, axes = panels(
+        [
+            ["A  drift under Kohonen's rule", "B  final weight", "C  rates"],
+            ["D  drift with all pairings at 1", "E  rates, static", "F  covariances, static"],
+        ]
+    )
     draw_drifts(axes["A"], "0:6")
     draw_drifts(axes["D"], "0:20", **{"projections.ee.plasticity": ALL_PAIRINGS})
     plastic, static = [data.sweep("2-correlations")], [data.sweep("2-weights")]
@@ -84,9 +140,21 @@ def figure_2(data: Experiments) -> Drawn:
     miss = np.abs(draw_perturbation(axes["E"], axes["F"], static_rate.x) / static_rate.paper - 1).max()
     rise, change = weight.mean / weight.mean[0] - 1, rate.mean[-1] / rate.mean[0] - 1
     return figure, [
-        Claim("Correlations raise the weight by 10–20 %", f"{rise[1]:+.0%} at c = {weight.x[1]:g}, and {rise[-1]:+.0%} at c = {weight.x[-1]:g}", 0.1 <= rise.max() <= 0.2),
-        Claim("The rates hardly change with them (taken as under 5 %)", f"r_e {change:+.0%} from c = 0 to {rate.x[-1]:g}", abs(change) < 0.05),
-        Claim("First-order perturbation gives the rates (within 10 %)", f"at most {miss:.0%} from the full theory, for j_ee from 1 to 20", miss < 0.1),
+        Claim(
+            "Correlations raise the weight by 10–20 %",
+            f"{rise[1]:+.0%} at c = {weight.x[1]:g}, and {rise[-1]:+.0%} at c = {weight.x[-1]:g}",
+            0.1 <= rise.max() <= 0.2,
+        ),
+        Claim(
+            "The rates hardly change with them (taken as under 5 %)",
+            f"r_e {change:+.0%} from c = 0 to {rate.x[-1]:g}",
+            abs(change) < 0.05,
+        ),
+        Claim(
+            "First-order perturbation gives the rates (within 10 %)",
+            f"at most {miss:.0%} from the full theory, for j_ee from 1 to 20",
+            miss < 0.1,
+        ),
     ]
 
 
@@ -96,17 +164,29 @@ def figure_5(data: Experiments) -> Drawn:
     sizes = sweep.values("size")
     for index, size in enumerate(sizes):
         histories = [result.weights("ee") for result in sweep.where("size", size)]
-        axes["A"].plot(histories[0].times, np.mean([history.mean for history in histories], axis=0), color=ramp(index, len(sizes)), linewidth=1, label=f"N = {size}")
+        axes["A"].plot(
+            histories[0].times,
+            np.mean([history.mean for history in histories], axis=0),
+            color=ramp(index, len(sizes)),
+            linewidth=1,
+            label=f"N = {size}",
+        )
     course = sweep[0].theory["course"]
     axes["A"].plot(course["time"], course["j"]["ee"], color="black", **PAPER)
     axes["A"].set(xlabel="time (s)", ylabel="mean $j_{ee}$ (mV)")
     axes["A"].legend(ncols=2)
     rate, _ = data.plot(axes["B"], [sweep], "size", "rate", ["e", "i"])
     data.plot(axes["C"], [sweep], "size", "covariance", PAIRS)
-    figure.suptitle(f"Hebbian STDP at c = 0.75, outside the finite-size theory's range ({seeds_of(sweep, 'size')})")
+    figure.suptitle(
+        f"Hebbian STDP at c = 0.75, outside the finite-size theory's range ({seeds_of(sweep, 'size')})"
+    )
     weight = data.curve([sweep], "size", "j", "ee")
     return figure, [
-        Claim("The weight goes to j_max = 25 (within 5 %)", f"{weight.mean[0]:.1f} at N = {sizes[0]}, and {weight.mean[-1]:.1f} at N = {sizes[-1]}", abs(weight.mean[-1] / 25 - 1) < 0.05),
+        Claim(
+            "The weight goes to j_max = 25 (within 5 %)",
+            f"{weight.mean[0]:.1f} at N = {sizes[0]}, and {weight.mean[-1]:.1f} at N = {sizes[-1]}",
+            abs(weight.mean[-1] / 25 - 1) < 0.05,
+        ),
         Claim("The rates tend to the theory's as N grows", gaps(rate, rate.paper), closes_in(rate)),
     ]
 
@@ -114,7 +194,11 @@ def figure_5(data: Experiments) -> Drawn:
 def half_time(times: Any, weights: Any) -> float:
     """When the weight first passes halfway from 20 to the predicted 25."""
     past = np.flatnonzero(np.asarray(weights) >= 22.5)
-    return float(np.interp(22.5, weights[past[0] - 1 : past[0] + 1], times[past[0] - 1 : past[0] + 1])) if len(past) else np.nan
+    return (
+        float(np.interp(22.5, weights[past[0] - 1 : past[0] + 1], times[past[0] - 1 : past[0] + 1]))
+        if len(past)
+        else np.nan
+    )
 
 
 def figure_6(data: Experiments) -> Drawn:
@@ -128,11 +212,26 @@ def figure_6(data: Experiments) -> Drawn:
     courses = [data.theory(result)["finite_size"]["course"] for result in sweep]
     axes["C"].plot(weight.x, measured, color=SHADES["ee"], marker="o", markersize=3.5, linewidth=1)
     axes["C"].plot(weight.x, predicted, color=SHADES["ee"], **PAPER)
-    axes["C"].plot(weight.x, [half_time(course["time"], course["j"]["ee"]) for course in courses], color=SHADES["ee"], marker="s", markersize=4, **FINITE)
+    axes["C"].plot(
+        weight.x,
+        [half_time(course["time"], course["j"]["ee"]) for course in courses],
+        color=SHADES["ee"],
+        marker="s",
+        markersize=4,
+        **FINITE,
+    )
     axes["C"].set(xlabel="input correlation c", ylabel="time to reach 22.5 mV (s)", ylim=(0, None))
     return figure, [
-        Claim("Correlations leave the final weight alone (within 5 %)", f"from {weight.mean.min():.1f} to {weight.mean.max():.1f} after {sweep[0].duration:g} s", np.ptp(weight.mean) < 0.05 * 25),
-        Claim("They shorten the half time", f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory {predicted[0]:.1f} and {predicted[-1]:.1f} s", measured[-1] < measured[0]),
+        Claim(
+            "Correlations leave the final weight alone (within 5 %)",
+            f"from {weight.mean.min():.1f} to {weight.mean.max():.1f} after {sweep[0].duration:g} s",
+            np.ptp(weight.mean) < 0.05 * 25,
+        ),
+        Claim(
+            "They shorten the half time",
+            f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory {predicted[0]:.1f} and {predicted[-1]:.1f} s",
+            measured[-1] < measured[0],
+        ),
     ]
 
 
@@ -142,11 +241,29 @@ def figure_7(_data: Experiments) -> Drawn:
     least = {0.1: np.inf, 1: np.inf}
     for letter, (name, span) in zip("ABCD", spans.items(), strict=True):
         for c, width in (0.1, 1.5), (1, 0.7):
-            scan = theory_of("2-weights", f"--scan={name}={span}:60", **{C: c, "projections.ee.j": 25, f"projections.{name}.plasticity": ALL_PAIRINGS})
+            scan = theory_of(
+                "2-weights",
+                f"--scan={name}={span}:60",
+                **{C: c, "projections.ee.j": 25, f"projections.{name}.plasticity": ALL_PAIRINGS},
+            )
             j, by_rate, by_covariance = drift_terms(scan, name)
-            axes[letter].plot(j, by_covariance, color=colour(1), linewidth=width, label=f"covariance term, c = {c}")
+            axes[letter].plot(
+                j, by_covariance, color=colour(1), linewidth=width, label=f"covariance term, c = {c}"
+            )
             least[c] = min(least[c], np.nanmin(by_rate / by_covariance))
         axes[letter].plot(j, by_rate, color=colour(0), label="rate term")
         axes[letter].set(xlabel=f"$j_{{{name}}}$ (mV)", ylabel="dj/dt at η = 1 (mV/s)", yscale="log")
-    figure.legend(*axes["A"].get_legend_handles_labels(), loc="outside lower center", ncols=3, title="the paper's theory")
-    return figure, [Claim(f"The rate term is at least ten times the covariance term (c = {c})", f"{ratio:.1f} times or more", ratio >= 10) for c, ratio in least.items()]
+    figure.legend(
+        *axes["A"].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=3,
+        title="the paper's theory",
+    )
+    return figure, [
+        Claim(
+            f"The rate term is at least ten times the covariance term (c = {c})",
+            f"{ratio:.1f} times or more",
+            ratio >= 10,
+        )
+        for c, ratio in least.items()
+    ]

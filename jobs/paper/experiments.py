@@ -19,7 +19,16 @@ from poise._style import FINITE, PAPER, colour, source_keys
 
 HERE = Path(__file__).resolve().parent
 Floats = NDArray[np.float64]
-SHADES = {"e": colour(0), "i": colour(1), "e, e": colour(0), "e, i": colour(3), "i, i": colour(1), "ee": colour(0), "ei": colour(2), "ii": colour(1)}
+SHADES = {
+    "e": colour(0),
+    "i": colour(1),
+    "e, e": colour(0),
+    "e, i": colour(3),
+    "i, i": colour(1),
+    "ee": colour(0),
+    "ei": colour(2),
+    "ii": colour(1),
+}
 PAIRS = ["e, e", "e, i", "i, i"]
 
 
@@ -80,27 +89,54 @@ class Experiments:
                 seeds = sweep.where(key, x)
                 values = [row(result.check)["simulated"] for result in seeds]
                 first = row(self._cached(seeds[0], "check", lambda: ask("check", str(seeds[0].path))))  # noqa: B023
-                error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else first["standard_error"]
+                error = (
+                    np.std(values, ddof=1) / np.sqrt(len(values))
+                    if len(values) > 1
+                    else first["standard_error"]
+                )
                 points.append([x, np.mean(values), error, first["paper"], first["finite_size"]])
         return Curve(*np.array(points, dtype=float).T)
 
-    def plot(self, axes: Axes, sweeps: Sequence[poise.Sweep], key: str, quantity: str, names: Sequence[str]) -> list[Curve]:
+    def plot(
+        self, axes: Axes, sweeps: Sequence[poise.Sweep], key: str, quantity: str, names: Sequence[str]
+    ) -> list[Curve]:
         curves = [self.curve(sweeps, key, quantity, name) for name in names]
         for name, curve in zip(names, curves, strict=True):
-            axes.errorbar(curve.x, curve.mean, curve.error, color=SHADES[name], marker="o", markersize=3.5, linewidth=1, capsize=2, label=name)
+            axes.errorbar(
+                curve.x,
+                curve.mean,
+                curve.error,
+                color=SHADES[name],
+                marker="o",
+                markersize=3.5,
+                linewidth=1,
+                capsize=2,
+                label=name,
+            )
             axes.plot(curve.x, curve.paper, color=SHADES[name], **PAPER)
             axes.plot(curve.x, curve.finite_size, color=SHADES[name], **FINITE)
         if len(names) > 1:
             axes.legend()
-        units = {"rate": "rate (Hz)", "j": f"mean $j_{{{names[0]}}}$ (mV)", "covariance": "count covariance in 250 ms"}
-        labels = {"size": "N (cells)", "inputs.x.correlation": "input correlation c", "projections.ee.j": "$j_{ee}$ (mV)", "projections.ei.j": "initial $j_{ei}$ (mV)"}
+        units = {
+            "rate": "rate (Hz)",
+            "j": f"mean $j_{{{names[0]}}}$ (mV)",
+            "covariance": "count covariance in 250 ms",
+        }
+        labels = {
+            "size": "N (cells)",
+            "inputs.x.correlation": "input correlation c",
+            "projections.ee.j": "$j_{ee}$ (mV)",
+            "projections.ei.j": "initial $j_{ei}$ (mV)",
+        }
         axes.set(xlabel=labels[key], ylabel=units[quantity], xscale="log" if key == "size" else "linear")
         return curves
 
 
 def theory_of(model: str, *flags: str, **settings: Any) -> Any:
     """The paper's theory for an experiment's model, without its sweep."""
-    return poise.theory(HERE / "models" / f"{model}.yaml", "--no-finite-size", *flags, settings={"sweep": None, **settings})
+    return poise.theory(
+        HERE / "models" / f"{model}.yaml", "--no-finite-size", *flags, settings={"sweep": None, **settings}
+    )
 
 
 def panels(titles: Sequence[Sequence[str]], keys: bool = True) -> tuple[Figure, dict[str, Axes]]:

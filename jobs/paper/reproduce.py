@@ -48,10 +48,33 @@ def sweep_command(name: str, folder: Path, arguments: argparse.Namespace) -> lis
     if not arguments.slurm:
         # The large networks need all ranks; the others go faster one to a rank.
         split = [] if name == "1-large" else ["--ranks-per-point=1"]
-        return ["mpirun", "-np", str(arguments.ranks), program(), "sweep", model, "-o", output, "--quiet", *split, *sets]
-    plan = json.loads(subprocess.check_output([program(), "plan", model, "--json", f"--ranks={arguments.ranks}", *sets]))
+        return [
+            "mpirun",
+            "-np",
+            str(arguments.ranks),
+            program(),
+            "sweep",
+            model,
+            "-o",
+            output,
+            "--quiet",
+            *split,
+            *sets,
+        ]
+    plan = json.loads(
+        subprocess.check_output([program(), "plan", model, "--json", f"--ranks={arguments.ranks}", *sets])
+    )
     asked = [line.removeprefix("#SBATCH ") for line in plan["sbatch"].splitlines()]
-    return ["sbatch", "--wait", f"--output={folder}/{name}-%a.log", *asked, str(HERE.parent / "slurm/array.sbatch"), model, output, *sets]
+    return [
+        "sbatch",
+        "--wait",
+        f"--output={folder}/{name}-%a.log",
+        *asked,
+        str(HERE.parent / "slurm/array.sbatch"),
+        model,
+        output,
+        *sets,
+    ]
 
 
 def simulate(names: list[str], folder: Path, arguments: argparse.Namespace) -> None:
@@ -83,15 +106,29 @@ def draw(number: int, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="jobs/paper/reproduce", description=__doc__)
-    parser.add_argument("--figure", type=int, choices=FIGURES, action="append", help="only this one; repeatable")
-    parser.add_argument("--quick", action="store_true", help="small networks and few points, in a few minutes")
-    parser.add_argument("--ranks", type=int, help="for mpirun (default: one for each core) or for each Slurm task (default: 1)")
-    parser.add_argument("--slurm", action="store_true", help="submit each sweep as an array, and wait for them")
+    parser.add_argument(
+        "--figure", type=int, choices=FIGURES, action="append", help="only this one; repeatable"
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="small networks and few points, in a few minutes"
+    )
+    parser.add_argument(
+        "--ranks",
+        type=int,
+        help="for mpirun (default: one for each core) or for each Slurm task (default: 1)",
+    )
+    parser.add_argument(
+        "--slurm", action="store_true", help="submit each sweep as an array, and wait for them"
+    )
     parser.add_argument("--draw-only", action="store_true", help="draw from the points that are complete")
-    parser.add_argument("--folder", type=Path, help="for results and figures (default: results/paper/full or quick)")
+    parser.add_argument(
+        "--folder", type=Path, help="for results and figures (default: results/paper/full or quick)"
+    )
     arguments = parser.parse_args()
     arguments.ranks = arguments.ranks or (1 if arguments.slurm else len(os.sched_getaffinity(0)))
-    folder = (arguments.folder or HERE.parents[1] / "results/paper" / ("quick" if arguments.quick else "full")).resolve()
+    folder = (
+        arguments.folder or HERE.parents[1] / "results/paper" / ("quick" if arguments.quick else "full")
+    ).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     numbers = arguments.figure or list(FIGURES)
     if not arguments.draw_only:

@@ -9,7 +9,7 @@
 ##SBATCH --partition=PARTITION
 #SBATCH --job-name=poise
 #SBATCH --ntasks=2
-#SBATCH --mem-per-cpu=1G
+#SBATCH --mem-per-cpu=1000M
 #SBATCH --time=04:00:00
 #SBATCH --signal=USR1@300
 #SBATCH --requeue

@@ -35,7 +35,8 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
     budget->synapses += synapses;
     budget->checkpoint += 4.0 * wiring.post_count;
     if (scheme->has_lists)
-        bytes += spec->p * pre * posts.count * (double)(sizeof(uint16_t) + scheme->weight_bytes + scheme->index_bytes) +
+        bytes += spec->p * pre * posts.count *
+                     (double)(sizeof(uint16_t) + scheme->weight_bytes + scheme->index_bytes) +
                  8 * pre * lists_shape(&wiring, posts).block_count + 4.0 * posts.count;
     else
         bytes += pre * (double)bit_row_bytes(posts.count);
@@ -61,7 +62,8 @@ Budget budget_of(const Theory *theory, int ranks) {
         double bytes = add_projection(&budget, model, spec, ranks);
         budget.per_rank += bytes;
         if (is_plastic(spec) || spec->snapshots)
-            passing = fmax(passing, fmin(2 * bytes, 8.0 * BATCH_SYNAPSES + 40.0 * model->groups[spec->from].size));
+            passing =
+                fmax(passing, fmin(2 * bytes, 8.0 * BATCH_SYNAPSES + 40.0 * model->groups[spec->from].size));
         if (spec->j.kind == WEIGHTS_LEARNED)
             passing = fmax(passing, bytes);
     }
@@ -70,7 +72,8 @@ Budget budget_of(const Theory *theory, int ranks) {
         const Group *group = &model->groups[g];
         double cells = group->size, spikes = cells * mean_rate(theory, g);
         double in_flight = model->dt + (group->correlation > 0 ? 2 * NORMAL_REACH * group->jitter : 0);
-        budget.per_rank += 8 * cells + (8 + sizeof(CellTally)) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
+        budget.per_rank +=
+            8 * cells + (8 + sizeof(CellTally)) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
         budget.checkpoint += (4 + sizeof(CellTally)) * cells;
         budget.result += 8 * cells + 16 * model->duration / model->record_interval;
         for (int from = -1; from < model->group_count; from++)
@@ -115,7 +118,10 @@ static void tighten_by_cgroups(Limit *limit) {
             continue;
         for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
             *end = '\0';
-            snprintf(path, sizeof path, unified ? "/sys/fs/cgroup%s/memory.max" : "/sys/fs/cgroup/memory%s/memory.limit_in_bytes", group);
+            snprintf(path, sizeof path,
+                     unified ? "/sys/fs/cgroup%s/memory.max"
+                             : "/sys/fs/cgroup/memory%s/memory.limit_in_bytes",
+                     group);
             tighten(limit, number_in_file(path), "the job's control group allows");
         }
     }
@@ -133,12 +139,17 @@ bool budget_fits(const Team *team, const Budget *budget, Error *error) {
     Limit limit = {(double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), "the node has"};
     tighten_by_cgroups(&limit);
     tighten(&limit, 0x1p20 * number_in_environment("SLURM_MEM_PER_NODE"), "Slurm's --mem allows");
-    tighten(&limit, 0x1p20 * number_in_environment("SLURM_MEM_PER_CPU") * number_in_environment("SLURM_CPUS_ON_NODE"), "Slurm's --mem-per-cpu allows");
+    tighten(&limit,
+            0x1p20 * number_in_environment("SLURM_MEM_PER_CPU") * number_in_environment("SLURM_CPUS_ON_NODE"),
+            "Slurm's --mem-per-cpu allows");
     struct rlimit address_space;
     if (getrlimit(RLIMIT_AS, &address_space) == 0)
         tighten(&limit, (double)address_space.rlim_cur * here, "ulimit -v allows");
     if (budget->per_rank * here > limit.bytes)
-        error_set(error, STATUS_FAILURE, "not enough memory: %.3g synapses need %s per rank, which is %s for the %d on this node, and %s %s; use more nodes or a smaller network (see `poise plan`)",
-                  budget->synapses, word_bytes(budget->per_rank).text, word_bytes(budget->per_rank * here).text, here, limit.name, word_bytes(limit.bytes).text);
+        error_set(error, STATUS_FAILURE,
+                  "not enough memory: %.3g synapses need %s per rank, which is %s for the %d on this node, "
+                  "and %s %s; use more nodes or a smaller network (see `poise plan`)",
+                  budget->synapses, word_bytes(budget->per_rank).text,
+                  word_bytes(budget->per_rank * here).text, here, limit.name, word_bytes(limit.bytes).text);
     return team_agree(team, error);
 }

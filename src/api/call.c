@@ -6,17 +6,25 @@
 #include <errno.h>
 #include <string.h>
 
-_Static_assert((int)POISE_FAILURE == STATUS_FAILURE && (int)POISE_BAD_INPUT == STATUS_BAD_INPUT && (int)POISE_RUNAWAY == STATUS_RUNAWAY &&
-               (int)POISE_DISAGREES == STATUS_DISAGREES && (int)POISE_STOPPED == STATUS_STOPPED, "statuses pass through unchanged");
+_Static_assert((int)POISE_FAILURE == STATUS_FAILURE && (int)POISE_BAD_INPUT == STATUS_BAD_INPUT &&
+                   (int)POISE_RUNAWAY == STATUS_RUNAWAY && (int)POISE_DISAGREES == STATUS_DISAGREES &&
+                   (int)POISE_STOPPED == STATUS_STOPPED,
+               "statuses pass through unchanged");
 
 static Error last_error;
 
-const char *poise_version(void) { return poise_release; }
+const char *poise_version(void) {
+    return poise_release;
+}
 
-const char *poise_last_error(void) { return last_error.message; }
+const char *poise_last_error(void) {
+    return last_error.message;
+}
 
 void call_begin(Call *call) {
-    *call = (Call){.started = clock_seconds(), .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0), .outer_handler = gsl_set_error_handler_off()};
+    *call = (Call){.started = clock_seconds(),
+                   .own_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0),
+                   .outer_handler = gsl_set_error_handler_off()};
     call->outer_locale = uselocale(call->own_locale);
 }
 

@@ -4,11 +4,15 @@
 #include "io/result.h"
 #include "theory/compare.h"
 
-static void check(const char *path, Model *model, const Summary *summary, const Settings *settings, FILE *out, Error *error) {
+static void check(const char *path, Model *model, const Summary *summary, const Settings *settings, FILE *out,
+                  Error *error) {
     Theory theory;
     theory_create(&theory, model, !settings->no_finite_size);
     Comparison comparison = compare(&theory, &summary->measured, summary->outcome);
-    call_report(out, settings->json ? pool_format(&model->pool, "%s\n", comparison_json(&comparison, &model->pool)) : comparison_text(&comparison, &model->pool), error);
+    call_report(out,
+                settings->json ? pool_format(&model->pool, "%s\n", comparison_json(&comparison, &model->pool))
+                               : comparison_text(&comparison, &model->pool),
+                error);
     if (summary->outcome == STATUS_RUNAWAY)
         error_set(error, STATUS_RUNAWAY, "%s is from a run that ran away", path);
     else if (summary->outcome != STATUS_OK)
@@ -27,7 +31,8 @@ poise_status poise_check(const char *result_path, const poise_options *options, 
     Summary summary;
     if (!result_path)
         error_set(&call.error, STATUS_BAD_INPUT, "no result file is given");
-    else if (settings_read(&settings, options, COMMAND_CHECK, call.started, &call.error) && result_read(result_path, &model, &summary, &call.error))
+    else if (settings_read(&settings, options, COMMAND_CHECK, call.started, &call.error) &&
+             result_read(result_path, &model, &summary, &call.error))
         check(result_path, &model, &summary, &settings, out, &call.error);
     model_free(&model);
     return call_end(&call);

@@ -15,11 +15,14 @@ enum { REQUEST_CHECKPOINT = 1, REQUEST_STOP = 2, REQUEST_TIME_UP = 4 };
 
 static volatile sig_atomic_t stop_requested;
 
-void poise_request_stop(void) { stop_requested = 1; }
+void poise_request_stop(void) {
+    stop_requested = 1;
+}
 
 static bool wants_finite_size(const Job *job) {
     const Model *model = job->model;
-    return job->settings->finite_size || (!job->settings->no_finite_size && (double)model->size * model->duration / model->dt >= LONG_RUN);
+    return job->settings->finite_size ||
+           (!job->settings->no_finite_size && (double)model->size * model->duration / model->dt >= LONG_RUN);
 }
 
 static bool prepare(Job *job) {
@@ -39,8 +42,8 @@ static bool prepare(Job *job) {
         model_warn(model);
         theory_warn(&job->theory);
         if (!job->settings->quiet)
-            notify("building %lld cells and %.3g synapses on %d rank%s", (long long)model->size, budget.synapses,
-                   job->team->share.ranks, job->team->share.ranks == 1 ? "" : "s");
+            notify("building %lld cells and %.3g synapses on %d rank%s", (long long)model->size,
+                   budget.synapses, job->team->share.ranks, job->team->share.ranks == 1 ? "" : "s");
     }
     return team_agree(job->team, job->error);
 }
@@ -48,7 +51,8 @@ static bool prepare(Job *job) {
 static bool build(Job *job, const Kernels *kernels, Start start) {
     double mark = clock_seconds();
     simulation_create(&job->simulation, job->team, job->model, kernels);
-    bool built = (start != START_AFRESH || !job->model->start_from || learned_load(job->team, &job->simulation.network, job->error)) &&
+    bool built = (start != START_AFRESH || !job->model->start_from ||
+                  learned_load(job->team, &job->simulation.network, job->error)) &&
                  recorder_create(&job->recorder, &job->simulation, &job->workspace, job->error);
     clock_lap(&mark, &job->timings.construction);
     return built && job_start(job, start);
@@ -71,9 +75,12 @@ static unsigned run_steps(Job *job, Error *runaway) {
     double checkpoint_due = started + period, stop_due = time_to_stop(job, started);
     Progress progress = progress_start(&simulation->meter, started);
     unsigned requests = 0;
-    while (network->step < last && requests < REQUEST_STOP && recorder_before_step(&job->recorder, job->error)) {
+    while (network->step < last && requests < REQUEST_STOP &&
+           recorder_before_step(&job->recorder, job->error)) {
         double now = simulation->mark;
-        requests = (stop_requested ? REQUEST_STOP : 0U) | (leads && now >= checkpoint_due ? REQUEST_CHECKPOINT : 0U) | (leads && now >= stop_due ? REQUEST_TIME_UP : 0U);
+        requests = (stop_requested ? REQUEST_STOP : 0U) |
+                   (leads && now >= checkpoint_due ? REQUEST_CHECKPOINT : 0U) |
+                   (leads && now >= stop_due ? REQUEST_TIME_UP : 0U);
         requests = simulation_step(simulation, requests);
         recorder_after_step(&job->recorder);
         if (shows)
@@ -103,14 +110,22 @@ static void simulate(Job *job, FILE *out) {
     if (requests < REQUEST_STOP) {
         job_finish(job, &runaway, out);
     } else if (job_checkpoint(job)) {
-        error_set(job->error, STATUS_STOPPED, "stopped %s at %g of %g s; add --resume to go on with %s", requests & REQUEST_STOP ? "on request" : "before the wall time ran out",
-                  model_time(job->model, job->simulation.network.step) / 1000, job->model->duration / 1000, job->workspace.result);
+        error_set(job->error, STATUS_STOPPED, "stopped %s at %g of %g s; add --resume to go on with %s",
+                  requests & REQUEST_STOP ? "on request" : "before the wall time ran out",
+                  model_time(job->model, job->simulation.network.step) / 1000, job->model->duration / 1000,
+                  job->workspace.result);
     }
 }
 
-bool job_run(const Team *team, const Loaded *loaded, const char *result_path, const Settings *settings, FILE *out, Error *error) {
-    Job job = {.team = team, .loaded = loaded, .model = &loaded->model, .settings = settings, .error = error,
-               .workspace = workspace_of(result_path), .kept_step = -1};
+bool job_run(const Team *team, const Loaded *loaded, const char *result_path, const Settings *settings,
+             FILE *out, Error *error) {
+    Job job = {.team = team,
+               .loaded = loaded,
+               .model = &loaded->model,
+               .settings = settings,
+               .error = error,
+               .workspace = workspace_of(result_path),
+               .kept_step = -1};
     const Kernels *kernels = kernels_choose(error);
     Start start = team_agree(team, error) ? job_choose_start(&job) : START_NOTHING;
     if (start != START_NOTHING && prepare(&job) && build(&job, kernels, start))

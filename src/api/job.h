@@ -17,11 +17,12 @@ typedef struct {
     Recorder recorder;
     Timings timings;
     double stop_seconds; /* that a checkpoint takes */
-    int64_t kept_step; /* of the last good checkpoint, or -1 */
+    int64_t kept_step;   /* of the last good checkpoint, or -1 */
 } Job;
 
 /* Collective. */
-bool job_run(const Team *team, const Loaded *loaded, const char *result_path, const Settings *settings, FILE *out, Error *error);
+bool job_run(const Team *team, const Loaded *loaded, const char *result_path, const Settings *settings,
+             FILE *out, Error *error);
 
 /* start.c: what to do about earlier output. Both are collective. */
 typedef enum { START_AFRESH, START_FROM_CHECKPOINT, START_NOTHING } Start;
@@ -37,4 +38,3 @@ bool job_finish(Job *job, Error *runaway, FILE *out);
 /* Only the unfinished result. */
 bool job_publish(Job *job);
 void job_list_state(Job *job, State *state, int64_t as_base);
-

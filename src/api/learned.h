@@ -1,4 +1,5 @@
-/* `start_from`: projections take the final weights of their namesakes in an earlier run, where those had learned. */
+/* `start_from`: projections take the final weights of their namesakes in an earlier run, where those had
+ * learned. */
 #pragma once
 
 #include "network/network.h"

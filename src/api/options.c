@@ -19,7 +19,13 @@ typedef struct {
     size_t offset;
 } Option;
 
-enum { RUN = 1 << COMMAND_RUN, SWEEP = 1 << COMMAND_SWEEP, THEORY = 1 << COMMAND_THEORY, CHECK = 1 << COMMAND_CHECK, PLAN = 1 << COMMAND_PLAN };
+enum {
+    RUN = 1 << COMMAND_RUN,
+    SWEEP = 1 << COMMAND_SWEEP,
+    THEORY = 1 << COMMAND_THEORY,
+    CHECK = 1 << COMMAND_CHECK,
+    PLAN = 1 << COMMAND_PLAN
+};
 
 static const char *const command_names[] = {"run", "sweep", "theory", "check", "plan"};
 
@@ -78,7 +84,9 @@ static void add_option(poise_options *options, const char *name, const char *val
         return;
     }
     const char *closest = closest_word(name, names, LENGTH(known));
-    error_set(error, STATUS_BAD_INPUT, closest ? "unknown option --%.80s; did you mean --%s?" : "unknown option --%.80s; see %s", name, closest ? closest : "poise --help");
+    error_set(error, STATUS_BAD_INPUT,
+              closest ? "unknown option --%.80s; did you mean --%s?" : "unknown option --%.80s; see %s", name,
+              closest ? closest : "poise --help");
 }
 
 poise_status poise_options_add(poise_options *options, const char *name, const char *value) {
@@ -106,7 +114,8 @@ static void read_wall_time(Settings *settings, const char *value, double started
     const char *plain = encoding_normalise(&pool, value, strlen(value), "--max-wall", error);
     const char *problem = plain ? quantity_parse(plain, UNIT_TIME, &milliseconds) : NULL;
     if (problem || milliseconds <= 0)
-        error_set(error, STATUS_BAD_INPUT, "--max-wall: expected %s, got '%.80s': %s", quantity_expected(UNIT_TIME), value, problem ? problem : "it is not above 0");
+        error_set(error, STATUS_BAD_INPUT, "--max-wall: expected %s, got '%.80s': %s",
+                  quantity_expected(UNIT_TIME), value, problem ? problem : "it is not above 0");
     settings->deadline = fmin(settings->deadline, started + milliseconds / 1000);
     pool_free(&pool);
 }
@@ -119,14 +128,18 @@ static void read_option(Settings *settings, const Given *given, double started, 
         *(bool *)target = true;
     else if (strcmp(option->name, "max-wall") == 0)
         read_wall_time(settings, given->value, started, error);
-    else if (option->kind != OTHER && (integer_parse(given->value, &number) || number < least || number > INT_MAX))
-        error_set(error, STATUS_BAD_INPUT, "--%s: expected a whole number from %d to %d, got '%.80s'", option->name, (int)least, INT_MAX, given->value);
+    else if (option->kind != OTHER &&
+             (integer_parse(given->value, &number) || number < least || number > INT_MAX))
+        error_set(error, STATUS_BAD_INPUT, "--%s: expected a whole number from %d to %d, got '%.80s'",
+                  option->name, (int)least, INT_MAX, given->value);
     else if (option->kind != OTHER)
         *(int64_t *)target = (int64_t)number;
 }
 
-bool settings_read(Settings *settings, const poise_options *options, Command command, double started, Error *error) {
-    *settings = (Settings){.given = options, .deadline = INFINITY, .point = -1, .ranks = -1, .ranks_per_point = -1};
+bool settings_read(Settings *settings, const poise_options *options, Command command, double started,
+                   Error *error) {
+    *settings =
+        (Settings){.given = options, .deadline = INFINITY, .point = -1, .ranks = -1, .ranks_per_point = -1};
     /* Slurm sets this from 23.02 on. */
     const char *job_end = getenv("SLURM_JOB_END_TIME");
     uint64_t end = 0;
@@ -135,7 +148,8 @@ bool settings_read(Settings *settings, const poise_options *options, Command com
     for (size_t i = 0; options && i < options->given.count; i++) {
         const Given *given = &options->given.items[i];
         if (!(given->option->commands & 1U << command))
-            return FAIL(error, STATUS_BAD_INPUT, "--%s is not an option of `poise %s`", given->option->name, command_names[command]);
+            return FAIL(error, STATUS_BAD_INPUT, "--%s is not an option of `poise %s`", given->option->name,
+                        command_names[command]);
         read_option(settings, given, started, error);
     }
     if (settings->overwrite && settings->resume)

@@ -15,7 +15,8 @@ typedef struct {
     int64_t point, ranks, ranks_per_point; /* -1 if not given */
 } Settings;
 
-bool settings_read(Settings *settings, const poise_options *options, Command command, double started, Error *error);
+bool settings_read(Settings *settings, const poise_options *options, Command command, double started,
+                   Error *error);
 
 /* The value of an option's occurrence number `index`, or NULL. */
 const char *settings_value(const Settings *settings, const char *name, size_t index);

@@ -14,8 +14,9 @@ typedef struct {
 
 /* A quarter more than the estimate, for the page cache's dirty pages and MPI's buffers on a real network. */
 static const char *sbatch_lines(const Plan *plan, Pool *pool) {
-    return pool_format(pool, "#SBATCH --ntasks=%d\n#SBATCH --cpus-per-task=1\n#SBATCH --mem-per-cpu=%.0fM\n%s"
-                             "#SBATCH --signal=USR1@300\n#SBATCH --requeue\n#SBATCH --open-mode=append\n",
+    return pool_format(pool,
+                       "#SBATCH --ntasks=%d\n#SBATCH --cpus-per-task=1\n#SBATCH --mem-per-cpu=%.0fM\n%s"
+                       "#SBATCH --signal=USR1@300\n#SBATCH --requeue\n#SBATCH --open-mode=append\n",
                        plan->ranks, ceil(1.25 * plan->budget.per_rank / 0x1p20) + 200,
                        plan->points ? pool_format(pool, "#SBATCH --array=0-%zu\n", plan->points - 1) : "");
 }
@@ -36,18 +37,25 @@ static const char *plan_json(const Plan *plan, Pool *pool) {
 
 static const char *plan_text(const Plan *plan, Pool *pool) {
     const Budget *budget = &plan->budget;
-    return pool_format(pool, "%sSynapses         %.4g\n%sMemory per rank  %s (%s on all %d)\nResult           %s, at the rates that theory predicts\n"
-                             "Checkpoint       %s\nDisk while running: up to %s, for the result twice and three checkpoints\n\n%s",
-                       plan->points ? pool_format(pool, "The largest of %zu sweep points:\n", plan->points) : "",
-                       budget->synapses, plan->storage, word_bytes(budget->per_rank).text, word_bytes(budget->per_rank * plan->ranks).text, plan->ranks,
-                       word_bytes(budget->result).text, word_bytes(budget->checkpoint).text,
-                       word_bytes(2 * budget->result + 3 * budget->checkpoint).text, sbatch_lines(plan, pool));
+    return pool_format(
+        pool,
+        "%sSynapses         %.4g\n%sMemory per rank  %s (%s on all %d)\nResult           %s, at the rates "
+        "that theory predicts\n"
+        "Checkpoint       %s\nDisk while running: up to %s, for the result twice and three checkpoints\n\n%s",
+        plan->points ? pool_format(pool, "The largest of %zu sweep points:\n", plan->points) : "",
+        budget->synapses, plan->storage, word_bytes(budget->per_rank).text,
+        word_bytes(budget->per_rank * plan->ranks).text, plan->ranks, word_bytes(budget->result).text,
+        word_bytes(budget->checkpoint).text, word_bytes(2 * budget->result + 3 * budget->checkpoint).text,
+        sbatch_lines(plan, pool));
 }
 
 static const char *describe_storage(const Model *model, Pool *pool) {
     Text text = {0};
-    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count; spec++)
-        text_add(&text, "  %-14s %-10.4g %s\n", spec->name, spec->p * model->groups[spec->from].size * model->groups[spec->to].size, scheme_for(model, spec)->name);
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
+         spec++)
+        text_add(&text, "  %-14s %-10.4g %s\n", spec->name,
+                 spec->p * model->groups[spec->from].size * model->groups[spec->to].size,
+                 scheme_for(model, spec)->name);
     return text_finish(&text, pool);
 }
 
@@ -73,8 +81,10 @@ poise_status poise_plan(const char *model_path, const poise_options *options, FI
     call_begin(&call);
     Settings settings;
     Source source = {0};
-    if (settings_read(&settings, options, COMMAND_PLAN, call.started, &call.error) && source_read(&source, NULL, model_path, &settings, &call.error)) {
-        Plan plan = {.ranks = (int)GREATER(settings.ranks, 1), .points = settings.point < 0 ? source.points : 0};
+    if (settings_read(&settings, options, COMMAND_PLAN, call.started, &call.error) &&
+        source_read(&source, NULL, model_path, &settings, &call.error)) {
+        Plan plan = {.ranks = (int)GREATER(settings.ranks, 1),
+                     .points = settings.point < 0 ? source.points : 0};
         for (size_t i = 0; i < GREATER(plan.points, 1) && error_none(&call.error); i++)
             consider_point(&plan, &source, plan.points ? (int64_t)i : settings.point, &call.error);
         if (error_none(&call.error))

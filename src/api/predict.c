@@ -14,15 +14,18 @@ typedef struct {
     double numbers[3];
 } Request;
 
-static bool read_request(Request *request, Pool *pool, const char *option, const char *value, size_t count, const char *form, Error *error) {
-    char *text = encoding_normalise(pool, value, strlen(value), option, error), *rest = text ? strrchr(text, '=') : NULL;
+static bool read_request(Request *request, Pool *pool, const char *option, const char *value, size_t count,
+                         const char *form, Error *error) {
+    char *text = encoding_normalise(pool, value, strlen(value), option, error),
+         *rest = text ? strrchr(text, '=') : NULL;
     *request = (Request){.name = text};
     if (rest)
         *rest++ = '\0';
     size_t read = 0;
     while (rest && read < count && !quantity_parse(strsep(&rest, ":"), UNIT_NONE, &request->numbers[read]))
         read++;
-    return (read == count && !rest) || FAIL(error, STATUS_BAD_INPUT, "%s %.200s: expected %s", option, value, form);
+    return (read == count && !rest) ||
+           FAIL(error, STATUS_BAD_INPUT, "%s %.200s: expected %s", option, value, form);
 }
 
 static int find_projection(const Model *model, const char *option, const Request *request, Error *error) {
@@ -41,10 +44,13 @@ static void add_scan(Theory *theory, const Settings *settings, Text *out, Error 
             return;
         double points = request.numbers[2];
         if (count == MAX_AXES || points < 2 || points > MAX_AXIS_POINTS || points != rint(points)) {
-            error_set(error, STATUS_BAD_INPUT, "--scan may be given %d times, each with a whole COUNT from 2 to %d", MAX_AXES, MAX_AXIS_POINTS);
+            error_set(error, STATUS_BAD_INPUT,
+                      "--scan may be given %d times, each with a whole COUNT from 2 to %d", MAX_AXES,
+                      MAX_AXIS_POINTS);
             return;
         }
-        axes[count] = (Axis){find_projection(theory->model, "--scan", &request, error), request.numbers[0], request.numbers[1], (int)points};
+        axes[count] = (Axis){find_projection(theory->model, "--scan", &request, error), request.numbers[0],
+                             request.numbers[1], (int)points};
         if (count && axes[count].projection == axes[0].projection)
             error_set(error, STATUS_BAD_INPUT, "--scan names '%s' twice", request.name);
     }
@@ -57,7 +63,9 @@ static void add_perturbation(Theory *theory, const Settings *settings, Text *out
     size_t count = 0;
     Request request;
     for (const char *value; (value = settings_value(settings, "perturb", count)); count++) {
-        int k = read_request(&request, &theory->pool, "--perturb", value, 1, "PROJECTION=CHANGE", error) ? find_projection(theory->model, "--perturb", &request, error) : -1;
+        int k = read_request(&request, &theory->pool, "--perturb", value, 1, "PROJECTION=CHANGE", error)
+                    ? find_projection(theory->model, "--perturb", &request, error)
+                    : -1;
         if (k < 0)
             return;
         changes[k] += request.numbers[0];
@@ -67,14 +75,17 @@ static void add_perturbation(Theory *theory, const Settings *settings, Text *out
 }
 
 /* Whether the weights lead to a stable fixed point when the key has this value. */
-static bool settles(Source *source, const Settings *settings, const char *key, double value, bool finite_size, Error *error) {
+static bool settles(Source *source, const Settings *settings, const char *key, double value, bool finite_size,
+                    Error *error) {
     Loaded loaded = {0};
     bool stable = false;
-    if (tree_assign(&source->pool, source->root, pool_format(&source->pool, "%s=%s", key, word_exact(value).text), error) &&
+    if (tree_assign(&source->pool, source->root,
+                    pool_format(&source->pool, "%s=%s", key, word_exact(value).text), error) &&
         source_load(source, settings->point, &loaded, error)) {
         Theory theory;
         theory_create(&theory, &loaded.model, finite_size);
-        const Point *end = theory_fixed_point(&theory, finite_size ? &theory.finite : &theory.paper.prediction);
+        const Point *end =
+            theory_fixed_point(&theory, finite_size ? &theory.finite : &theory.paper.prediction);
         stable = end->reached && end->stable;
         theory_free(&theory);
     }
@@ -83,7 +94,8 @@ static bool settles(Source *source, const Settings *settings, const char *key, d
 }
 
 /* Bisection. NaN if both ends of the range behave alike. */
-static double find_critical(Source *source, const Settings *settings, const Request *request, bool finite_size, Error *error) {
+static double find_critical(Source *source, const Settings *settings, const Request *request,
+                            bool finite_size, Error *error) {
     double ends[] = {request->numbers[0], request->numbers[1]};
     bool first_settles = settles(source, settings, request->name, ends[0], finite_size, error);
     if (first_settles == settles(source, settings, request->name, ends[1], finite_size, error))
@@ -100,7 +112,8 @@ static void add_critical(Source *source, const Settings *settings, Text *out, Er
     Request request;
     if (settings_value(settings, "critical", 1))
         error_set(error, STATUS_BAD_INPUT, "--critical may be given once");
-    if (!value || !error_none(error) || !read_request(&request, &source->pool, "--critical", value, 2, "key.path=LOW:HIGH", error))
+    if (!value || !error_none(error) ||
+        !read_request(&request, &source->pool, "--critical", value, 2, "key.path=LOW:HIGH", error))
         return;
     if (settings->json) {
         json_open(out, "critical", '{');
@@ -113,7 +126,8 @@ static void add_critical(Source *source, const Settings *settings, Text *out, Er
         if (settings->json)
             json_number(out, finite_size ? "finite_size" : "paper", critical);
         else
-            text_add(out, isnan(critical) ? "  %s theory: no value in this range\n" : "  %s theory: %.4g\n", finite_size ? "finite-size" : "the paper's", critical);
+            text_add(out, isnan(critical) ? "  %s theory: no value in this range\n" : "  %s theory: %.4g\n",
+                     finite_size ? "finite-size" : "the paper's", critical);
     }
     text_add(out, "%s", settings->json ? "}" : "");
 }
@@ -142,7 +156,8 @@ poise_status poise_theory(const char *model_path, const poise_options *options, 
     Settings settings;
     Source source = {0};
     Loaded loaded = {0};
-    if (settings_read(&settings, options, COMMAND_THEORY, call.started, &call.error) && source_read(&source, NULL, model_path, &settings, &call.error) &&
+    if (settings_read(&settings, options, COMMAND_THEORY, call.started, &call.error) &&
+        source_read(&source, NULL, model_path, &settings, &call.error) &&
         source_load(&source, settings.point, &loaded, &call.error))
         predict(&source, &loaded.model, &settings, out, &call.error);
     model_free(&loaded.model);

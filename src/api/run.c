@@ -8,30 +8,39 @@
 
 static bool same_file(const char *a, const char *b) {
     struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
-static void run_point(const Team *team, const Source *source, int64_t point, const char *path, const Settings *settings, FILE *out, Error *error) {
+static void run_point(const Team *team, const Source *source, int64_t point, const char *path,
+                      const Settings *settings, FILE *out, Error *error) {
     Loaded loaded;
-    if (source_load(source, point, &loaded, error) && (same_file(path, source->path) || (loaded.model.start_from && same_file(path, loaded.model.start_from))))
+    if (source_load(source, point, &loaded, error) &&
+        (same_file(path, source->path) ||
+         (loaded.model.start_from && same_file(path, loaded.model.start_from))))
         error_set(error, STATUS_BAD_INPUT, "the output %s is one of the run's own inputs", path);
     if (team_agree(team, error))
         job_run(team, &loaded, path, settings, out, error);
     model_free(&loaded.model);
 }
 
-static void run_one(const Team *team, const Source *source, const char *path, const Settings *settings, FILE *out, Error *error) {
+static void run_one(const Team *team, const Source *source, const char *path, const Settings *settings,
+                    FILE *out, Error *error) {
     run_point(team, source, settings->point, path, settings, out, error);
 }
 
 /* Before any point runs, so that a mistake in the last does not show only hours later. */
-static bool check_sweep(const Team *team, const Source *source, const char *folder, const Settings *settings, Error *error) {
+static bool check_sweep(const Team *team, const Source *source, const char *folder, const Settings *settings,
+                        Error *error) {
     if (!source->points)
         error_set(error, STATUS_BAD_INPUT, "%s has no `sweep` section; use `poise run`", source->path);
     if (settings->ranks_per_point > 0 && team->share.ranks % settings->ranks_per_point != 0)
-        error_set(error, STATUS_BAD_INPUT, "--ranks-per-point %lld does not divide the %d ranks", (long long)settings->ranks_per_point, team->share.ranks);
-    int64_t first = GREATER(settings->point, 0), end = settings->point < 0 ? (int64_t)source->points : first + 1;
-    for (int64_t point = first + team->share.rank; point < end && error_none(error); point += team->share.ranks) {
+        error_set(error, STATUS_BAD_INPUT, "--ranks-per-point %lld does not divide the %d ranks",
+                  (long long)settings->ranks_per_point, team->share.ranks);
+    int64_t first = GREATER(settings->point, 0),
+            end = settings->point < 0 ? (int64_t)source->points : first + 1;
+    for (int64_t point = first + team->share.rank; point < end && error_none(error);
+         point += team->share.ranks) {
         Loaded loaded;
         source_load(source, point, &loaded, error);
         model_free(&loaded.model);
@@ -42,16 +51,19 @@ static bool check_sweep(const Team *team, const Source *source, const char *fold
 }
 
 /* A point that runs away is a finding, and the sweep goes on. Returns how many did. */
-static uint64_t run_points(const Team *crew, int crew_index, int crews, const Source *source, const char *folder, const Settings *settings, FILE *out, Error *error) {
+static uint64_t run_points(const Team *crew, int crew_index, int crews, const Source *source,
+                           const char *folder, const Settings *settings, FILE *out, Error *error) {
     Settings resuming = *settings;
     resuming.resume = !settings->overwrite;
     uint64_t runaways = 0;
-    int64_t first = GREATER(settings->point, 0), end = settings->point < 0 ? (int64_t)source->points : first + 1;
+    int64_t first = GREATER(settings->point, 0),
+            end = settings->point < 0 ? (int64_t)source->points : first + 1;
     for (int64_t point = first + crew_index; point < end && error_none(error); point += crews) {
         Pool pool = {0};
         if (team_leads(crew) && !settings->quiet)
             notify("point %lld of 0 to %zu", (long long)point, source->points - 1);
-        run_point(crew, source, point, pool_format(&pool, "%s/point-%05lld.h5", folder, (long long)point), &resuming, out, error);
+        run_point(crew, source, point, pool_format(&pool, "%s/point-%05lld.h5", folder, (long long)point),
+                  &resuming, out, error);
         if (error->status == STATUS_RUNAWAY) {
             if (team_leads(crew))
                 notify("warning: %s", error->message);
@@ -63,19 +75,23 @@ static uint64_t run_points(const Team *crew, int crew_index, int crews, const So
     return runaways;
 }
 
-static void run_sweep(const Team *team, const Source *source, const char *folder, const Settings *settings, FILE *out, Error *error) {
+static void run_sweep(const Team *team, const Source *source, const char *folder, const Settings *settings,
+                      FILE *out, Error *error) {
     if (!check_sweep(team, source, folder, settings, error))
         return;
     int size = settings->ranks_per_point > 0 ? (int)settings->ranks_per_point : team->share.ranks;
     Team crew = team_create(team->comm, team->share.rank / size);
-    uint64_t runaways = run_points(&crew, team->share.rank / size, team->share.ranks / size, source, folder, settings, out, error);
+    uint64_t runaways = run_points(&crew, team->share.rank / size, team->share.ranks / size, source, folder,
+                                   settings, out, error);
     team_free(&crew);
     team_add(team, &runaways, 1);
     if (team_agree(team, error) && runaways)
-        error_set(error, STATUS_RUNAWAY, "%llu of the sweep's points ran away; the rest are complete", (unsigned long long)runaways);
+        error_set(error, STATUS_RUNAWAY, "%llu of the sweep's points ran away; the rest are complete",
+                  (unsigned long long)runaways);
 }
 
-static poise_status enter(MPI_Comm comm, Command command, const char *model_path, const char *output, const poise_options *options, FILE *out) {
+static poise_status enter(MPI_Comm comm, Command command, const char *model_path, const char *output,
+                          const poise_options *options, FILE *out) {
     Call call;
     call_begin(&call);
     int started = 0, ended = 0;
@@ -89,7 +105,8 @@ static poise_status enter(MPI_Comm comm, Command command, const char *model_path
     Settings settings;
     Source source = {0};
     if (settings_read(&settings, options, command, call.started, &call.error) && (!output || !*output))
-        error_set(&call.error, STATUS_BAD_INPUT, "no output is given; add -o %s", command == COMMAND_RUN ? "RESULT.h5" : "FOLDER");
+        error_set(&call.error, STATUS_BAD_INPUT, "no output is given; add -o %s",
+                  command == COMMAND_RUN ? "RESULT.h5" : "FOLDER");
     if (team_agree(&team, &call.error))
         source_read(&source, &team, model_path, &settings, &call.error);
     if (team_agree(&team, &call.error))
@@ -99,10 +116,12 @@ static poise_status enter(MPI_Comm comm, Command command, const char *model_path
     return call_end(&call);
 }
 
-poise_status poise_run(MPI_Comm comm, const char *model_path, const char *result_path, const poise_options *options, FILE *out) {
+poise_status poise_run(MPI_Comm comm, const char *model_path, const char *result_path,
+                       const poise_options *options, FILE *out) {
     return enter(comm, COMMAND_RUN, model_path, result_path, options, out);
 }
 
-poise_status poise_sweep(MPI_Comm comm, const char *model_path, const char *folder, const poise_options *options, FILE *out) {
+poise_status poise_sweep(MPI_Comm comm, const char *model_path, const char *folder,
+                         const poise_options *options, FILE *out) {
     return enter(comm, COMMAND_SWEEP, model_path, folder, options, out);
 }

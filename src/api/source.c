@@ -15,7 +15,8 @@ static char *read_file(Pool *pool, const char *path, size_t *count, Error *error
     if (!file || ferror(file))
         error_set(error, STATUS_BAD_INPUT, "cannot read the model %s: %s", path, strerror(errno));
     else if (*count > 4 && memcmp(bytes, "\211HDF", 4) == 0)
-        error_set(error, STATUS_BAD_INPUT, "%s is an HDF5 file, not a model; `poise check` reads results", path);
+        error_set(error, STATUS_BAD_INPUT, "%s is an HDF5 file, not a model; `poise check` reads results",
+                  path);
     if (file)
         fclose(file);
     return bytes;
@@ -42,13 +43,17 @@ bool source_read(Source *source, const Team *team, const char *path, const Setti
 bool source_load(const Source *source, int64_t point, Loaded *loaded, Error *error) {
     *loaded = (Loaded){.sweep_point = (size_t)point, .sweep_points = source->points};
     if (point < 0 && source->points)
-        return FAIL(error, STATUS_BAD_INPUT, "%s has a sweep of %zu points: run them with `poise sweep`, or choose one with --point", source->path, source->points);
+        return FAIL(error, STATUS_BAD_INPUT,
+                    "%s has a sweep of %zu points: run them with `poise sweep`, or choose one with --point",
+                    source->path, source->points);
     if (point >= 0 && (size_t)point >= source->points)
-        return FAIL(error, STATUS_BAD_INPUT, "--point %lld: %s has %zu sweep points, numbered from 0", (long long)point, source->path, source->points);
+        return FAIL(error, STATUS_BAD_INPUT, "--point %lld: %s has %zu sweep points, numbered from 0",
+                    (long long)point, source->path, source->points);
     Pool scratch = {0};
     Model *model = &loaded->model;
     const char *values = NULL;
-    const Node *root = point < 0 ? source->root : sweep_point(&scratch, source->root, (size_t)point, &values, error);
+    const Node *root =
+        point < 0 ? source->root : sweep_point(&scratch, source->root, (size_t)point, &values, error);
     if (root && model_read(model, root, error) && (!model->start_from || learned_describe(model, error))) {
         loaded->text = model_write(&model->pool, model);
         loaded->sweep_values = values ? pool_format(&model->pool, "%s", values) : NULL;

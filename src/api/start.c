@@ -26,9 +26,11 @@ static bool expect_same_model(const Model *model, const char *old_text, const ch
         for (; was[at] && was[at] == is[at]; at++)
             line = was[at] == '\n' ? at + 1 : line;
         if (was[at] != is[at])
-            error_set(error, STATUS_BAD_INPUT, "cannot resume: the model has changed since %s was written\n  was: %.*s\n  now: %.*s\n"
-                      "Use --overwrite to start afresh, or start_from to keep only the weights.", path,
-                      (int)LESSER(strcspn(was + line, "\n"), 400), was + line, (int)LESSER(strcspn(is + line, "\n"), 400), is + line);
+            error_set(error, STATUS_BAD_INPUT,
+                      "cannot resume: the model has changed since %s was written\n  was: %.*s\n  now: %.*s\n"
+                      "Use --overwrite to start afresh, or start_from to keep only the weights.",
+                      path, (int)LESSER(strcspn(was + line, "\n"), 400), was + line,
+                      (int)LESSER(strcspn(is + line, "\n"), 400), is + line);
     }
     model_free(&old);
     return error_none(error);
@@ -36,8 +38,9 @@ static bool expect_same_model(const Model *model, const char *old_text, const ch
 
 static bool expect_not_past(const Job *job, int64_t step, Error *error) {
     return step <= model_steps(job->model, job->model->duration) ||
-           FAIL(error, STATUS_BAD_INPUT, "cannot resume: %s is already at %g s, past the model's duration of %g s", job->workspace.result,
-                model_time(job->model, step) / 1000, job->model->duration / 1000);
+           FAIL(error, STATUS_BAD_INPUT,
+                "cannot resume: %s is already at %g s, past the model's duration of %g s",
+                job->workspace.result, model_time(job->model, step) / 1000, job->model->duration / 1000);
 }
 
 /* The finished result becomes the first file of the longer run's output. */
@@ -46,7 +49,8 @@ static void prepare_extension(Job *job, int64_t step) {
     const char *final = workspace_path(workspace, &workspace->pool, (Entry){ENTRY_FINAL, step});
     const char *base = workspace_path(workspace, &workspace->pool, (Entry){ENTRY_BASE, step});
     if (!path_exists(final))
-        error_set(job->error, STATUS_BAD_INPUT, "cannot extend %s: its final checkpoint, %s, is not there", workspace->result, final);
+        error_set(job->error, STATUS_BAD_INPUT, "cannot extend %s: its final checkpoint, %s, is not there",
+                  workspace->result, final);
     else if (link(workspace->result, base) != 0 && errno != EEXIST && rename(workspace->result, base) != 0)
         error_set(job->error, STATUS_FAILURE, "cannot extend %s: %s", workspace->result, strerror(errno));
 }
@@ -57,7 +61,9 @@ static bool resume_result(Job *job, const Summary *summary) {
     if (!expect_same_model(job->model, summary->model_text, path, job->error))
         return false;
     if (summary->outcome == STATUS_RUNAWAY)
-        return FAIL(job->error, STATUS_RUNAWAY, "%s ran away at %g s, and cannot be resumed; use --overwrite to start afresh", path, model_time(job->model, summary->step) / 1000);
+        return FAIL(job->error, STATUS_RUNAWAY,
+                    "%s ran away at %g s, and cannot be resumed; use --overwrite to start afresh", path,
+                    model_time(job->model, summary->step) / 1000);
     if (!expect_not_past(job, summary->step, job->error) || summary->outcome != STATUS_OK)
         return error_none(job->error);
     if (summary->step < model_steps(job->model, job->model->duration)) {
@@ -89,7 +95,8 @@ static Start choose_resume(Job *job) {
     if (count_checkpoints(&job->workspace))
         return START_FROM_CHECKPOINT;
     if (!error_none(&unreadable))
-        error_set(job->error, unreadable.status, "cannot resume: %s; use --overwrite to replace it", unreadable.message);
+        error_set(job->error, unreadable.status, "cannot resume: %s; use --overwrite to replace it",
+                  unreadable.message);
     else if (read)
         notify("warning: %s is unfinished but has no checkpoint, so the run starts afresh", path);
     return START_AFRESH;
@@ -105,7 +112,9 @@ static Start choose(Job *job) {
     if (job->settings->resume)
         return choose_resume(job);
     if (!job->settings->overwrite && (path_exists(path) || count_checkpoints(&job->workspace)))
-        error_set(job->error, STATUS_BAD_INPUT, "%s exists already; add --overwrite to replace it, or --resume to go on with it", path_exists(path) ? path : job->workspace.folder);
+        error_set(job->error, STATUS_BAD_INPUT,
+                  "%s exists already; add --overwrite to replace it, or --resume to go on with it",
+                  path_exists(path) ? path : job->workspace.folder);
     return START_AFRESH;
 }
 
@@ -120,7 +129,8 @@ static void clear_earlier_run(const Workspace *workspace) {
     Model model = {0};
     Summary summary;
     Error unreadable = {0};
-    bool read = path_exists(workspace->result) && result_read(workspace->result, &model, &summary, &unreadable);
+    bool read =
+        path_exists(workspace->result) && result_read(workspace->result, &model, &summary, &unreadable);
     if (read && summary.outcome == STATUS_STOPPED)
         unlink(workspace->result);
     workspace_keep_final(workspace, read ? summary.step : -1);
@@ -135,7 +145,8 @@ static bool load_checkpoint(Job *job, Entry entry, Error *error) {
         expect_not_past(job, entry.number, error);
     if (team_agree(job->team, error)) {
         job_list_state(job, &state, 0);
-        if (checkpoint_read(job->team, path, &state, error) && journal_restored(&job->recorder.journal, error))
+        if (checkpoint_read(job->team, path, &state, error) &&
+            journal_restored(&job->recorder.journal, error))
             simulation_restored(&job->simulation);
     }
     state_free(&state);
@@ -152,7 +163,8 @@ static void report_resume(const Job *job) {
     if (!job->settings->quiet)
         notify("resuming at %g s", model_time(model, job->kept_step) / 1000);
     if (first_step != model_steps(model, model->burn_in))
-        notify("warning: statistics keep their start at %g s, as the run is already past the new burn-in", model_time(model, first_step) / 1000);
+        notify("warning: statistics keep their start at %g s, as the run is already past the new burn-in",
+               model_time(model, first_step) / 1000);
 }
 
 static bool resume(Job *job) {
@@ -169,7 +181,9 @@ static bool resume(Job *job) {
         else if (damage.status == STATUS_BAD_INPUT)
             *job->error = damage;
         else if (tried + 1 == entries.count)
-            error_set(job->error, STATUS_FAILURE, "cannot resume, as no checkpoint is whole: %s; use --overwrite to start afresh", damage.message);
+            error_set(job->error, STATUS_FAILURE,
+                      "cannot resume, as no checkpoint is whole: %s; use --overwrite to start afresh",
+                      damage.message);
         else if (leads)
             notify("warning: %s; falling back to the checkpoint before", damage.message);
     }

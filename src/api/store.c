@@ -19,7 +19,9 @@ static bool write_checkpoint(Job *job, EntryKind kind) {
     int64_t step = job->simulation.network.step;
     State state = {0};
     job_list_state(job, &state, kind == ENTRY_FINAL ? step : 0);
-    checkpoint_write(job->team, job->workspace.folder, workspace_path(&job->workspace, &state.pool, (Entry){kind, step}), job->loaded->text, &state, job->error);
+    checkpoint_write(job->team, job->workspace.folder,
+                     workspace_path(&job->workspace, &state.pool, (Entry){kind, step}), job->loaded->text,
+                     &state, job->error);
     state_free(&state);
     job->timings.checkpoint_write = clock_seconds() - started;
     return error_none(job->error);
@@ -27,8 +29,12 @@ static bool write_checkpoint(Job *job, EntryKind kind) {
 
 static ResultContents measure(Job *job, Pool *pool) {
     const Loaded *loaded = job->loaded;
-    ResultContents contents = {.summary = {.outcome = STATUS_STOPPED, .step = job->simulation.network.step, .model_text = loaded->text},
-                               .sweep_values = loaded->sweep_values, .sweep_point = loaded->sweep_point, .sweep_points = loaded->sweep_points};
+    ResultContents contents = {.summary = {.outcome = STATUS_STOPPED,
+                                           .step = job->simulation.network.step,
+                                           .model_text = loaded->text},
+                               .sweep_values = loaded->sweep_values,
+                               .sweep_point = loaded->sweep_point,
+                               .sweep_points = loaded->sweep_points};
     contents.summary.measured = statistics_measure(&job->simulation.statistics, pool, contents.cell_rates);
     return contents;
 }
@@ -70,12 +76,14 @@ static bool is_needed(Entry entry, const void *context) {
         return true;
     if (entry.kind == ENTRY_CHECKPOINT)
         return entry.number == job->simulation.network.step || entry.number == job->kept_step;
-    return entry.number == job->recorder.journal.files.base_step && (entry.kind == ENTRY_BASE || entry.number == job->kept_step);
+    return entry.number == job->recorder.journal.files.base_step &&
+           (entry.kind == ENTRY_BASE || entry.number == job->kept_step);
 }
 
 bool job_checkpoint(Job *job) {
     double started = clock_seconds();
-    if (!journal_flush(&job->recorder.journal, job->error) || !write_checkpoint(job, ENTRY_CHECKPOINT) || !job_publish(job))
+    if (!recorder_flush(&job->recorder, job->error) || !write_checkpoint(job, ENTRY_CHECKPOINT) ||
+        !job_publish(job))
         return false;
     if (team_leads(job->team))
         workspace_prune(&job->workspace, is_needed, job);
@@ -88,8 +96,11 @@ static const char *describe_times(const Job *job, double closing, Pool *pool) {
     const Timings *timings = &job->timings;
     double seconds = model_time(job->model, timings->steps) / 1000, total = 0;
     Text text = {0};
-    text_add(&text, "Wrote %s\nWall time: %s to build, %s to simulate %g s (%.3g s per model second; %s kernel), %s to finish\n ", job->workspace.result,
-             word_seconds(timings->construction).text, word_seconds(timings->loop).text, seconds, seconds > 0 ? timings->loop / seconds : 0,
+    text_add(&text,
+             "Wrote %s\nWall time: %s to build, %s to simulate %g s (%.3g s per model second; %s kernel), %s "
+             "to finish\n ",
+             job->workspace.result, word_seconds(timings->construction).text,
+             word_seconds(timings->loop).text, seconds, seconds > 0 ? timings->loop / seconds : 0,
              job->simulation.network.kernels->name, word_seconds(closing).text);
     for (int phase = 0; phase < TIME_PHASES; phase++)
         total += timings->phases[phase];
@@ -107,7 +118,8 @@ bool job_finish(Job *job, Error *runaway, FILE *out) {
     double started = clock_seconds();
     Pool pool = {0};
     ResultContents contents = measure(job, &pool);
-    bool complete = error_none(runaway) && measured_within_limits(job->model, &contents.summary.measured, runaway);
+    bool complete =
+        error_none(runaway) && measured_within_limits(job->model, &contents.summary.measured, runaway);
     contents.summary.outcome = runaway->status;
     contents.cause = complete ? NULL : runaway->message;
     /* Before the last rows, which a longer run would not have. */
@@ -117,11 +129,15 @@ bool job_finish(Job *job, Error *runaway, FILE *out) {
         const char *report = write_result(job, &contents, &pool);
         if (error_none(job->error) && team_leads(job->team)) {
             workspace_keep_final(&job->workspace, extendable ? contents.summary.step : -1);
-            call_report(out, pool_format(&pool, "%s%s", describe_times(job, clock_seconds() - started, &pool), report), job->error);
+            call_report(
+                out,
+                pool_format(&pool, "%s%s", describe_times(job, clock_seconds() - started, &pool), report),
+                job->error);
         }
     }
     pool_free(&pool);
     if (team_agree(job->team, job->error) && !complete)
-        error_set(job->error, STATUS_RUNAWAY, "%s; %s holds the run up to then", runaway->message, job->workspace.result);
+        error_set(job->error, STATUS_RUNAWAY, "%s; %s holds the run up to then", runaway->message,
+                  job->workspace.result);
     return error_none(job->error);
 }

@@ -25,7 +25,9 @@ void error_set(Error *error, Status status, const char *format, ...) PRINTF_LIKE
 /* For `return FAIL(...)`. A macro, so that static analysis sees the false. */
 #define FAIL(...) (error_set(__VA_ARGS__), false)
 
-static inline bool error_none(const Error *error) { return error->status == STATUS_OK; }
+static inline bool error_none(const Error *error) {
+    return error->status == STATUS_OK;
+}
 
 /* One line on standard error. */
 void notify(const char *format, ...) PRINTF_LIKE(1);

@@ -12,9 +12,13 @@ void json_raw(Text *json, const char *key, const char *value) {
     text_add(json, "%s", value);
 }
 
-void json_open(Text *json, const char *key, char bracket) { json_raw(json, key, (char[]){bracket, '\0'}); }
+void json_open(Text *json, const char *key, char bracket) {
+    json_raw(json, key, (char[]){bracket, '\0'});
+}
 
-void json_close(Text *json, char bracket) { text_add(json, "%c", bracket); }
+void json_close(Text *json, char bracket) {
+    text_add(json, "%c", bracket);
+}
 
 void json_number(Text *json, const char *key, double value) {
     json_raw(json, key, isfinite(value) ? "" : "null");
@@ -28,9 +32,12 @@ void json_string(Text *json, const char *key, const char *value) {
         text_add_quoted(json, value);
 }
 
-void json_bool(Text *json, const char *key, bool value) { json_raw(json, key, value ? "true" : "false"); }
+void json_bool(Text *json, const char *key, bool value) {
+    json_raw(json, key, value ? "true" : "false");
+}
 
-void json_array(Text *json, const char *key, const double *values, size_t count, size_t stride, double scale) {
+void json_array(Text *json, const char *key, const double *values, size_t count, size_t stride,
+                double scale) {
     json_open(json, key, '[');
     for (size_t i = 0; i < count; i++)
         json_number(json, NULL, values[i * stride] * scale);

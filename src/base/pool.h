@@ -19,15 +19,21 @@ void pool_free(Pool *pool);
 #define NEW(pool, type, count) ((type *)pool_alloc(pool, (size_t)(count), sizeof(type)))
 
 /* An array that grows. A zeroed one is empty; its owner frees `items`. */
-#define VECTOR(type) struct { type *items; size_t count, capacity; }
+#define VECTOR(type)                                                                                         \
+    struct {                                                                                                 \
+        type *items;                                                                                         \
+        size_t count, capacity;                                                                              \
+    }
 
 void *vector_grow(void *items, size_t *capacity, size_t needed, size_t size);
 
-#define RESERVE(vector, needed) \
-    ((size_t)(needed) > (vector).capacity \
-         ? (void)((vector).items = vector_grow((vector).items, &(vector).capacity, needed, sizeof(__typeof__(*(vector).items)))) \
+#define RESERVE(vector, needed)                                                                              \
+    ((size_t)(needed) > (vector).capacity                                                                    \
+         ? (void)((vector).items = vector_grow((vector).items, &(vector).capacity, needed,                   \
+                                               sizeof(__typeof__(*(vector).items))))                         \
          : (void)0)
-#define PUSH(vector, ...) (RESERVE(vector, (vector).count + 1), (vector).items[(vector).count++] = (__VA_ARGS__))
+#define PUSH(vector, ...)                                                                                    \
+    (RESERVE(vector, (vector).count + 1), (vector).items[(vector).count++] = (__VA_ARGS__))
 
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))

@@ -55,7 +55,9 @@ static inline double random_uniform(Random *random) {
     return ((double)(int64_t)(random_word(random) >> 12) + 0.5) * 0x1p-52;
 }
 
-static inline double random_exponential(Random *random) { return -log(random_uniform(random)); }
+static inline double random_exponential(Random *random) {
+    return -log(random_uniform(random));
+}
 
 /* No draw of random_normal lies further from zero. */
 #define NORMAL_REACH 8.6

@@ -18,7 +18,9 @@ static inline Slice slice_of(Share share, uint32_t total) {
     return (Slice){(uint32_t)first, (uint32_t)(end - first)};
 }
 
-static inline bool slice_has(Slice slice, uint32_t cell) { return cell - slice.first < slice.count; }
+static inline bool slice_has(Slice slice, uint32_t cell) {
+    return cell - slice.first < slice.count;
+}
 
 static inline uint64_t round_up(uint64_t value, uint64_t multiple) {
     return (value + multiple - 1) / multiple * multiple;

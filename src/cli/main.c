@@ -23,7 +23,9 @@ __attribute__((format(printf, 2, 3))) static void complain(Arguments *arguments,
     va_end(values);
 }
 
-static bool is(const char *word, const char *expected) { return word && strcmp(word, expected) == 0; }
+static bool is(const char *word, const char *expected) {
+    return word && strcmp(word, expected) == 0;
+}
 
 /* `next` is the following argument or NULL. Returns whether it was used as the option's value. */
 static bool take_option(Arguments *arguments, char *name, const char *next) {
@@ -49,7 +51,9 @@ static void take_word(Arguments *arguments, const char *word) {
     else if (!arguments->input)
         arguments->input = word;
     else
-        complain(arguments, "unexpected argument '%s'; quote values that hold a space, as in --set \"duration=5 s\"", word);
+        complain(arguments,
+                 "unexpected argument '%s'; quote values that hold a space, as in --set \"duration=5 s\"",
+                 word);
 }
 
 static void parse(Arguments *arguments, char **words) {
@@ -73,7 +77,9 @@ static void parse(Arguments *arguments, char **words) {
     arguments->help |= is(arguments->command, "help");
 }
 
-static bool simulates(const Arguments *arguments) { return is(arguments->command, "run") || is(arguments->command, "sweep"); }
+static bool simulates(const Arguments *arguments) {
+    return is(arguments->command, "run") || is(arguments->command, "sweep");
+}
 
 static void check_command(Arguments *arguments) {
     const char *command = arguments->command;
@@ -107,7 +113,8 @@ static void prepare_process(void) {
 static poise_status dispatch(const Arguments *arguments, bool leads) {
     const char *command = arguments->command;
     if (simulates(arguments))
-        return (is(command, "run") ? poise_run : poise_sweep)(MPI_COMM_WORLD, arguments->input, arguments->output, arguments->options, stdout);
+        return (is(command, "run") ? poise_run : poise_sweep)(MPI_COMM_WORLD, arguments->input,
+                                                              arguments->output, arguments->options, stdout);
     if (!leads)
         return POISE_OK;
     if (is(command, "theory"))
@@ -123,7 +130,8 @@ static poise_status execute(Arguments *arguments, bool leads) {
     }
     poise_status status = *arguments->problem ? POISE_BAD_INPUT : dispatch(arguments, leads);
     if (leads && status != POISE_OK)
-        fprintf(stderr, "poise: %s%s\n", status == POISE_STOPPED || status == POISE_DISAGREES ? "" : "error: ",
+        fprintf(stderr, "poise: %s%s\n",
+                status == POISE_STOPPED || status == POISE_DISAGREES ? "" : "error: ",
                 *arguments->problem ? arguments->problem : poise_last_error());
     return status;
 }
@@ -133,7 +141,8 @@ int main(int argc, char **argv) {
     parse(&arguments, argv + (argc > 0));
     check_command(&arguments);
     bool runs = simulates(&arguments) && !arguments.help && !*arguments.problem;
-    /* Other commands skip MPI's slow start, unless a launcher made several ranks, of which one should speak. */
+    /* Other commands skip MPI's slow start, unless a launcher made several ranks, of which one should speak.
+     */
     bool uses_mpi = runs || getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK");
     int rank = 0;
     if (runs)

@@ -19,7 +19,8 @@ typedef struct {
 /* Works out where each rank's synapses go. */
 static Checkpoint checkpoint_of(const Team *team, const State *state) {
     Checkpoint checkpoint = {.team = team, .count = state->arrays.count};
-    checkpoint.arrays = pool_copy(&checkpoint.pool, state->arrays.items, checkpoint.count, sizeof(StateArray));
+    checkpoint.arrays =
+        pool_copy(&checkpoint.pool, state->arrays.items, checkpoint.count, sizeof(StateArray));
     for (StateArray *array = checkpoint.arrays; array < checkpoint.arrays + checkpoint.count; array++) {
         if (!array->projection)
             continue;
@@ -30,9 +31,12 @@ static Checkpoint checkpoint_of(const Team *team, const State *state) {
     return checkpoint;
 }
 
-static const char *checksum_path(Checkpoint *checkpoint, const StateArray *array) { return pool_format(&checkpoint->pool, "/checksums%s", array->path); }
+static const char *checksum_path(Checkpoint *checkpoint, const StateArray *array) {
+    return pool_format(&checkpoint->pool, "/checksums%s", array->path);
+}
 
-static uint64_t move_slice(File *file, const StateArray *array, uint64_t first, uint64_t count, void *values, bool writing) {
+static uint64_t move_slice(File *file, const StateArray *array, uint64_t first, uint64_t count, void *values,
+                           bool writing) {
     if (writing)
         h5_write(file, array->path, array->element, first, count, values);
     else
@@ -49,7 +53,8 @@ static uint64_t move_synapses(File *file, const StateArray *array, bool writing)
         RESERVE(batch, (transposer.count + 1) * size);
         if (writing)
             transposer_gather(&transposer, array->values, size, batch.items);
-        checksum += move_slice(file, array, array->first + transposer.first, transposer.count, batch.items, writing);
+        checksum +=
+            move_slice(file, array, array->first + transposer.first, transposer.count, batch.items, writing);
         if (!writing)
             transposer_scatter(&transposer, array->values, size, batch.items);
     }
@@ -75,7 +80,8 @@ static uint64_t *move_arrays(Checkpoint *checkpoint, File *file, bool writing) {
 static void describe(void *context, File *file) {
     Checkpoint *checkpoint = context;
     format_write(file, KIND, CHECKPOINT_VERSION, checkpoint->model_text);
-    for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count; array++) {
+    for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count;
+         array++) {
         h5_declare(file, &(Layout){.path = array->path, .element = array->element}, array->total);
         h5_declare(file, &(Layout){.path = checksum_path(checkpoint, array), .element = ELEMENT_U64}, 1);
     }
@@ -88,7 +94,8 @@ static void fill(void *context, File *file) {
         h5_write(file, checksum_path(checkpoint, &checkpoint->arrays[i]), ELEMENT_U64, 0, 1, &checksums[i]);
 }
 
-bool checkpoint_write(const Team *team, const char *folder, const char *path, const char *model_text, const State *state, Error *error) {
+bool checkpoint_write(const Team *team, const char *folder, const char *path, const char *model_text,
+                      const State *state, Error *error) {
     Checkpoint checkpoint = checkpoint_of(team, state);
     checkpoint.model_text = model_text;
     FileContents contents = {describe, fill, &checkpoint, strlen(model_text), checkpoint.count};
@@ -108,11 +115,13 @@ bool checkpoint_read(const Team *team, const char *path, const State *state, Err
         uint64_t expected = 0;
         h5_read(&file, checksum_path(&checkpoint, &checkpoint.arrays[i]), ELEMENT_U64, 0, 1, &expected);
         if (checksums[i] != expected)
-            error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path, checkpoint.arrays[i].path);
+            error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path,
+                      checkpoint.arrays[i].path);
     }
     h5_close(&file);
     bool whole = team_agree(team, error);
-    for (const StateArray *array = checkpoint.arrays; whole && array < checkpoint.arrays + checkpoint.count; array++)
+    for (const StateArray *array = checkpoint.arrays; whole && array < checkpoint.arrays + checkpoint.count;
+         array++)
         if (array->replicated)
             team_broadcast(team, array->values, array->count * element_size(array->element));
     pool_free(&checkpoint.pool);

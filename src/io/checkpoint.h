@@ -7,7 +7,8 @@
 enum { CHECKPOINT_VERSION = 1 };
 
 /* Both are collective. A failed read may leave the arrays half overwritten. */
-bool checkpoint_write(const Team *team, const char *folder, const char *path, const char *model_text, const State *state, Error *error);
+bool checkpoint_write(const Team *team, const char *folder, const char *path, const char *model_text,
+                      const State *state, Error *error);
 bool checkpoint_read(const Team *team, const char *path, const State *state, Error *error);
 
 /* Not collective. The model as it was run, or NULL. */

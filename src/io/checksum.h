@@ -24,4 +24,6 @@ static inline uint64_t checksum_of(Element element, uint64_t first, uint64_t cou
     return sum;
 }
 
-static inline uint64_t checksum_of_text(const char *text) { return checksum_of(ELEMENT_BYTE, 0, strlen(text), text); }
+static inline uint64_t checksum_of_text(const char *text) {
+    return checksum_of(ELEMENT_BYTE, 0, strlen(text), text);
+}

@@ -1,6 +1,6 @@
-/* Parallel HDF5 hangs or crashes when a change to metadata fails on one rank, and MPI-IO may drop a short write
- * without a word. So rank 0 makes the whole structure alone and reserves the space, and only then do all ranks
- * open the file, to write into datasets that are already there. */
+/* Parallel HDF5 hangs or crashes when a change to metadata fails on one rank, and MPI-IO may drop a short
+ * write without a word. So rank 0 makes the whole structure alone and reserves the space, and only then do
+ * all ranks open the file, to write into datasets that are already there. */
 #include "io/commit.h"
 
 #include "base/text.h"
@@ -27,7 +27,10 @@ static int reserve_in(int descriptor, uint64_t bytes) {
     if (errno != EOPNOTSUPP && errno != ENOSYS)
         return errno;
     struct statvfs space;
-    return fstatvfs(descriptor, &space) == 0 && space.f_blocks && (uint64_t)space.f_bavail * space.f_frsize < bytes ? ENOSPC : 0;
+    return fstatvfs(descriptor, &space) == 0 && space.f_blocks &&
+                   (uint64_t)space.f_bavail * space.f_frsize < bytes
+               ? ENOSPC
+               : 0;
 }
 
 /* With `bytes` 0, as much as the file's length. */
@@ -35,7 +38,8 @@ static void reserve(const char *temporary, const char *path, uint64_t bytes, Err
     if (!error_none(error))
         return;
     struct stat status;
-    int descriptor = open(temporary, O_WRONLY | O_CREAT | O_CLOEXEC, 0666), problem = descriptor < 0 ? errno : 0;
+    int descriptor = open(temporary, O_WRONLY | O_CREAT | O_CLOEXEC, 0666),
+        problem = descriptor < 0 ? errno : 0;
     if (!problem && !bytes && fstat(descriptor, &status) == 0)
         bytes = (uint64_t)status.st_size;
     if (!problem) {
@@ -43,7 +47,8 @@ static void reserve(const char *temporary, const char *path, uint64_t bytes, Err
         close(descriptor);
     }
     if (problem)
-        error_set(error, STATUS_FAILURE, "cannot write %s (%s): %s", path, word_bytes((double)bytes).text, strerror(problem));
+        error_set(error, STATUS_FAILURE, "cannot write %s (%s): %s", path, word_bytes((double)bytes).text,
+                  strerror(problem));
 }
 
 static bool sync_path(const char *path) {
@@ -66,7 +71,8 @@ static void prepare(const char *temporary, const char *path, const FileContents 
     reserve(temporary, path, 0, error);
 }
 
-bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents, Error *error) {
+bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents,
+                 Error *error) {
     Pool pool = {0};
     /* Open MPI names a semaphore after the file, so two jobs on a node must not share a name. */
     pid_t writer = getpid();
@@ -75,7 +81,8 @@ bool commit_file(const Team *team, const char *folder, const char *path, const F
     if (team_leads(team))
         prepare(temporary, path, contents, error);
     if (team_agree(team, error) && access(temporary, W_OK) != 0)
-        error_set(error, STATUS_FAILURE, "rank %d cannot reach %s: %s; all ranks need one shared file system", team->share.rank, folder, strerror(errno));
+        error_set(error, STATUS_FAILURE, "rank %d cannot reach %s: %s; all ranks need one shared file system",
+                  team->share.rank, folder, strerror(errno));
     if (team_agree(team, error)) {
         File file = h5_open_parallel(team->comm, temporary, path, error);
         contents->fill(contents->context, &file);

@@ -17,4 +17,5 @@ typedef struct {
 } FileContents;
 
 /* Collective. Writes under a temporary name in `folder`, syncs, and renames to `path`. */
-bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents, Error *error);
+bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents,
+                 Error *error);

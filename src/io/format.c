@@ -11,11 +11,13 @@ void format_write(File *file, const char *kind, int version, const char *model_t
 
 const char *format_read(File *file, const char *kind, int version, Pool *pool) {
     int64_t found = 0;
-    if (!h5_has_attribute(file, "/", "format_version") || !h5_count(file, "/format") || strcmp(h5_get_text(file, "/format", pool), kind) != 0)
+    if (!h5_has_attribute(file, "/", "format_version") || !h5_count(file, "/format") ||
+        strcmp(h5_get_text(file, "/format", pool), kind) != 0)
         error_set(file->error, file->blame, "%s is not a %s, or is damaged", file->name, kind);
     h5_get_number(file, "/", "format_version", ELEMENT_I64, &found);
     if (found > version)
-        error_set(file->error, STATUS_BAD_INPUT, "%s has format version %lld, newer than the %d that this poise reads; upgrade poise",
+        error_set(file->error, STATUS_BAD_INPUT,
+                  "%s has format version %lld, newer than the %d that this poise reads; upgrade poise",
                   file->name, (long long)found, version);
     const char *text = h5_get_text(file, "/model", pool);
     uint64_t expected = 0;

@@ -7,7 +7,9 @@
 
 enum { MOST_TEXT_BYTES = 256 << 20 };
 
-static bool sound(const File *file) { return error_none(file->error); }
+static bool sound(const File *file) {
+    return error_none(file->error);
+}
 
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *entry, void *cause) {
     const char *system = entry->desc ? strstr(entry->desc, "error message = '") : NULL;
@@ -34,13 +36,14 @@ static void release(hid_t id) {
 }
 
 static hid_t native_type(Element element) {
-    const hid_t types[] = {[ELEMENT_F32] = H5T_NATIVE_FLOAT, [ELEMENT_F64] = H5T_NATIVE_DOUBLE, [ELEMENT_I32] = H5T_NATIVE_INT32,
-                           [ELEMENT_I64] = H5T_NATIVE_INT64, [ELEMENT_U64] = H5T_NATIVE_UINT64, [ELEMENT_BYTE] = H5T_NATIVE_UINT8};
+    const hid_t types[] = {[ELEMENT_F32] = H5T_NATIVE_FLOAT,  [ELEMENT_F64] = H5T_NATIVE_DOUBLE,
+                           [ELEMENT_I32] = H5T_NATIVE_INT32,  [ELEMENT_I64] = H5T_NATIVE_INT64,
+                           [ELEMENT_U64] = H5T_NATIVE_UINT64, [ELEMENT_BYTE] = H5T_NATIVE_UINT8};
     return types[element];
 }
 
-/* The 1.8 format checksums its metadata, and every HDF5 in use reads it. HDF5's locks fail on many parallel file
- * systems; poise has its own, and replaces files instead of changing them. */
+/* The 1.8 format checksums its metadata, and every HDF5 in use reads it. HDF5's locks fail on many parallel
+ * file systems; poise has its own, and replaces files instead of changing them. */
 static hid_t access_settings(void) {
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     hid_t settings = H5Pcreate(H5P_FILE_ACCESS);
@@ -64,7 +67,8 @@ File h5_open(const char *path, Status blame, Error *error) {
     File file = {-1, path, error, blame};
     hid_t settings = access_settings();
     if (sound(&file))
-        file.id = checked(&file, H5Fopen(path, H5F_ACC_RDONLY, settings), "read", "the file, which is damaged or not HDF5");
+        file.id = checked(&file, H5Fopen(path, H5F_ACC_RDONLY, settings), "read",
+                          "the file, which is damaged or not HDF5");
     release(settings);
     return file;
 }
@@ -107,7 +111,8 @@ static void create_dataset(File *file, const char *path, hid_t type, hid_t space
     hid_t links = link_settings();
     H5Pset_obj_track_times(settings, false);
     if (sound(file))
-        release(checked(file, H5Dcreate2(file->id, path, type, space, links, settings, H5P_DEFAULT), "create", path));
+        release(checked(file, H5Dcreate2(file->id, path, type, space, links, settings, H5P_DEFAULT), "create",
+                        path));
     release(links);
     release(settings);
     release(space);
@@ -126,7 +131,9 @@ static hid_t allocated_at_once(void) {
     return settings;
 }
 
-void h5_declare(File *file, const Layout *layout, uint64_t count) { declare(file, layout, space_of(count, layout->width), allocated_at_once()); }
+void h5_declare(File *file, const Layout *layout, uint64_t count) {
+    declare(file, layout, space_of(count, layout->width), allocated_at_once());
+}
 
 void h5_declare_empty_rows(File *file, const Layout *layout, uint64_t rows) {
     declare(file, layout, H5Screate_simple(2, (hsize_t[]){rows, 0}, NULL), allocated_at_once());
@@ -139,7 +146,8 @@ static uint64_t select_flat(hid_t space, uint64_t first, uint64_t count) {
     uint64_t width = GREATER(extent[1], 1), column = first % width;
     bool whole_rows = column == 0 && count >= width;
     hsize_t start[H5S_MAX_RANK] = {first / width, column};
-    hsize_t block[H5S_MAX_RANK] = {whole_rows ? count / width : 1, whole_rows ? width : LESSER(count, width - column)};
+    hsize_t block[H5S_MAX_RANK] = {whole_rows ? count / width : 1,
+                                   whole_rows ? width : LESSER(count, width - column)};
     H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, block, NULL);
     return block[0] * block[1];
 }
@@ -164,7 +172,10 @@ void h5_declare_virtual(File *file, const Layout *layout, const VirtualSource *s
         hid_t source_space = space_of(sources[i].count, layout->width);
         select_flat(source_space, 0, sources[i].count);
         select_flat(space, first, sources[i].count);
-        checked(file, H5Pset_virtual(settings, space, escape_percent(&pool, sources[i].file), escape_percent(&pool, layout->path), source_space), "map", layout->path);
+        checked(file,
+                H5Pset_virtual(settings, space, escape_percent(&pool, sources[i].file),
+                               escape_percent(&pool, layout->path), source_space),
+                "map", layout->path);
         release(source_space);
     }
     release(space);
@@ -186,9 +197,10 @@ uint64_t h5_count(File *file, const char *path) {
     return count < 0 ? 0 : (uint64_t)count;
 }
 
-/* Independent transfers: Open MPI's default collective writer has been reported to corrupt data. MPI counts in
- * int, so each is kept under 1 GiB. */
-static void transfer(File *file, const char *path, Element element, uint64_t first, uint64_t count, char *values, bool writing) {
+/* Independent transfers: Open MPI's default collective writer has been reported to corrupt data. MPI counts
+ * in int, so each is kept under 1 GiB. */
+static void transfer(File *file, const char *path, Element element, uint64_t first, uint64_t count,
+                     char *values, bool writing) {
     if (count == 0)
         return;
     hid_t dataset = open_dataset(file, path), space = H5Dget_space(dataset), type = native_type(element);
@@ -198,7 +210,9 @@ static void transfer(File *file, const char *path, Element element, uint64_t fir
         hsize_t low[H5S_MAX_RANK] = {0}, high[H5S_MAX_RANK] = {0};
         H5Sget_select_bounds(space, low, high);
         hid_t memory = space_of(moved, H5Sget_simple_extent_ndims(space) == 2 ? high[1] - low[1] + 1 : 0);
-        checked(file, writing ? H5Dwrite(dataset, type, memory, space, H5P_DEFAULT, values) : H5Dread(dataset, type, memory, space, H5P_DEFAULT, values),
+        checked(file,
+                writing ? H5Dwrite(dataset, type, memory, space, H5P_DEFAULT, values)
+                        : H5Dread(dataset, type, memory, space, H5P_DEFAULT, values),
                 writing ? "write" : "read", path);
         release(memory);
         first += moved;
@@ -209,7 +223,8 @@ static void transfer(File *file, const char *path, Element element, uint64_t fir
     release(dataset);
 }
 
-void h5_write(File *file, const char *path, Element element, uint64_t first, uint64_t count, const void *values) {
+void h5_write(File *file, const char *path, Element element, uint64_t first, uint64_t count,
+              const void *values) {
     transfer(file, path, element, first, count, (char *)values, true);
 }
 
@@ -239,7 +254,9 @@ static void put_strings(File *file, const char *path, hid_t space, size_t size, 
     release(type);
 }
 
-void h5_put_text(File *file, const char *path, const char *text) { put_strings(file, path, H5Screate(H5S_SCALAR), strlen(text) + 1, text); }
+void h5_put_text(File *file, const char *path, const char *text) {
+    put_strings(file, path, H5Screate(H5S_SCALAR), strlen(text) + 1, text);
+}
 
 void h5_put_names(File *file, const char *path, const char *const *names, size_t count) {
     size_t size = 1;
@@ -256,7 +273,8 @@ void h5_put_names(File *file, const char *path, const char *const *names, size_t
 char *h5_get_text(File *file, const char *path, Pool *pool) {
     hid_t dataset = open_dataset(file, path), type = H5Dget_type(dataset);
     size_t size = H5Tget_size(type);
-    if (sound(file) && (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) || size > MOST_TEXT_BYTES || h5_count(file, path) != 1))
+    if (sound(file) && (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) ||
+                        size > MOST_TEXT_BYTES || h5_count(file, path) != 1))
         error_set(file->error, file->blame, "%s: %s is not the text that poise wrote", file->name, path);
     char *text = NEW(pool, char, sound(file) ? size + 1 : 1);
     if (sound(file))
@@ -269,8 +287,10 @@ char *h5_get_text(File *file, const char *path, Pool *pool) {
 static void set_attribute(File *file, const char *path, const char *name, hid_t type, const void *value) {
     if (!sound(file))
         return;
-    hid_t space = H5Screate(H5S_SCALAR), object = checked(file, H5Oopen(file->id, path, H5P_DEFAULT), "find", path);
-    hid_t attribute = checked(file, H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT), "create", name);
+    hid_t space = H5Screate(H5S_SCALAR),
+          object = checked(file, H5Oopen(file->id, path, H5P_DEFAULT), "find", path);
+    hid_t attribute =
+        checked(file, H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT), "create", name);
     checked(file, H5Awrite(attribute, type, value), "write", name);
     release(attribute);
     release(object);
@@ -287,7 +307,8 @@ void h5_set_number(File *file, const char *path, const char *name, Element eleme
     set_attribute(file, path, name, native_type(element), value);
 }
 
-void h5_set_enum(File *file, const char *path, const char *name, const char *const *members, uint8_t count, uint8_t value) {
+void h5_set_enum(File *file, const char *path, const char *name, const char *const *members, uint8_t count,
+                 uint8_t value) {
     hid_t type = H5Tenum_create(H5T_NATIVE_UINT8);
     for (uint8_t member = 0; member < count; member++)
         H5Tenum_insert(type, members[member], &member);
@@ -296,15 +317,19 @@ void h5_set_enum(File *file, const char *path, const char *name, const char *con
 }
 
 bool h5_has_attribute(File *file, const char *path, const char *name) {
-    return sound(file) && checked(file, H5Aexists_by_name(file->id, path, name, H5P_DEFAULT), "read", "its attributes, which are damaged") > 0;
+    return sound(file) && checked(file, H5Aexists_by_name(file->id, path, name, H5P_DEFAULT), "read",
+                                  "its attributes, which are damaged") > 0;
 }
 
 void h5_get_number(File *file, const char *path, const char *name, Element element, void *value) {
     if (!sound(file))
         return;
-    hid_t attribute = checked(file, H5Aopen_by_name(file->id, path, name, H5P_DEFAULT, H5P_DEFAULT), "find", name);
+    hid_t attribute =
+        checked(file, H5Aopen_by_name(file->id, path, name, H5P_DEFAULT, H5P_DEFAULT), "find", name);
     hid_t space = H5Aget_space(attribute);
-    checked(file, H5Sget_simple_extent_npoints(space) == 1 ? H5Aread(attribute, native_type(element), value) : -1, "read", name);
+    checked(file,
+            H5Sget_simple_extent_npoints(space) == 1 ? H5Aread(attribute, native_type(element), value) : -1,
+            "read", name);
     release(space);
     release(attribute);
 }

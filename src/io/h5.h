@@ -44,7 +44,8 @@ void h5_declare_virtual(File *file, const Layout *layout, const VirtualSource *s
 
 /* 0 if there is no such dataset. */
 uint64_t h5_count(File *file, const char *path);
-void h5_write(File *file, const char *path, Element element, uint64_t first, uint64_t count, const void *values);
+void h5_write(File *file, const char *path, Element element, uint64_t first, uint64_t count,
+              const void *values);
 void h5_read(File *file, const char *path, Element element, uint64_t first, uint64_t count, void *values);
 /* Declares and writes. */
 void h5_put(File *file, const Layout *layout, uint64_t count, const void *values);
@@ -56,9 +57,11 @@ void h5_put_names(File *file, const char *path, const char *const *names, size_t
 
 void h5_set_string(File *file, const char *path, const char *name, const char *value);
 void h5_set_number(File *file, const char *path, const char *name, Element element, const void *value);
-void h5_set_enum(File *file, const char *path, const char *name, const char *const *members, uint8_t count, uint8_t value);
+void h5_set_enum(File *file, const char *path, const char *name, const char *const *members, uint8_t count,
+                 uint8_t value);
 bool h5_has_attribute(File *file, const char *path, const char *name);
 void h5_get_number(File *file, const char *path, const char *name, Element element, void *value);
 
-#define H5_SET_INTEGER(file, path, name, value) h5_set_number(file, path, name, ELEMENT_I64, &(int64_t){value})
+#define H5_SET_INTEGER(file, path, name, value)                                                              \
+    h5_set_number(file, path, name, ELEMENT_I64, &(int64_t){value})
 #define H5_SET_REAL(file, path, name, value) h5_set_number(file, path, name, ELEMENT_F64, &(double){value})

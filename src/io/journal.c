@@ -19,21 +19,28 @@ void journal_free(Journal *journal) {
     pool_free(&journal->pool);
 }
 
-Stream *journal_add(Journal *journal, Element element, uint64_t width, const char *units, const char *format, ...) {
+Stream *journal_add(Journal *journal, Element element, uint64_t width, const char *units, const char *format,
+                    ...) {
     char path[512];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(path, sizeof path, format, arguments);
     va_end(arguments);
     Stream *stream = NEW(&journal->pool, Stream, 1);
-    *stream = (Stream){.journal = journal, .index = journal->streams.count, .layout = {pool_format(&journal->pool, "%s", path), units, element, width}};
+    *stream = (Stream){.journal = journal,
+                       .index = journal->streams.count,
+                       .layout = {pool_format(&journal->pool, "%s", path), units, element, width}};
     PUSH(journal->streams, stream);
     return stream;
 }
 
-void journal_seal(Journal *journal) { journal->stored = NEW(&journal->pool, Stored, journal->streams.count); }
+void journal_seal(Journal *journal) {
+    journal->stored = NEW(&journal->pool, Stored, journal->streams.count);
+}
 
-static uint64_t stored_length(const Stream *stream) { return stream->journal->stored[stream->index].length; }
+static uint64_t stored_length(const Stream *stream) {
+    return stream->journal->stored[stream->index].length;
+}
 
 static bool has_turn(const Stream *stream, uint64_t block) {
     Share share = stream->journal->team->share;
@@ -62,7 +69,8 @@ void stream_announce(Stream *stream, uint64_t count) {
 }
 
 static void write_at(const Stream *stream, File *file, uint64_t first, uint64_t count, const void *values) {
-    h5_write(file, stream->layout.path, stream->layout.element, first - (stream->journal->writing_part ? stored_length(stream) : 0), count, values);
+    h5_write(file, stream->layout.path, stream->layout.element,
+             first - (stream->journal->writing_part ? stored_length(stream) : 0), count, values);
 }
 
 void stream_write(Stream *stream, File *file, uint64_t first, uint64_t count, const void *values) {
@@ -89,7 +97,8 @@ static void write_pending(void *context, File *file) {
         const Stream *stream = journal->streams.items[s];
         const char *bytes = stream->kept.items;
         any_direct |= stream->direct;
-        for (uint64_t first = stored_length(stream), count = 0; !stream->direct && first < stream->length; first += count) {
+        for (uint64_t first = stored_length(stream), count = 0; !stream->direct && first < stream->length;
+             first += count) {
             count = LESSER(stream->length - first, BLOCK - first % BLOCK);
             if (has_turn(stream, first / BLOCK)) {
                 write_at(stream, file, first, count, bytes);
@@ -127,7 +136,10 @@ static void add_pending(const Journal *journal, Stored *stored) {
 static void forget_pending(Journal *journal) {
     for (size_t s = 0; s < journal->streams.count; s++) {
         Stream *stream = journal->streams.items[s];
-        *stream = (Stream){.journal = journal, .layout = stream->layout, .index = s, .length = stored_length(stream),
+        *stream = (Stream){.journal = journal,
+                           .layout = stream->layout,
+                           .index = s,
+                           .length = stored_length(stream),
                            .kept = {.items = stream->kept.items, .capacity = stream->kept.capacity}};
     }
     journal->pending_bytes = 0;
@@ -137,8 +149,10 @@ bool journal_flush(Journal *journal, Error *error) {
     if (journal->pending_bytes == 0)
         return true;
     Pool pool = {0};
-    const char *path = workspace_path(journal->workspace, &pool, (Entry){ENTRY_PART, journal->files.part_count});
-    FileContents contents = {describe_part, write_pending, journal, journal->pending_bytes, journal->streams.count};
+    const char *path =
+        workspace_path(journal->workspace, &pool, (Entry){ENTRY_PART, journal->files.part_count});
+    FileContents contents = {describe_part, write_pending, journal, journal->pending_bytes,
+                             journal->streams.count};
     journal->writing_part = true;
     if (commit_file(journal->team, journal->workspace->folder, path, &contents, error)) {
         add_pending(journal, journal->stored);
@@ -163,11 +177,14 @@ void journal_list_state(Journal *journal, State *state, int64_t as_base) {
     }
     state_add(state, "journal", "files", replicated_array(ELEMENT_I64, files, 2));
     for (size_t s = 0; s < count; s++)
-        state_add(state, "journal/streams", journal->streams.items[s]->layout.path + 1, replicated_array(ELEMENT_U64, &stored[s], sizeof *stored / sizeof(uint64_t)));
+        state_add(state, "journal/streams", journal->streams.items[s]->layout.path + 1,
+                  replicated_array(ELEMENT_U64, &stored[s], sizeof *stored / sizeof(uint64_t)));
 }
 
 /* The files that hold what is stored, in order: number -1 is the base. */
-static int64_t first_file(const Journal *journal) { return journal->files.base_step ? -1 : 0; }
+static int64_t first_file(const Journal *journal) {
+    return journal->files.base_step ? -1 : 0;
+}
 
 static File open_stored(const Journal *journal, int64_t number, Pool *pool, Error *error) {
     Entry entry = number < 0 ? (Entry){ENTRY_BASE, journal->files.base_step} : (Entry){ENTRY_PART, number};
@@ -175,7 +192,8 @@ static File open_stored(const Journal *journal, int64_t number, Pool *pool, Erro
 }
 
 static uint64_t length_in(const Stream *stream, File *file, int64_t number) {
-    return number < 0 ? stream->journal->stored[stream->index].base_length : h5_count(file, stream->layout.path);
+    return number < 0 ? stream->journal->stored[stream->index].base_length
+                      : h5_count(file, stream->layout.path);
 }
 
 /* Reads all that is stored, in turns, and checks it. Writes it to `result` unless that is NULL. */
@@ -184,7 +202,8 @@ static void copy_stored(Journal *journal, File *result, Error *error) {
     size_t count = journal->streams.count;
     uint64_t *lengths = NEW(&pool, uint64_t, count), *checksums = NEW(&pool, uint64_t, count), turn = 0;
     void *buffer = first_file(journal) < journal->files.part_count ? NEW(&pool, uint64_t, COPY_BLOCK) : NULL;
-    for (int64_t number = first_file(journal); number < journal->files.part_count && error_none(error); number++) {
+    for (int64_t number = first_file(journal); number < journal->files.part_count && error_none(error);
+         number++) {
         File file = open_stored(journal, number, &pool, error);
         for (size_t s = 0; s < count; s++) {
             const Stream *stream = journal->streams.items[s];
@@ -206,7 +225,8 @@ static void copy_stored(Journal *journal, File *result, Error *error) {
     team_agree(journal->team, error);
     for (size_t s = 0; s < count; s++)
         if (lengths[s] != journal->stored[s].length || checksums[s] != journal->stored[s].checksum)
-            error_set(error, STATUS_FAILURE, "the output so far in %s is damaged: %s fails its checksum", journal->workspace->folder, journal->streams.items[s]->layout.path);
+            error_set(error, STATUS_FAILURE, "the output so far in %s is damaged: %s fails its checksum",
+                      journal->workspace->folder, journal->streams.items[s]->layout.path);
     pool_free(&pool);
 }
 
@@ -227,7 +247,8 @@ static void describe_links(const Journal *journal, File *result) {
         int64_t number = first_file(journal) + (int64_t)f;
         File file = open_stored(journal, number, &pool, result->error);
         for (size_t s = 0; s < journal->streams.count; s++)
-            sources[s * files + f] = (VirtualSource){file.name + prefix, length_in(journal->streams.items[s], &file, number)};
+            sources[s * files + f] =
+                (VirtualSource){file.name + prefix, length_in(journal->streams.items[s], &file, number)};
         h5_close(&file);
     }
     for (size_t s = 0; s < journal->streams.count; s++) {

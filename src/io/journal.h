@@ -1,6 +1,6 @@
-/* The output of a run as it grows. Each dataset of the result is a stream. Ranks take turns to keep blocks of it
- * in memory, and when that is full all streams go into a part: a closed file, which survives any kill.
- * A result is the parts and what is still in memory, joined. */
+/* The output of a run as it grows. Each dataset of the result is a stream. Ranks take turns to keep blocks of
+ * it in memory, and when that is full all streams go into a part: a closed file, which survives any kill. A
+ * result is the parts and what is still in memory, joined. */
 #pragma once
 
 #include "base/text.h"
@@ -33,7 +33,8 @@ typedef struct Journal {
         int64_t base_step, part_count; /* base_step is 0 unless the run extends a finished one */
     } files;
     uint64_t pending_bytes; /* on all ranks */
-    /* Collective. For what is too large to keep: it is made while the file is open, and goes to stream_write. */
+    /* Collective. For what is too large to keep: it is made while the file is open, and goes to stream_write.
+     */
     void (*write_direct)(void *context, File *file);
     void *context;
     bool writing_part;
@@ -44,7 +45,8 @@ enum { JOURNAL_BYTES_PER_RANK = 16 << 20 };
 void journal_create(Journal *journal, const Team *team, const Workspace *workspace);
 void journal_free(Journal *journal);
 /* All streams are added before any is used, and then the journal is sealed. */
-Stream *journal_add(Journal *journal, Element element, uint64_t width, const char *units, const char *format, ...) PRINTF_LIKE(5);
+Stream *journal_add(Journal *journal, Element element, uint64_t width, const char *units, const char *format,
+                    ...) PRINTF_LIKE(5);
 void journal_seal(Journal *journal);
 
 /* Every rank appends the same values. */

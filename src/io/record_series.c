@@ -21,7 +21,8 @@ static void *create(Recorder *recorder, Error *error) {
     Journal *journal = &recorder->journal;
     Pool *pool = &recorder->pool;
     Own *own = NEW(pool, Own, 1);
-    *own = (Own){NEW(pool, Series, model->group_count), NEW(pool, Series, model->population_count * model->group_count),
+    *own = (Own){NEW(pool, Series, model->group_count),
+                 NEW(pool, Series, model->population_count * model->group_count),
                  NEW(pool, WeightSeries, model->projection_count), NEW(pool, double, reading_length(model))};
     for (int g = 0; g < model->group_count; g++) {
         const char *name = model->groups[g].name;
@@ -31,8 +32,10 @@ static void *create(Recorder *recorder, Error *error) {
             if (!model_connects(model, g, to))
                 continue;
             Series *series = &own->currents[to * model->group_count + g];
-            series->time = journal_add(journal, ELEMENT_F64, 0, "ms", "/currents/%s/%s/time", model->groups[to].name, name);
-            series->value = journal_add(journal, ELEMENT_F64, 0, "mV/ms", "/currents/%s/%s/mean", model->groups[to].name, name);
+            series->time = journal_add(journal, ELEMENT_F64, 0, "ms", "/currents/%s/%s/time",
+                                       model->groups[to].name, name);
+            series->value = journal_add(journal, ELEMENT_F64, 0, "mV/ms", "/currents/%s/%s/mean",
+                                        model->groups[to].name, name);
         }
     }
     for (int k = 0; k < model->projection_count; k++) {
@@ -54,7 +57,8 @@ static void append(const Series *series, double time, double value) {
 
 static void record_activity(const Recorder *recorder, Own *own, int64_t step) {
     const Model *model = recorder->model;
-    double time = model_time(model, step), span = model_time(model, step - (int64_t)own->reading[READING_STEP]);
+    double time = model_time(model, step),
+           span = model_time(model, step - (int64_t)own->reading[READING_STEP]);
     double spikes[MAX_GROUPS], currents[MAX_PROJECTIONS];
     meter_take(&recorder->simulation->meter, own->reading, spikes, currents);
     for (int g = 0; g < model->group_count; g++)
@@ -76,7 +80,8 @@ static WeightSummary weights_now(const Recorder *recorder, int k) {
         return (WeightSummary){.count = final->synapses[k], .mean = final->j_mean[k], .sd = final->j_sd[k]};
     if (simulation->network.step == 0)
         return weights_summarise(simulation->team, &simulation->network.projections[k], NULL);
-    return weight_sample_summarise(simulation->team, &simulation->network.projections[k], &simulation->samples[k]);
+    return weight_sample_summarise(simulation->team, &simulation->network.projections[k],
+                                   &simulation->samples[k]);
 }
 
 static int64_t on_time(Recorder *recorder, void *data, int64_t step) {
@@ -105,15 +110,20 @@ static void describe(Recorder *recorder, void *own, File *file) {
     for (int k = 0; k < recorder->model->projection_count; k++) {
         if (!is_plastic(&recorder->model->projections[k]))
             continue;
-        h5_set_string(file, pool_format(&pool, "/weights/%s", recorder->model->projections[k].name), "description",
-                      recorder->simulation->samples[k].whole ? "j over all synapses"
-                      : "j over all synapses at the start and the end, and over a fixed random sample in between; `synapses` says how many");
+        h5_set_string(file, pool_format(&pool, "/weights/%s", recorder->model->projections[k].name),
+                      "description",
+                      recorder->simulation->samples[k].whole
+                          ? "j over all synapses"
+                          : "j over all synapses at the start and the end, and over a fixed random sample in "
+                            "between; `synapses` says how many");
     }
     pool_free(&pool);
 }
 
 static void list_state(Recorder *recorder, void *own, State *state) {
-    state_add(state, "series", "reading", replicated_array(ELEMENT_F64, ((Own *)own)->reading, reading_length(recorder->model)));
+    state_add(state, "series", "reading",
+              replicated_array(ELEMENT_F64, ((Own *)own)->reading, reading_length(recorder->model)));
 }
 
-const Recording recording_series = {.create = create, .on_time = on_time, .describe = describe, .list_state = list_state};
+const Recording recording_series = {
+    .create = create, .on_time = on_time, .describe = describe, .list_state = list_state};

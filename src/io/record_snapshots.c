@@ -45,7 +45,8 @@ static void announce(Recorder *recorder, Matrix *matrices, double time) {
         if (matrix->j)
             stream_announce(matrix->j, matrix->total);
         if (matrix->wiring_due) {
-            stream_announce(matrix->indptr, (uint64_t)recorder->simulation->network.projections[k].wiring.post_count + 1);
+            stream_announce(matrix->indptr,
+                            (uint64_t)recorder->simulation->network.projections[k].wiring.post_count + 1);
             stream_announce(matrix->indices, matrix->total);
         }
     }
@@ -72,7 +73,9 @@ static void write_wiring(const Matrix *matrix, const Transposer *transposer, voi
     int64_t *ends = batch;
     for (uint32_t column = 0; column < transposer->columns.count; column++)
         ends[column] = (int64_t)(first + transposer->starts[column + 1]);
-    stream_write(matrix->indptr, file, (uint64_t)transposer->projection->posts.first + transposer->columns.first + 1, transposer->columns.count, ends);
+    stream_write(matrix->indptr, file,
+                 (uint64_t)transposer->projection->posts.first + transposer->columns.first + 1,
+                 transposer->columns.count, ends);
 }
 
 static void write_matrix(const Matrix *matrix, const Projection *projection, File *file) {
@@ -113,9 +116,11 @@ static void describe(Recorder *recorder, void *own, File *file) {
         H5_SET_INTEGER(file, group, "rows", wiring->post_count);
         H5_SET_INTEGER(file, group, "columns", wiring->pre_count);
         if (!matrix->j)
-            h5_declare_empty_rows(file, &(Layout){pool_format(&pool, "%s/j", group), "mV", ELEMENT_F32}, matrix->time->length);
+            h5_declare_empty_rows(file, &(Layout){pool_format(&pool, "%s/j", group), "mV", ELEMENT_F32},
+                                  matrix->time->length);
     }
     pool_free(&pool);
 }
 
-const Recording recording_snapshots = {.create = create, .on_time = on_time, .write_direct = write_direct, .describe = describe};
+const Recording recording_snapshots = {
+    .create = create, .on_time = on_time, .write_direct = write_direct, .describe = describe};

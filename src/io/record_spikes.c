@@ -1,8 +1,14 @@
 /* /spikes: a SONATA spike report. */
 #include "io/recorder.h"
 
+/* A step has only a few spikes, so they are handed on in batches. */
+enum { BATCH = 256 };
+
 typedef struct {
     Stream *timestamps, *node_ids;
+    size_t count;
+    double times[BATCH];
+    uint64_t ids[BATCH];
 } Report;
 
 static void *create(Recorder *recorder, Error *error) {
@@ -12,30 +18,39 @@ static void *create(Recorder *recorder, Error *error) {
     for (int g = 0; g < model->group_count; g++) {
         if (!model->groups[g].spikes_recorded)
             continue;
-        reports[g].timestamps = journal_add(&recorder->journal, ELEMENT_F64, 0, "ms", "/spikes/%s/timestamps", model->groups[g].name);
-        reports[g].node_ids = journal_add(&recorder->journal, ELEMENT_U64, 0, NULL, "/spikes/%s/node_ids", model->groups[g].name);
+        reports[g].timestamps = journal_add(&recorder->journal, ELEMENT_F64, 0, "ms", "/spikes/%s/timestamps",
+                                            model->groups[g].name);
+        reports[g].node_ids = journal_add(&recorder->journal, ELEMENT_U64, 0, NULL, "/spikes/%s/node_ids",
+                                          model->groups[g].name);
     }
     return reports;
 }
 
+static void hand_on(Report *report) {
+    stream_append(report->timestamps, report->times, report->count);
+    stream_append(report->node_ids, report->ids, report->count);
+    report->count = 0;
+}
+
 static void on_spikes(Recorder *recorder, void *own) {
-    enum { AT_ONCE = 256 };
     const Network *network = &recorder->simulation->network;
-    double time = model_time(recorder->model, network->step), times[AT_ONCE];
-    uint64_t ids[AT_ONCE];
+    double time = model_time(recorder->model, network->step);
     for (int g = 0; g < recorder->model->group_count; g++) {
-        const Report *report = (const Report *)own + g;
-        const Spikes *spikes = &network->spikes[g];
-        for (size_t first = 0; report->timestamps && first < spikes->count; first += AT_ONCE) {
-            size_t count = LESSER(spikes->count - first, AT_ONCE);
-            for (size_t i = 0; i < count; i++) {
-                times[i] = time;
-                ids[i] = spikes->items[first + i];
-            }
-            stream_append(report->timestamps, times, count);
-            stream_append(report->node_ids, ids, count);
+        Report *report = (Report *)own + g;
+        const Spikes spikes = network->spikes[g];
+        for (size_t i = 0; report->timestamps && i < spikes.count; i++) {
+            report->times[report->count] = time;
+            report->ids[report->count] = spikes.items[i];
+            if (++report->count == BATCH)
+                hand_on(report);
         }
     }
+}
+
+static void drain(Recorder *recorder, void *own) {
+    for (Report *report = own; report < (Report *)own + recorder->model->group_count; report++)
+        if (report->count)
+            hand_on(report);
 }
 
 static void describe(Recorder *recorder, void *own, File *file) {
@@ -44,8 +59,10 @@ static void describe(Recorder *recorder, void *own, File *file) {
     Pool pool = {0};
     for (int g = 0; g < recorder->model->group_count; g++)
         if (recorder->model->groups[g].spikes_recorded)
-            h5_set_enum(file, pool_format(&pool, "/spikes/%s", recorder->model->groups[g].name), "sorting", sortings, LENGTH(sortings), 2);
+            h5_set_enum(file, pool_format(&pool, "/spikes/%s", recorder->model->groups[g].name), "sorting",
+                        sortings, LENGTH(sortings), 2);
     pool_free(&pool);
 }
 
-const Recording recording_spikes = {.create = create, .on_spikes = on_spikes, .describe = describe};
+const Recording recording_spikes = {
+    .create = create, .on_spikes = on_spikes, .drain = drain, .describe = describe};

@@ -26,10 +26,15 @@ static void choose_synapses(const Projection *projection, TracedSynapses *traced
         traced->post[traced->count] = post;
         traced->pre[traced->count] = pre;
         if (wiring_targets(wiring, pre, (Slice){post, 1}, targets) == 0)
-            error_set(error, STATUS_BAD_INPUT, "record.traces.weights.%s: there is no synapse [%u, %u], from cell %u to cell %u; give a count to have some drawn", spec->name, post, pre, pre, post);
+            error_set(error, STATUS_BAD_INPUT,
+                      "record.traces.weights.%s: there is no synapse [%u, %u], from cell %u to cell %u; give "
+                      "a count to have some drawn",
+                      spec->name, post, pre, pre, post);
     }
-    Random random = random_stream(random_key(projection->model->wiring_seed, DRAW_TRACED_SYNAPSE, spec->name), 0, 0);
-    for (size_t tries = 0; traced->count < spec->traced_count && tries < 100 + 20 * spec->traced_count; tries++) {
+    Random random =
+        random_stream(random_key(projection->model->wiring_seed, DRAW_TRACED_SYNAPSE, spec->name), 0, 0);
+    for (size_t tries = 0; traced->count < spec->traced_count && tries < 100 + 20 * spec->traced_count;
+         tries++) {
         uint32_t pre = (uint32_t)(random_word(&random) % wiring->pre_count);
         size_t count = wiring_targets(wiring, pre, (Slice){0, wiring->post_count}, targets);
         if (count == 0)
@@ -47,10 +52,13 @@ static void choose_synapses(const Projection *projection, TracedSynapses *traced
 static void add_cell_streams(Recorder *recorder, Own *own, int g) {
     const Model *model = recorder->model;
     const Group *group = &model->groups[g];
-    own->voltages[g] = journal_add(&recorder->journal, ELEMENT_F32, group->traced.count, "mV", "/traces/cells/%s/v", group->name);
+    own->voltages[g] = journal_add(&recorder->journal, ELEMENT_F32, group->traced.count, "mV",
+                                   "/traces/cells/%s/v", group->name);
     for (int from = 0; from < model->group_count; from++)
         if (model_connects(model, from, g))
-            own->currents[g * model->group_count + from] = journal_add(&recorder->journal, ELEMENT_F32, group->traced.count, "mV/ms", "/traces/cells/%s/currents/%s", group->name, model->groups[from].name);
+            own->currents[g * model->group_count + from] =
+                journal_add(&recorder->journal, ELEMENT_F32, group->traced.count, "mV/ms",
+                            "/traces/cells/%s/currents/%s", group->name, model->groups[from].name);
 }
 
 static void *create(Recorder *recorder, Error *error) {
@@ -58,8 +66,10 @@ static void *create(Recorder *recorder, Error *error) {
     Journal *journal = &recorder->journal;
     Pool *pool = &recorder->pool;
     Own *own = NEW(pool, Own, 1);
-    *own = (Own){.voltages = NEW(pool, Stream *, model->population_count), .currents = NEW(pool, Stream *, model->population_count * model->group_count),
-                 .synapses = NEW(pool, TracedSynapses, model->projection_count), .first_stream = journal->streams.count};
+    *own = (Own){.voltages = NEW(pool, Stream *, model->population_count),
+                 .currents = NEW(pool, Stream *, model->population_count * model->group_count),
+                 .synapses = NEW(pool, TracedSynapses, model->projection_count),
+                 .first_stream = journal->streams.count};
     for (int g = 0; g < model->population_count; g++)
         if (model->groups[g].traced.count)
             add_cell_streams(recorder, own, g);
@@ -68,10 +78,12 @@ static void *create(Recorder *recorder, Error *error) {
         TracedSynapses *traced = &own->synapses[k];
         if (!spec->traced_count)
             continue;
-        *traced = (TracedSynapses){.pre = NEW(pool, uint64_t, spec->traced_count), .post = NEW(pool, uint64_t, spec->traced_count)};
+        *traced = (TracedSynapses){.pre = NEW(pool, uint64_t, spec->traced_count),
+                                   .post = NEW(pool, uint64_t, spec->traced_count)};
         choose_synapses(&recorder->simulation->network.projections[k], traced, error);
         if (traced->count)
-            traced->j = journal_add(journal, ELEMENT_F32, traced->count, "mV", "/traces/weights/%s/j", spec->name);
+            traced->j =
+                journal_add(journal, ELEMENT_F32, traced->count, "mV", "/traces/weights/%s/j", spec->name);
     }
     for (size_t s = own->first_stream; s < journal->streams.count; s++)
         own->row_length += journal->streams.items[s]->layout.width;
@@ -113,7 +125,9 @@ static double *sample_cells(const Network *network, const Own *own, int g, doubl
 static double *sample_synapses(const Projection *projection, const TracedSynapses *traced, double *row) {
     for (size_t i = 0; i < traced->count; i++) {
         uint32_t post = (uint32_t)traced->post[i];
-        *row++ = slice_has(projection->posts, post) ? projection_weight(projection, (uint32_t)traced->pre[i], post - projection->posts.first) : 0;
+        *row++ = slice_has(projection->posts, post)
+                     ? projection_weight(projection, (uint32_t)traced->pre[i], post - projection->posts.first)
+                     : 0;
     }
     return row;
 }
@@ -153,12 +167,18 @@ static void describe(Recorder *recorder, void *data, File *file) {
         for (size_t i = 0; i < traced->count; i++)
             ids[i] = traced->cells[i];
         if (traced->count)
-            h5_put(file, &(Layout){.path = pool_format(&pool, "/traces/cells/%s/node_ids", model->groups[g].name), .element = ELEMENT_U64}, traced->count, ids);
+            h5_put(file,
+                   &(Layout){.path = pool_format(&pool, "/traces/cells/%s/node_ids", model->groups[g].name),
+                             .element = ELEMENT_U64},
+                   traced->count, ids);
     }
     for (int k = 0; k < model->projection_count; k++) {
         const TracedSynapses *traced = &own->synapses[k];
         for (int side = 0; traced->count && side < 2; side++)
-            h5_put(file, &(Layout){.path = pool_format(&pool, "/traces/weights/%s/%s", model->projections[k].name, side ? "post" : "pre"), .element = ELEMENT_U64},
+            h5_put(file,
+                   &(Layout){.path = pool_format(&pool, "/traces/weights/%s/%s", model->projections[k].name,
+                                                 side ? "post" : "pre"),
+                             .element = ELEMENT_U64},
                    traced->count, side ? traced->post : traced->pre);
     }
     pool_free(&pool);

@@ -1,6 +1,7 @@
 #include "io/recorder.h"
 
-static const Recording *const recordings[RECORDINGS] = {&recording_spikes, &recording_series, &recording_snapshots, &recording_traces};
+static const Recording *const recordings[RECORDINGS] = {&recording_spikes, &recording_series,
+                                                        &recording_snapshots, &recording_traces};
 
 static void write_direct(void *context, File *file) {
     Recorder *recorder = context;
@@ -9,7 +10,8 @@ static void write_direct(void *context, File *file) {
             recordings[r]->write_direct(recorder, recorder->own[r], file);
 }
 
-bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace, Error *error) {
+bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace,
+                     Error *error) {
     *recorder = (Recorder){.simulation = simulation, .model = simulation->network.model};
     journal_create(&recorder->journal, simulation->team, workspace);
     recorder->journal.write_direct = write_direct;
@@ -35,13 +37,22 @@ static void record_time(Recorder *recorder) {
     }
 }
 
+static void drain(Recorder *recorder) {
+    for (int r = 0; r < RECORDINGS; r++)
+        if (recordings[r]->drain)
+            recordings[r]->drain(recorder, recorder->own[r]);
+}
+
+bool recorder_flush(Recorder *recorder, Error *error) {
+    drain(recorder);
+    recorder->must_flush = false;
+    return journal_flush(&recorder->journal, error);
+}
+
 bool recorder_before_step(Recorder *recorder, Error *error) {
     if (recorder->simulation->network.step >= recorder->next_time)
         record_time(recorder);
-    if (!recorder->must_flush && !journal_is_full(&recorder->journal))
-        return true;
-    recorder->must_flush = false;
-    return journal_flush(&recorder->journal, error);
+    return !(recorder->must_flush || journal_is_full(&recorder->journal)) || recorder_flush(recorder, error);
 }
 
 void recorder_after_step(Recorder *recorder) {
@@ -52,6 +63,7 @@ void recorder_after_step(Recorder *recorder) {
 
 void recorder_close(Recorder *recorder, const Measured *final) {
     recorder->final = final;
+    drain(recorder);
     record_time(recorder);
 }
 
@@ -62,6 +74,7 @@ void recorder_describe(Recorder *recorder, File *file) {
 }
 
 void recorder_list_state(Recorder *recorder, State *state, int64_t as_base) {
+    drain(recorder);
     journal_list_state(&recorder->journal, state, as_base);
     for (int r = 0; r < RECORDINGS; r++)
         if (recordings[r]->list_state)

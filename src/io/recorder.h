@@ -1,12 +1,14 @@
 /* What a run records, other than its statistics. Recording reads the simulation and never changes it. */
 #pragma once
 
+#include "base/period.h"
 #include "io/journal.h"
 #include "sim/simulation.h"
 
 typedef struct Recorder Recorder;
 
-/* One kind of recording. Hooks may be NULL. All but `describe` are called on every rank, and may be collective. */
+/* One kind of recording. Hooks may be NULL. All but `describe` are called on every rank, and may be
+ * collective. */
 typedef struct {
     /* Adds its streams, and returns its own data. */
     void *(*create)(Recorder *recorder, Error *error);
@@ -14,6 +16,8 @@ typedef struct {
     void (*on_spikes)(Recorder *recorder, void *own);
     /* Before a step, and at the end. Returns the next step count at which it wants to be called. */
     int64_t (*on_time)(Recorder *recorder, void *own, int64_t step);
+    /* Appends whatever it has held back. */
+    void (*drain)(Recorder *recorder, void *own);
     /* Writes what it has announced. */
     void (*write_direct)(Recorder *recorder, void *own, File *file);
     /* Adds attributes and small fixed datasets to a result, on rank 0. */
@@ -36,14 +40,14 @@ struct Recorder {
 };
 
 /* All collective but recorder_describe. A recorder must not be moved once created. */
-bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace, Error *error);
+bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace,
+                     Error *error);
 void recorder_free(Recorder *recorder);
 bool recorder_before_step(Recorder *recorder, Error *error);
 void recorder_after_step(Recorder *recorder);
+bool recorder_flush(Recorder *recorder, Error *error);
 /* Adds the last rows. They stay in the journal's memory, for the result. */
 void recorder_close(Recorder *recorder, const Measured *final);
 void recorder_describe(Recorder *recorder, File *file);
 /* `as_base` is as for journal_list_state. */
 void recorder_list_state(Recorder *recorder, State *state, int64_t as_base);
-
-static inline int64_t next_multiple(int64_t step, int64_t period) { return (step / period + 1) * period; }

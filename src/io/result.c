@@ -40,8 +40,10 @@ static void describe_provenance(File *file, const Simulation *simulation, const 
     Pool pool = {0};
     h5_set_string(file, "/", "poise_version", poise_release);
     h5_set_string(file, "/", "commit", poise_commit);
-    h5_set_string(file, "/", "libraries", pool_format(&pool, "%.*s; HDF5 %d.%d.%d; GSL %s; libyaml %s", (int)strcspn(mpi, ",\n"), mpi,
-                                                      H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, gsl_version, yaml_get_version_string()));
+    h5_set_string(file, "/", "libraries",
+                  pool_format(&pool, "%.*s; HDF5 %d.%d.%d; GSL %s; libyaml %s", (int)strcspn(mpi, ",\n"), mpi,
+                              H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, gsl_version,
+                              yaml_get_version_string()));
     h5_set_string(file, "/", "kernel", simulation->network.kernels->name);
     H5_SET_INTEGER(file, "/", "ranks", simulation->team->share.ranks);
     H5_SET_INTEGER(file, "/", "timed_steps", timings->steps);
@@ -58,15 +60,19 @@ static void describe_provenance(File *file, const Simulation *simulation, const 
 static void describe_statistics(File *file, const Model *model, const ResultContents *contents) {
     Pool pool = {0};
     for (const MeasuredField *field = measured_fields; field->path; field++) {
-        Layout layout = {field->path, field->units, ELEMENT_F64, field->extent == PER_PAIR ? (uint64_t)model->group_count : 0};
-        h5_put(file, &layout, measured_length(model, field->extent), measured_values(&contents->summary.measured, field));
+        Layout layout = {field->path, field->units, ELEMENT_F64,
+                         field->extent == PER_PAIR ? (uint64_t)model->group_count : 0};
+        h5_put(file, &layout, measured_length(model, field->extent),
+               measured_values(&contents->summary.measured, field));
     }
-    h5_set_number(file, "/statistics", "checksum", ELEMENT_U64, &(uint64_t){summary_checksum(model, &contents->summary)});
+    h5_set_number(file, "/statistics", "checksum", ELEMENT_U64,
+                  &(uint64_t){summary_checksum(model, &contents->summary)});
     H5_SET_REAL(file, "/statistics", "window_ms", model->window);
     const char *names[MAX_PROJECTIONS];
     for (int g = 0; g < model->group_count; g++) {
         names[g] = model->groups[g].name;
-        h5_put(file, &(Layout){pool_format(&pool, "/statistics/cell_rates/%s", names[g]), "Hz", ELEMENT_F64}, model->groups[g].size, contents->cell_rates[g]);
+        h5_put(file, &(Layout){pool_format(&pool, "/statistics/cell_rates/%s", names[g]), "Hz", ELEMENT_F64},
+               model->groups[g].size, contents->cell_rates[g]);
     }
     h5_put_names(file, "/statistics/groups/names", names, (size_t)model->group_count);
     for (int k = 0; k < model->projection_count; k++)
@@ -112,23 +118,29 @@ bool result_write(Recorder *recorder, const ResultContents *contents, Error *err
     const Journal *journal = &recorder->journal;
     const Model *model = recorder->model;
     uint64_t streamed = journal_bytes(journal);
-    Writing writing = {recorder, contents, contents->summary.outcome == STATUS_STOPPED && streamed > MOST_COPIED_BYTES};
+    Writing writing = {recorder, contents,
+                       contents->summary.outcome == STATUS_STOPPED && streamed > MOST_COPIED_BYTES};
     uint64_t links = 256 * journal->streams.count * (uint64_t)(journal->files.part_count + 1);
-    FileContents file = {describe, fill, &writing, writing.linked ? links : streamed, 3 * journal->streams.count + 40};
+    FileContents file = {describe, fill, &writing, writing.linked ? links : streamed,
+                         3 * journal->streams.count + 40};
     for (int g = 0; g < model->group_count; g++)
-        file.data_bytes += sizeof(double) * (model->groups[g].size + model->groups[g].traced.count + 3 * (uint64_t)model->group_count);
+        file.data_bytes += sizeof(double) * (model->groups[g].size + model->groups[g].traced.count +
+                                             3 * (uint64_t)model->group_count);
     for (int k = 0; k < model->projection_count; k++)
         file.data_bytes += 2 * sizeof(uint64_t) * model->projections[k].traced_count + OBJECT_BYTES;
     if (team_leads(journal->team))
-        file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->theory_json) + strlen(contents->check_json);
+        file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->theory_json) +
+                           strlen(contents->check_json);
     return commit_file(journal->team, journal->workspace->folder, journal->workspace->result, &file, error);
 }
 
 static void read_summary(File *file, Model *model, Summary *summary) {
     Pool pool = {0};
     const char *text = format_read(file, KIND, RESULT_VERSION, &pool);
-    if (error_none(file->error) && model_read_text(model, text, pool_format(&pool, "%s (its model)", file->name), file->error)) {
-        *summary = (Summary){.model_text = pool_format(&model->pool, "%s", text), .measured = measured_create(&model->pool, model)};
+    if (error_none(file->error) &&
+        model_read_text(model, text, pool_format(&pool, "%s (its model)", file->name), file->error)) {
+        *summary = (Summary){.model_text = pool_format(&model->pool, "%s", text),
+                             .measured = measured_create(&model->pool, model)};
         int64_t outcome = 0;
         uint64_t expected = 0;
         h5_get_number(file, "/", "exit_status", ELEMENT_I64, &outcome);
@@ -136,9 +148,11 @@ static void read_summary(File *file, Model *model, Summary *summary) {
         h5_get_number(file, "/statistics", "checksum", ELEMENT_U64, &expected);
         summary->outcome = (Status)outcome;
         for (const MeasuredField *field = measured_fields; field->path; field++)
-            h5_read(file, field->path, ELEMENT_F64, 0, measured_length(model, field->extent), measured_values(&summary->measured, field));
+            h5_read(file, field->path, ELEMENT_F64, 0, measured_length(model, field->extent),
+                    measured_values(&summary->measured, field));
         if (summary_checksum(model, summary) != expected)
-            error_set(file->error, file->blame, "%s is damaged: its statistics fail their checksum", file->name);
+            error_set(file->error, file->blame, "%s is damaged: its statistics fail their checksum",
+                      file->name);
     }
     pool_free(&pool);
 }

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     double construction, checkpoint_read, checkpoint_write, loop, phases[TIME_PHASES];
-    int64_t steps; /* that these are for */
+    int64_t steps;     /* that these are for */
     double peak_bytes; /* summed over ranks */
 } Timings;
 
@@ -32,5 +32,6 @@ typedef struct {
 /* Collective. Replaces the result in one step. */
 bool result_write(Recorder *recorder, const ResultContents *contents, Error *error);
 
-/* Not collective. The caller frees `model` whether or not this succeeds; `summary` lives as long as it does. */
+/* Not collective. The caller frees `model` whether or not this succeeds; `summary` lives as long as it does.
+ */
 bool result_read(const char *path, Model *model, Summary *summary, Error *error);

@@ -19,9 +19,13 @@ Workspace workspace_of(const char *result) {
     return workspace;
 }
 
-bool path_exists(const char *path) { return access(path, F_OK) == 0; }
+bool path_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
 
-static const char *lock_path(Workspace *workspace) { return pool_format(&workspace->pool, "%s/lock", workspace->folder); }
+static const char *lock_path(Workspace *workspace) {
+    return pool_format(&workspace->pool, "%s/lock", workspace->folder);
+}
 
 /* Returns an errno. The system drops the lock when its process ends, so a killed job leaves none behind. */
 static int try_lock(Workspace *workspace) {
@@ -32,10 +36,12 @@ static int try_lock(Workspace *workspace) {
         return errno;
     int problem = flock(descriptor, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
     if (problem && problem != EWOULDBLOCK)
-        notify("warning: this file system has no locks (%s), so nothing stops two jobs from writing %s", strerror(problem), workspace->result);
+        notify("warning: this file system has no locks (%s), so nothing stops two jobs from writing %s",
+               strerror(problem), workspace->result);
     /* The last holder removes the file, so the lock may be on one that is gone. */
     struct stat held, named;
-    if (problem == EWOULDBLOCK || fstat(descriptor, &held) != 0 || stat(lock_path(workspace), &named) != 0 || held.st_ino != named.st_ino) {
+    if (problem == EWOULDBLOCK || fstat(descriptor, &held) != 0 || stat(lock_path(workspace), &named) != 0 ||
+        held.st_ino != named.st_ino) {
         close(descriptor);
         return EWOULDBLOCK;
     }
@@ -51,8 +57,10 @@ bool workspace_lock(Workspace *workspace, Error *error) {
         problem = try_lock(workspace);
     }
     if (problem == EWOULDBLOCK)
-        return FAIL(error, STATUS_FAILURE, "another job is writing %s; wait for it, or choose another output", workspace->result);
-    return !problem || FAIL(error, STATUS_FAILURE, "cannot write %s: its folder: %s", workspace->result, strerror(problem));
+        return FAIL(error, STATUS_FAILURE, "another job is writing %s; wait for it, or choose another output",
+                    workspace->result);
+    return !problem || FAIL(error, STATUS_FAILURE, "cannot write %s: its folder: %s", workspace->result,
+                            strerror(problem));
 }
 
 void workspace_close(Workspace *workspace) {
@@ -65,7 +73,8 @@ void workspace_close(Workspace *workspace) {
 }
 
 const char *workspace_path(const Workspace *workspace, Pool *pool, Entry entry) {
-    return pool_format(pool, "%s/%s%lld.h5", workspace->folder, prefixes[entry.kind], (long long)entry.number);
+    return pool_format(pool, "%s/%s%lld.h5", workspace->folder, prefixes[entry.kind],
+                       (long long)entry.number);
 }
 
 static bool parse_entry(const char *name, Entry *entry) {
@@ -82,7 +91,9 @@ static bool parse_entry(const char *name, Entry *entry) {
 
 static int newest_first(const void *a, const void *b) {
     const Entry *first = a, *second = b;
-    return first->number == second->number ? (int)second->kind - (int)first->kind : (first->number < second->number) - (first->number > second->number);
+    return first->number == second->number
+               ? (int)second->kind - (int)first->kind
+               : (first->number < second->number) - (first->number > second->number);
 }
 
 Entries workspace_checkpoints(const Workspace *workspace) {
@@ -96,7 +107,9 @@ Entries workspace_checkpoints(const Workspace *workspace) {
         if (!parse_entry(item->d_name, &entry))
             continue;
         /* A final checkpoint is no use without the result that holds its output. */
-        if (entry.kind == ENTRY_CHECKPOINT || (entry.kind == ENTRY_FINAL && path_exists(workspace_path(workspace, &pool, (Entry){ENTRY_BASE, entry.number}))))
+        if (entry.kind == ENTRY_CHECKPOINT ||
+            (entry.kind == ENTRY_FINAL &&
+             path_exists(workspace_path(workspace, &pool, (Entry){ENTRY_BASE, entry.number}))))
             PUSH(entries, entry);
     }
     closedir(folder);
@@ -115,12 +128,18 @@ void workspace_prune(const Workspace *workspace, bool (*keep)(Entry, const void 
     for (int pass = 0; pass < 2; pass++) {
         rewinddir(folder);
         for (const struct dirent *item; (item = readdir(folder));)
-            if (parse_entry(item->d_name, &entry) ? (pass || entry.kind == ENTRY_CHECKPOINT) && !keep(entry, context) : strncmp(item->d_name, "writing-", 8) == 0)
+            if (parse_entry(item->d_name, &entry)
+                    ? (pass || entry.kind == ENTRY_CHECKPOINT) && !keep(entry, context)
+                    : strncmp(item->d_name, "writing-", 8) == 0)
                 unlinkat(dirfd(folder), item->d_name, 0);
     }
     closedir(folder);
 }
 
-static bool is_final_at(Entry entry, const void *step) { return entry.kind == ENTRY_FINAL && entry.number == *(const int64_t *)step; }
+static bool is_final_at(Entry entry, const void *step) {
+    return entry.kind == ENTRY_FINAL && entry.number == *(const int64_t *)step;
+}
 
-void workspace_keep_final(const Workspace *workspace, int64_t step) { workspace_prune(workspace, is_final_at, &step); }
+void workspace_keep_final(const Workspace *workspace, int64_t step) {
+    workspace_prune(workspace, is_final_at, &step);
+}

@@ -37,7 +37,8 @@ const char *workspace_path(const Workspace *workspace, Pool *pool, Entry entry);
 /* Newest first. The caller frees the items. */
 Entries workspace_checkpoints(const Workspace *workspace);
 /* Removes temporary files, and every entry that `keep` turns down. */
-void workspace_prune(const Workspace *workspace, bool (*keep)(Entry entry, const void *context), const void *context);
+void workspace_prune(const Workspace *workspace, bool (*keep)(Entry entry, const void *context),
+                     const void *context);
 /* Keeps only the final checkpoint at `step`. */
 void workspace_keep_final(const Workspace *workspace, int64_t step);
 

@@ -8,8 +8,8 @@
 #include <stdint.h>
 
 enum {
-    PADDING = 64, /* elements by which kernels may run over the end of an array */
-    CHUNK_BYTES = 64,   /* of a bit row: bit b of byte k stands for cell 64 b + k of the chunk */
+    PADDING = 64,     /* elements by which kernels may run over the end of an array */
+    CHUNK_BYTES = 64, /* of a bit row: bit b of byte k stands for cell 64 b + k of the chunk */
     CHUNK_CELLS = 8 * CHUNK_BYTES,
     ROW_PREFETCH_BYTES = 4 * CHUNK_BYTES,
     ROWS_PER_PASS = 15, /* what a four-bit counter holds */
@@ -48,13 +48,15 @@ typedef enum {
     FORM_LOGARITHMIC /* record {x, P1, P2, P3}: log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3 */
 } Form;
 
-static inline size_t form_record_floats(Form form) { return form == FORM_SCALED || form == FORM_SUMMED ? 2 : 4; }
+static inline size_t form_record_floats(Form form) {
+    return form == FORM_SCALED || form == FORM_SUMMED ? 2 : 4;
+}
 
 /* The kernels' series for log(1 + y) holds up to here. */
 #define SERIES_REACH 0.1F
 
-/* One presynaptic spike. With x from the record, it adds constant + slope j + x (x_constant + x_slope j) to j,
- * or in the logarithmic form constant + log2(1 + x_slope x) to log2 j. */
+/* One presynaptic spike. With x from the record, it adds constant + slope j + x (x_constant + x_slope j) to
+ * j, or in the logarithmic form constant + log2(1 + x_slope x) to log2 j. */
 typedef struct {
     float u[3], jump[3]; /* powers of u, and what the spike adds to them */
     float gain;          /* from j, or j / unit, to current */
@@ -88,7 +90,7 @@ typedef struct {
     bool with_traces;
     float trace_decay;
     float bias[PROBE_CELLS], v[PROBE_CELLS], trace[PROBE_CELLS];
-    int32_t spikes[PROBE_CELLS];         /* in the last call */
+    int32_t spikes[PROBE_CELLS];        /* in the last call */
     float trace_at_spikes[PROBE_CELLS]; /* added to */
 } Probes;
 

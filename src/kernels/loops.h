@@ -5,4 +5,8 @@
 #include "kernels/loops_cells.h"
 #include "kernels/loops_lazy.h"
 
-#define KERNEL_TABLE(name) {name, advance_cells, settle_counts, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, advance_probes}
+#define KERNEL_TABLE(name)                                                                                   \
+    {                                                                                                        \
+        name, advance_cells, settle_counts, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy,     \
+            advance_probes                                                                                   \
+    }

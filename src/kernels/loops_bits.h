@@ -14,8 +14,7 @@ INLINE void count_chunk(uint8_t *counts, const uint8_t *const *rows, size_t row_
         UNROLL for (size_t part = 0; part < PARTS; part++) {
             Words bits;
             memcpy(&bits, rows[r] + offset + part * sizeof bits, sizeof bits);
-            UNROLL for (int bit = 0; bit < 4; bit++)
-                nibbles[part][bit] += bits >> bit & 0x11111111U;
+            UNROLL for (int bit = 0; bit < 4; bit++) nibbles[part][bit] += bits >> bit & 0x11111111U;
         }
     }
     UNROLL for (size_t bit = 0; bit < 8; bit++) {
@@ -36,7 +35,8 @@ static void count_rows(uint8_t *counts, const uint8_t *const *rows, size_t row_c
     for (size_t first = 0; first < row_count; passes--) {
         size_t count = (row_count - first + passes - 1) / passes;
         /* Near the end of these rows, fetch the start of the next ones. */
-        const uint8_t *const *next = rows + (first + 2 * count <= row_count ? first + count : row_count - count);
+        const uint8_t *const *next =
+            rows + (first + 2 * count <= row_count ? first + count : row_count - count);
         for (size_t offset = 0; offset < row_bytes; offset += CHUNK_BYTES) {
             bool ending = offset + ahead >= row_bytes;
             const uint8_t *const *prefetched = ending ? next : rows + first;

@@ -17,7 +17,8 @@ INLINE Floats channel_current(const Channel *channel, size_t cell) {
     return fused(load_counts(channel->counts + cell), splat(channel->gain), load(channel->current + cell));
 }
 
-INLINE size_t advance_through(const Cells *cells, const Channel *channels, int channel_count, uint32_t *fired) {
+INLINE size_t advance_through(const Cells *cells, const Channel *channels, int channel_count,
+                              uint32_t *fired) {
     const Membrane membrane = cells->membrane;
     float *voltages = cells->v;
     size_t count = cells->count, fired_count = 0;
@@ -37,7 +38,8 @@ INLINE size_t advance_through(const Cells *cells, const Channel *channels, int c
         if (__builtin_expect(!lanes_at_least(highest, splat(membrane.threshold)), 1))
             continue;
         uint64_t lanes = 0;
-        EACH_WAY(k, MOST_WAYS) lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane.threshold)) << k * LANES;
+        EACH_WAY(k, MOST_WAYS)
+        lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane.threshold)) << k * LANES;
         for (; lanes; lanes &= lanes - 1) {
             size_t cell = i + (size_t)__builtin_ctzll(lanes);
             voltages[cell] = membrane.reset;
@@ -51,8 +53,7 @@ INLINE size_t advance_through(const Cells *cells, const Channel *channels, int c
 /* With a known number of channels in a local copy, their constants stay in registers. */
 INLINE size_t advance_with_few(const Cells *cells, int channel_count, uint32_t *fired) {
     Channel channels[4];
-    UNROLL for (int c = 0; c < channel_count; c++)
-        channels[c] = cells->channels[c];
+    UNROLL for (int c = 0; c < channel_count; c++) channels[c] = cells->channels[c];
     return advance_through(cells, channels, channel_count, fired);
 }
 
@@ -111,8 +112,10 @@ INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool wi
                 spikes[k] -= fires;
                 if (!with_traces)
                     continue;
-                Floats trace = fused(load(probes->trace + i), trace_decay, splat(1e-20F)); /* never denormal */
-                store(probes->trace_at_spikes + i, load(probes->trace_at_spikes + i) + choose(fires, trace, zero));
+                Floats trace =
+                    fused(load(probes->trace + i), trace_decay, splat(1e-20F)); /* never denormal */
+                store(probes->trace_at_spikes + i,
+                      load(probes->trace_at_spikes + i) + choose(fires, trace, zero));
                 store(probes->trace + i, trace + choose(fires, splat(1), zero));
             }
         }

@@ -5,9 +5,9 @@
 
 #include <math.h>
 
-/* Rows go through three short loops, gather, update and scatter, a piece at a time. The first and last take most
- * of the time, and are bound by their count of instructions: three and four for each synapse. Gather and scatter
- * instructions are slower, on AMD and on Intel with the Downfall microcode. */
+/* Rows go through three short loops, gather, update and scatter, a piece at a time. The first and last take
+ * most of the time, and are bound by their count of instructions: three and four for each synapse. Gather and
+ * scatter instructions are slower, on AMD and on Intel with the Downfall microcode. */
 enum { PIECE = 256, ROUND = 16, WAYS = 2 };
 
 typedef struct {
@@ -15,10 +15,13 @@ typedef struct {
     float charges[PIECE + PADDING];
 } Piece;
 
-INLINE uint32_t piece_length(const Segment *segment, uint32_t done) { return segment->count - done < PIECE ? segment->count - done : PIECE; }
+INLINE uint32_t piece_length(const Segment *segment, uint32_t done) {
+    return segment->count - done < PIECE ? segment->count - done : PIECE;
+}
 
 /* Copies each synapse's record to where split_records wants it. `coming` is a position to prefetch from. */
-INLINE void gather_piece(Form form, Piece *piece, const LazyArrays *arrays, uint32_t first_cell, uint64_t begin, uint32_t count, uint64_t coming) {
+INLINE void gather_piece(Form form, Piece *piece, const LazyArrays *arrays, uint32_t first_cell,
+                         uint64_t begin, uint32_t count, uint64_t coming) {
     typedef float Quad __attribute__((vector_size(16), may_alias));
     typedef uint64_t Pair __attribute__((may_alias));
     const size_t width = form_record_floats(form);
@@ -34,9 +37,11 @@ INLINE void gather_piece(Form form, Piece *piece, const LazyArrays *arrays, uint
             if (width == 2) {
                 Pair record = ((const Pair *)records)[targets[k]];
                 __asm__("" : "+r"(record)); /* or it is worked into slower vector code */
-                *(volatile Pair *)(copies + (vector + lane / 2) * LANES + 4 * group + 2 * (lane % 2)) = record;
+                *(volatile Pair *)(copies + (vector + lane / 2) * LANES + 4 * group + 2 * (lane % 2)) =
+                    record;
             } else {
-                *(volatile Quad *)(copies + (vector + lane) * LANES + 4 * group) = ((const Quad *)records)[targets[k]];
+                *(volatile Quad *)(copies + (vector + lane) * LANES + 4 * group) =
+                    ((const Quad *)records)[targets[k]];
             }
         }
     }
@@ -95,7 +100,8 @@ INLINE Floats lazy_change(Form form, const RowSpike *spike, const Floats *record
 }
 
 /* Returns the signs of x, joined by `or`. */
-INLINE Words update_vectors(Form form, const RowSpike *spike, Piece *piece, float *weights, size_t first, size_t ways, uint32_t count) {
+INLINE Words update_vectors(Form form, const RowSpike *spike, Piece *piece, float *weights, size_t first,
+                            size_t ways, uint32_t count) {
     Floats w[WAYS], value[WAYS], updated[WAYS];
     Floats records[WAYS][4];
     Words signs = {0};
@@ -108,7 +114,9 @@ INLINE Words update_vectors(Form form, const RowSpike *spike, Piece *piece, floa
         raise_two(value, ways, false);
     EACH_WAY(k, ways) store(piece->charges + first + k * LANES, value[k] * spike->gain);
     /* Lanes past the end belong to the next segment. */
-    EACH_WAY(k, ways) store(weights + first + k * LANES, ways == 1 ? leading(count - (uint32_t)first, updated[k], w[k]) : updated[k]);
+    EACH_WAY(k, ways)
+    store(weights + first + k * LANES,
+          ways == 1 ? leading(count - (uint32_t)first, updated[k], w[k]) : updated[k]);
     return signs;
 }
 
@@ -126,7 +134,8 @@ INLINE bool update_piece(Form form, const RowSpike *shared, Piece *piece, float 
 
 INLINE void scatter_piece(Piece *piece, float *current, const uint16_t *targets, uint32_t count) {
     const float *charges = piece->charges, *before = current;
-    /* The empty statements keep the compiler from spending instructions on shared addresses, or on vectors. */
+    /* The empty statements keep the compiler from spending instructions on shared addresses, or on vectors.
+     */
     __asm__("" : "+r"(before));
     memset(piece->charges + count, 0, ROUND * sizeof(float)); /* adding zero fills the last round */
     for (const uint16_t *end = targets + count; targets < end; targets += ROUND, charges += ROUND) {
@@ -144,7 +153,8 @@ INLINE void scatter_piece(Piece *piece, float *current, const uint16_t *targets,
     }
 }
 
-INLINE void report_marked(Form form, const LazyArrays *arrays, const Segment *segment, const Piece *piece, uint64_t begin, uint32_t count) {
+INLINE void report_marked(Form form, const LazyArrays *arrays, const Segment *segment, const Piece *piece,
+                          uint64_t begin, uint32_t count) {
     for (uint32_t i = 0; i < count; i += LANES) {
         Floats record[4];
         split_records(form, piece, i, record);
@@ -179,7 +189,8 @@ INLINE void deliver_segments(Form form, const LazyArrays *arrays, const Segment 
         deliver_segment(form, arrays, &segments[s]);
 }
 
-INLINE Floats resting_value(Form form, const RowSpike *row, const Piece *piece, const float *weights, size_t i) {
+INLINE Floats resting_value(Form form, const RowSpike *row, const Piece *piece, const float *weights,
+                            size_t i) {
     Floats record[4];
     split_records(form, piece, i, record);
     return lazy_value(form, row, record, load(weights + i));
@@ -200,7 +211,8 @@ INLINE void read_segment(Form form, const LazyArrays *arrays, const Segment *seg
     }
 }
 
-INLINE void fold_segments(Form form, const LazyArrays *arrays, const Segment *segments, size_t count, float *range) {
+INLINE void fold_segments(Form form, const LazyArrays *arrays, const Segment *segments, size_t count,
+                          float *range) {
     Floats low = splat(range[0]), high = splat(range[1]);
     Piece piece;
     for (const Segment *segment = segments; segment < segments + count; segment++) {
@@ -208,7 +220,8 @@ INLINE void fold_segments(Form form, const LazyArrays *arrays, const Segment *se
         for (uint32_t done = 0; done < segment->count; done += PIECE) {
             uint32_t length = piece_length(segment, done);
             float *weights = arrays->w + segment->begin + done;
-            gather_piece(form, &piece, arrays, segment->first_cell, segment->begin + done, length, segment[1].begin + done);
+            gather_piece(form, &piece, arrays, segment->first_cell, segment->begin + done, length,
+                         segment[1].begin + done);
             for (uint32_t i = 0; i < length; i += LANES) {
                 Floats value = resting_value(form, &row, &piece, weights, i);
                 store(weights + i, leading(length - i, value, load(weights + i)));
@@ -224,10 +237,10 @@ INLINE void fold_segments(Form form, const LazyArrays *arrays, const Segment *se
 }
 
 /* Calls `function` with the form as a constant, so that each form gets a loop of its own. */
-#define FOR_FORM(function, arrays, ...) \
-    ((arrays)->form == FORM_SCALED ? function(FORM_SCALED, arrays, __VA_ARGS__) \
-     : (arrays)->form == FORM_SUMMED ? function(FORM_SUMMED, arrays, __VA_ARGS__) \
-     : (arrays)->form == FORM_AFFINE ? function(FORM_AFFINE, arrays, __VA_ARGS__) \
+#define FOR_FORM(function, arrays, ...)                                                                      \
+    ((arrays)->form == FORM_SCALED   ? function(FORM_SCALED, arrays, __VA_ARGS__)                            \
+     : (arrays)->form == FORM_SUMMED ? function(FORM_SUMMED, arrays, __VA_ARGS__)                            \
+     : (arrays)->form == FORM_AFFINE ? function(FORM_AFFINE, arrays, __VA_ARGS__)                            \
                                      : function(FORM_LOGARITHMIC, arrays, __VA_ARGS__))
 
 static void deliver_lazy(const LazyArrays *arrays, const Segment *segments, size_t count) {

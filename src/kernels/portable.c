@@ -15,25 +15,44 @@ INLINE float fused_scalar(float a, float b, float c) {
 }
 
 INLINE Floats fused(Floats a, Floats b, Floats c) {
-    return (Floats){fused_scalar(a[0], b[0], c[0]), fused_scalar(a[1], b[1], c[1]), fused_scalar(a[2], b[2], c[2]), fused_scalar(a[3], b[3], c[3])};
+    return (Floats){fused_scalar(a[0], b[0], c[0]), fused_scalar(a[1], b[1], c[1]),
+                    fused_scalar(a[2], b[2], c[2]), fused_scalar(a[3], b[3], c[3])};
 }
 
-INLINE Floats lesser(Floats a, Floats b) { return choose(a < b, a, b); }
+INLINE Floats lesser(Floats a, Floats b) {
+    return choose(a < b, a, b);
+}
 
-INLINE Floats greater(Floats a, Floats b) { return choose(a > b, a, b); }
+INLINE Floats greater(Floats a, Floats b) {
+    return choose(a > b, a, b);
+}
 
-INLINE unsigned lanes_of(Ints mask) { return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8)); }
+INLINE unsigned lanes_of(Ints mask) {
+    return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
+}
 
-INLINE unsigned lanes_at_least(Floats a, Floats b) { return lanes_of(a >= b); }
+INLINE unsigned lanes_at_least(Floats a, Floats b) {
+    return lanes_of(a >= b);
+}
 
-INLINE unsigned lanes_negative(Floats a) { return lanes_of((Ints)a < 0); }
+INLINE unsigned lanes_negative(Floats a) {
+    return lanes_of((Ints)a < 0);
+}
 
-INLINE Floats leading(uint32_t count, Floats a, Floats b) { return choose((Words){0, 1, 2, 3} < count, a, b); }
+INLINE Floats leading(uint32_t count, Floats a, Floats b) {
+    return choose((Words){0, 1, 2, 3} < count, a, b);
+}
 
-INLINE Floats load_counts(const uint8_t *counts) { return (Floats){counts[0], counts[1], counts[2], counts[3]}; }
+INLINE Floats load_counts(const uint8_t *counts) {
+    return (Floats){counts[0], counts[1], counts[2], counts[3]};
+}
 
-INLINE Floats even_lanes(Floats a, Floats b) { return (Floats){a[0], a[2], b[0], b[2]}; }
+INLINE Floats even_lanes(Floats a, Floats b) {
+    return (Floats){a[0], a[2], b[0], b[2]};
+}
 
-INLINE Floats odd_lanes(Floats a, Floats b) { return (Floats){a[1], a[3], b[1], b[3]}; }
+INLINE Floats odd_lanes(Floats a, Floats b) {
+    return (Floats){a[1], a[3], b[1], b[3]};
+}
 
 const Kernels kernels_portable = KERNEL_TABLE("portable");

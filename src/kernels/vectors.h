@@ -35,7 +35,9 @@ INLINE Floats load_counts(const uint8_t *counts);
 INLINE Floats even_lanes(Floats a, Floats b);
 INLINE Floats odd_lanes(Floats a, Floats b);
 
-INLINE Floats splat(float value) { return value - (Floats){0}; }
+INLINE Floats splat(float value) {
+    return value - (Floats){0};
+}
 
 INLINE Floats load(const float *from) {
     Floats vector;
@@ -43,21 +45,29 @@ INLINE Floats load(const float *from) {
     return vector;
 }
 
-INLINE void store(float *to, Floats vector) { memcpy(to, &vector, sizeof vector); }
+INLINE void store(float *to, Floats vector) {
+    memcpy(to, &vector, sizeof vector);
+}
 
-INLINE Floats magnitude(Floats a) { return (Floats)((Words)a & 0x7fffffffU); }
+INLINE Floats magnitude(Floats a) {
+    return (Floats)((Words)a & 0x7fffffffU);
+}
 
-INLINE Floats choose(Ints mask, Floats a, Floats b) { return (Floats)((mask & (Ints)a) | (~mask & (Ints)b)); }
+INLINE Floats choose(Ints mask, Floats a, Floats b) {
+    return (Floats)((mask & (Ints)a) | (~mask & (Ints)b));
+}
 
-/* Long chains of dependent operations leave the processor idle, so several vectors go through them side by side. */
+/* Long chains of dependent operations leave the processor idle, so several vectors go through them side by
+ * side. */
 #define EACH_WAY(way, ways) UNROLL for (size_t way = 0; way < (ways); way++)
 enum { MOST_WAYS = 4 };
 
-/* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of V;
- * the precise one is as good as a float. The clamp keeps infinities and denormals out. */
+/* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of
+ * V; the precise one is as good as a float. The clamp keeps infinities and denormals out. */
 INLINE void raise_two(Floats *z, size_t ways, bool precise) {
     static const float rough_terms[] = {0.00958285345F, 0.0559064276F, 0.240240986F, 0.693124193F, 1};
-    static const float precise_terms[] = {0.000153533622F, 0.00133988747F, 0.00961843736F, 0.0555033247F, 0.240226479F, 0.693147203F, 1};
+    static const float precise_terms[] = {
+        0.000153533622F, 0.00133988747F, 0.00961843736F, 0.0555033247F, 0.240226479F, 0.693147203F, 1};
     const float *terms = precise ? precise_terms : rough_terms;
     const Floats rounder = splat(0x1.8p23F);
     Floats shifted[MOST_WAYS], sum[MOST_WAYS];
@@ -67,7 +77,7 @@ INLINE void raise_two(Floats *z, size_t ways, bool precise) {
     EACH_WAY(k, ways) z[k] -= shifted[k] - rounder;
     EACH_WAY(k, ways) sum[k] = splat(terms[0]);
     const int degree = precise ? 6 : 4;
-    UNROLL for (int power = 1; power <= degree; power++)
-        EACH_WAY(k, ways) sum[k] = fused(sum[k], z[k], splat(terms[power]));
+    UNROLL for (int power = 1; power <= degree; power++) EACH_WAY(k, ways) sum[k] =
+        fused(sum[k], z[k], splat(terms[power]));
     EACH_WAY(k, ways) z[k] = (Floats)((Words)sum[k] + ((Words)shifted[k] << 23));
 }

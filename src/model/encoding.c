@@ -25,7 +25,9 @@ static Encoding detect(const unsigned char *bytes, size_t count) {
     return UTF8;
 }
 
-static bool is_surrogate(uint32_t code) { return code >= 0xd800 && code <= 0xdfff; }
+static bool is_surrogate(uint32_t code) {
+    return code >= 0xd800 && code <= 0xdfff;
+}
 
 static uint32_t next_utf16_unit(Decoder *decoder) {
     const unsigned char *at = decoder->at;
@@ -87,8 +89,8 @@ static uint32_t to_plain(uint32_t code) {
 
 /* YAML forbids some of these and takes others for line breaks. */
 static bool is_control(uint32_t code) {
-    return (code < ' ' && code != '\t') || (code >= 0x7f && code <= 0x9f) || code == 0x2028 || code == 0x2029 ||
-           code == 0xfffe || code == 0xffff;
+    return (code < ' ' && code != '\t') || (code >= 0x7f && code <= 0x9f) || code == 0x2028 ||
+           code == 0x2029 || code == 0xfffe || code == 0xffff;
 }
 
 typedef struct {
@@ -106,7 +108,8 @@ static void follow_syntax(Line *line, uint32_t code) {
             line->quote = 0;
     } else if (code == '#' && after_blank) {
         line->in_comment = true;
-    } else if ((code == '"' || code == '\'') && (after_blank || before == '[' || before == '{' || before == ',' || before == code)) {
+    } else if ((code == '"' || code == '\'') &&
+               (after_blank || before == '[' || before == '{' || before == ',' || before == code)) {
         line->quote = code;
     }
     line->previous = code == '\\' && before == '\\' ? 0 : code;
@@ -140,7 +143,8 @@ static const char *add_character(Text *text, Line *line, uint32_t code) {
 
 char *encoding_normalise(Pool *pool, const char *bytes, size_t count, const char *source, Error *error) {
     if (count > MAX_MODEL_BYTES) {
-        error_set(error, STATUS_BAD_INPUT, "%s: larger than the limit of %d MiB for a model", source, MAX_MODEL_BYTES >> 20);
+        error_set(error, STATUS_BAD_INPUT, "%s: larger than the limit of %d MiB for a model", source,
+                  MAX_MODEL_BYTES >> 20);
         return NULL;
     }
     const unsigned char *start = (const unsigned char *)bytes;

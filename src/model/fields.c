@@ -15,18 +15,21 @@ bool field_expect(Reader *reader, const Node *node, NodeKind kind, const char *e
         return true;
     if (node->kind == NODE_SCALAR)
         return FAIL_AT(reader->error, node, "expected %s, got '%.80s'", expected, node->text);
-    return FAIL_AT(reader->error, node, "expected %s, got a %s", expected, node->kind == NODE_MAP ? "mapping" : "list");
+    return FAIL_AT(reader->error, node, "expected %s, got a %s", expected,
+                   node->kind == NODE_MAP ? "mapping" : "list");
 }
 
 static bool check_time(Reader *reader, const Node *node, const Field *field, double time) {
     double dt = reader->model->dt;
     if ((field->flags & ABOVE_DT) && time <= dt)
-        return FAIL_AT(reader->error, node, "expected a time constant above dt (%g ms), got '%s'", dt, node->text);
+        return FAIL_AT(reader->error, node, "expected a time constant above dt (%g ms), got '%s'", dt,
+                       node->text);
     if (!(field->flags & ON_GRID))
         return true;
     double steps = time / dt;
     if (steps > MAX_STEPS)
-        return FAIL_AT(reader->error, node, "'%s' is %.3g steps of dt, past the limit of %g", node->text, steps, MAX_STEPS);
+        return FAIL_AT(reader->error, node, "'%s' is %.3g steps of dt, past the limit of %g", node->text,
+                       steps, MAX_STEPS);
     if (fabs(steps - rint(steps)) > 1e-14 * steps)
         return FAIL_AT(reader->error, node, "expected a multiple of dt (%g ms), got '%s'", dt, node->text);
     return true;
@@ -49,8 +52,9 @@ bool field_read_quantity(Reader *reader, const Node *node, const Field *field, d
     if ((field->flags & NOT_NEGATIVE) && *value < 0)
         return FAIL_AT(reader->error, node, "expected a value of 0 or more, got '%s'", node->text);
     if (field->most && fabs(*value) > field->most)
-        return FAIL_AT(reader->error, node, "expected at most %s%s, got '%s'", quantity_format(field->most, field->dimension).text,
-                       *value < 0 ? " in magnitude" : "", node->text);
+        return FAIL_AT(reader->error, node, "expected at most %s%s, got '%s'",
+                       quantity_format(field->most, field->dimension).text, *value < 0 ? " in magnitude" : "",
+                       node->text);
     return check_time(reader, node, field, *value);
 }
 
@@ -60,23 +64,27 @@ bool field_read_integer(Reader *reader, const Node *node, uint64_t least, uint64
     const char *problem = integer_parse(node->text, value);
     if (!problem && (*value < least || *value > most))
         problem = "it is past the limit";
-    return !problem || FAIL_AT(reader->error, node, "expected a whole number from %" PRIu64 " to %" PRIu64 ", got '%.80s': %s",
+    return !problem || FAIL_AT(reader->error, node,
+                               "expected a whole number from %" PRIu64 " to %" PRIu64 ", got '%.80s': %s",
                                least, most, node->text, problem);
 }
 
-bool field_read_list(Reader *reader, const Node *node, const Field *field, size_t least, size_t most, double *values) {
+bool field_read_list(Reader *reader, const Node *node, const Field *field, size_t least, size_t most,
+                     double *values) {
     if (!field_expect(reader, node, NODE_LIST, "a list"))
         return false;
     if (node->count < least || node->count > most)
-        return FAIL_AT(reader->error, node, "expected a list of %s%zu values, got %zu%s", least < most ? "1 to " : "", most,
-                       node->count, node->count > most ? "; a decimal comma would split a number in two" : "");
+        return FAIL_AT(reader->error, node, "expected a list of %s%zu values, got %zu%s",
+                       least < most ? "1 to " : "", most, node->count,
+                       node->count > most ? "; a decimal comma would split a number in two" : "");
     EACH_CHILD(item, node)
-        if (!field_read_quantity(reader, item, field, values++))
-            return false;
+    if (!field_read_quantity(reader, item, field, values++))
+        return false;
     return true;
 }
 
-int field_choose(Reader *reader, const Node *node, const char *word, const char *what, const char *const *choices, size_t count) {
+int field_choose(Reader *reader, const Node *node, const char *word, const char *what,
+                 const char *const *choices, size_t count) {
     if (!word) {
         tree_error(reader->error, node, "expected the name of a %s", what);
         return -1;
@@ -98,7 +106,8 @@ int field_choose_group(Reader *reader, const Node *node, const char *word, bool 
     int count = inputs_allowed ? model->group_count : model->population_count;
     for (int g = 0; g < count; g++)
         names[g] = model->groups[g].name;
-    return field_choose(reader, node, word, inputs_allowed ? "population or input" : "population", names, (size_t)count);
+    return field_choose(reader, node, word, inputs_allowed ? "population or input" : "population", names,
+                        (size_t)count);
 }
 
 int field_choose_projection(Reader *reader, const Node *node, const char *word) {
@@ -117,7 +126,8 @@ static bool check_keys(Reader *reader, const Node *map, const Field *fields) {
     EACH_CHILD(entry, map) {
         /* In {j: 1,5} YAML sees a key named 5. */
         if (previous && previous->text && tree_is_null(entry) && *entry->key >= '0' && *entry->key <= '9')
-            return FAIL_AT(reader->error, previous, "'%.40s,%.40s' has a comma: write a decimal point, and no thousands separator",
+            return FAIL_AT(reader->error, previous,
+                           "'%.40s,%.40s' has a comma: write a decimal point, and no thousands separator",
                            previous->text, entry->key);
         if (tree_is_null(entry) && strchr(entry->key, ':'))
             return FAIL_AT(reader->error, entry, "a space must follow the colon");
@@ -132,8 +142,10 @@ static bool read_field(Reader *reader, const Node *node, const Field *field, voi
     if (field->kind == FIELD_QUANTITY)
         return field_read_quantity(reader, node, field, value);
     if (field->kind == FIELD_INTEGER)
-        return field_read_integer(reader, node, field->flags & POSITIVE ? 1 : 0, field->most ? (uint64_t)field->most : UINT64_MAX, value);
-    int choice = field_choose(reader, node, node->text, "truth value", (const char *[]){"false", "true", "False", "True"}, 4);
+        return field_read_integer(reader, node, field->flags & POSITIVE ? 1 : 0,
+                                  field->most ? (uint64_t)field->most : UINT64_MAX, value);
+    int choice = field_choose(reader, node, node->text, "truth value",
+                              (const char *[]){"false", "true", "False", "True"}, 4);
     *(bool *)value = choice % 2 == 1;
     return choice >= 0;
 }
@@ -150,12 +162,14 @@ static bool read_fallback(Reader *reader, const Node *map, const Field *field, v
     if ((field->flags & ON_GRID) && isfinite(*time) && *time > 0)
         *time = model_time(model, llround(fmin(fmax(*time / model->dt, 1), MAX_STEPS)));
     if ((field->flags & ABOVE_DT) && *time <= model->dt)
-        return FAIL_AT(reader->error, map, "%s, by default %s, must be above dt (%g ms)", field->key, field->fallback, model->dt);
+        return FAIL_AT(reader->error, map, "%s, by default %s, must be above dt (%g ms)", field->key,
+                       field->fallback, model->dt);
     return true;
 }
 
 bool fields_read(Reader *reader, const Node *map, const Field *fields, void *target) {
-    if (!tree_is_null(map) && !(field_expect(reader, map, NODE_MAP, "a mapping of keys to values") && check_keys(reader, map, fields)))
+    if (!tree_is_null(map) && !(field_expect(reader, map, NODE_MAP, "a mapping of keys to values") &&
+                                check_keys(reader, map, fields)))
         return false;
     for (const Field *field = fields; field->key; field++) {
         const Node *node = tree_find(map, field->key);
@@ -167,13 +181,16 @@ bool fields_read(Reader *reader, const Node *map, const Field *fields, void *tar
             return FAIL_AT(reader->error, map, "the required key '%s' is missing", field->key);
         if (field->kind == FIELD_OTHER)
             continue;
-        if (node ? !read_field(reader, node, field, value) : field->fallback && !read_fallback(reader, map, field, value))
+        if (node ? !read_field(reader, node, field, value)
+                 : field->fallback && !read_fallback(reader, map, field, value))
             return false;
     }
     return true;
 }
 
-Word field_format_time(double time) { return isinf(time) ? (Word){"end"} : quantity_format(time, UNIT_TIME); }
+Word field_format_time(double time) {
+    return isinf(time) ? (Word){"end"} : quantity_format(time, UNIT_TIME);
+}
 
 void fields_write(Text *text, const Field *fields, const void *source, const char *separator) {
     const char *before = "";
@@ -196,7 +213,8 @@ void fields_write(Text *text, const Field *fields, const void *source, const cha
 
 void field_write_name(Text *text, const char *name) {
     static const char *const reserved[] = {"null", "true", "false", "yes", "no", "on", "off"};
-    bool plain = !name[strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789")] && *name > '9';
+    bool plain =
+        !name[strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789")] && *name > '9';
     for (size_t i = 0; i < LENGTH(reserved); i++)
         plain &= strcasecmp(name, reserved[i]) != 0;
     if (plain)

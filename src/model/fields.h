@@ -31,9 +31,12 @@ typedef struct {
     double most;          /* of the magnitude; 0 for no limit */
 } Field;
 
-#define QUANTITY(type, member, ...) {#member, FIELD_QUANTITY, offsetof(type, member), __VA_ARGS__}
-#define OTHER(name, ...) {name, FIELD_OTHER, .flags = __VA_ARGS__}
-#define END_OF_FIELDS {0}
+#define QUANTITY(type, member, ...)                                                                          \
+    { #member, FIELD_QUANTITY, offsetof(type, member), __VA_ARGS__ }
+#define OTHER(name, ...)                                                                                     \
+    { name, FIELD_OTHER, .flags = __VA_ARGS__ }
+#define END_OF_FIELDS                                                                                        \
+    { 0 }
 
 /* The largest potential, weight or current that float32 state takes with room to spare. */
 #define MAX_MAGNITUDE 1e9
@@ -51,10 +54,12 @@ bool fields_read(Reader *reader, const Node *map, const Field *fields, void *tar
 bool field_read_quantity(Reader *reader, const Node *node, const Field *field, double *value);
 bool field_read_integer(Reader *reader, const Node *node, uint64_t least, uint64_t most, uint64_t *value);
 /* Reads a list of `least` to `most` quantities. */
-bool field_read_list(Reader *reader, const Node *node, const Field *field, size_t least, size_t most, double *values);
+bool field_read_list(Reader *reader, const Node *node, const Field *field, size_t least, size_t most,
+                     double *values);
 bool field_expect(Reader *reader, const Node *node, NodeKind kind, const char *expected);
 /* The index of a scalar among `choices`, or -1 with an error. */
-int field_choose(Reader *reader, const Node *node, const char *word, const char *what, const char *const *choices, size_t count);
+int field_choose(Reader *reader, const Node *node, const char *word, const char *what,
+                 const char *const *choices, size_t count);
 /* The index of the group or projection that `word` names, or -1 with an error. */
 int field_choose_group(Reader *reader, const Node *node, const char *word, bool inputs_allowed);
 int field_choose_projection(Reader *reader, const Node *node, const char *word);

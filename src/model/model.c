@@ -43,16 +43,19 @@ static void warn_about_signs(const Model *model, int source) {
             negative = projection->name;
     }
     if (positive && negative)
-        notify("warning: '%s' has weights of both signs, against Dale's law: positive in '%s', negative in '%s'",
-               model->groups[source].name, positive, negative);
+        notify(
+            "warning: '%s' has weights of both signs, against Dale's law: positive in '%s', negative in '%s'",
+            model->groups[source].name, positive, negative);
 }
 
 static void warn_about_rule(const ProjectionSpec *projection) {
     const Rule *rule = &projection->rule;
     const double *pre = rule->terms[TERM_PRE];
     if (pre[0] == 0 && pre[1] <= -1)
-        notify("warning: projection '%s': one presynaptic spike can flip the sign of j, as it multiplies j by "
-               "%.3g; lower eta (homeostatic needs eta*sqrt(N)*alpha < |j_norm|)", projection->name, 1 + pre[1]);
+        notify(
+            "warning: projection '%s': one presynaptic spike can flip the sign of j, as it multiplies j by "
+            "%.3g; lower eta (homeostatic needs eta*sqrt(N)*alpha < |j_norm|)",
+            projection->name, 1 + pre[1]);
     if (rule_clip(rule, projection->j.mean) != projection->j.mean)
         notify("warning: projection '%s': the initial j of %g lies outside its bounds, and is clipped",
                projection->name, projection->j.mean);

@@ -44,7 +44,13 @@ typedef struct {
     double amplitude, start, stop;
 } Current;
 
-typedef enum { WEIGHTS_CONSTANT, WEIGHTS_UNIFORM, WEIGHTS_NORMAL, WEIGHTS_LOGNORMAL, WEIGHTS_LEARNED } WeightKind;
+typedef enum {
+    WEIGHTS_CONSTANT,
+    WEIGHTS_UNIFORM,
+    WEIGHTS_NORMAL,
+    WEIGHTS_LOGNORMAL,
+    WEIGHTS_LEARNED
+} WeightKind;
 
 /* No weight is drawn outside [low, high]. */
 typedef struct {
@@ -118,9 +124,13 @@ static inline double model_time(const Model *model, int64_t step) {
     return per_ms == rint(per_ms) ? (double)step / per_ms : (double)step * model->dt;
 }
 
-static inline bool is_plastic(const ProjectionSpec *projection) { return projection->rule.kind != NULL; }
+static inline bool is_plastic(const ProjectionSpec *projection) {
+    return projection->rule.kind != NULL;
+}
 
-static inline bool rule_is_bounded(const Rule *rule) { return isfinite(rule->low) || isfinite(rule->high); }
+static inline bool rule_is_bounded(const Rule *rule) {
+    return isfinite(rule->low) || isfinite(rule->high);
+}
 
 /* Passes NaN on, so that it is found. */
 static inline double rule_clip(const Rule *rule, double j) {
@@ -129,9 +139,13 @@ static inline double rule_clip(const Rule *rule, double j) {
     return j > rule->high ? rule->high : j;
 }
 
-static inline double polynomial_at(const Polynomial c, double j) { return c[0] + j * (c[1] + j * (c[2] + j * c[3])); }
+static inline double polynomial_at(const Polynomial c, double j) {
+    return c[0] + j * (c[1] + j * (c[2] + j * c[3]));
+}
 
-static inline double polynomial_slope(const Polynomial c, double j) { return c[1] + j * (2 * c[2] + j * 3 * c[3]); }
+static inline double polynomial_slope(const Polynomial c, double j) {
+    return c[1] + j * (2 * c[2] + j * 3 * c[3]);
+}
 
 /* -1 for the zero polynomial. */
 static inline int polynomial_degree(const Polynomial c) {
@@ -142,7 +156,9 @@ static inline int polynomial_degree(const Polynomial c) {
 }
 
 /* The variance of the logarithm of lognormal weights. */
-static inline double lognormal_variance(const Weights *j) { return log1p(j->sd * j->sd / (j->mean * j->mean)); }
+static inline double lognormal_variance(const Weights *j) {
+    return log1p(j->sd * j->sd / (j->mean * j->mean));
+}
 
 int model_find_group(const Model *model, const char *name);
 int model_find_projection(const Model *model, const char *name);

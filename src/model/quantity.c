@@ -15,9 +15,10 @@ typedef struct {
 } Unit;
 
 static const Unit units[] = {
-    {"", UNIT_NONE, 0, 1},    {"", UNIT_VOLTAGE, 0, 1},  {"mV", UNIT_VOLTAGE, 0, 1}, {"us", UNIT_TIME, -3, 1},
-    {"\u00b5s", UNIT_TIME, -3, 1}, {"\u03bcs", UNIT_TIME, -3, 1}, {"ms", UNIT_TIME, 0, 1},    {"s", UNIT_TIME, 3, 1},
-    {"min", UNIT_TIME, 4, 6}, {"h", UNIT_TIME, 5, 36},   {"Hz", UNIT_RATE, -3, 1},   {"kHz", UNIT_RATE, 0, 1},
+    {"", UNIT_NONE, 0, 1},        {"", UNIT_VOLTAGE, 0, 1},      {"mV", UNIT_VOLTAGE, 0, 1},
+    {"us", UNIT_TIME, -3, 1},     {"\u00b5s", UNIT_TIME, -3, 1}, {"\u03bcs", UNIT_TIME, -3, 1},
+    {"ms", UNIT_TIME, 0, 1},      {"s", UNIT_TIME, 3, 1},        {"min", UNIT_TIME, 4, 6},
+    {"h", UNIT_TIME, 5, 36},      {"Hz", UNIT_RATE, -3, 1},      {"kHz", UNIT_RATE, 0, 1},
     {"mV/ms", UNIT_CURRENT, 0, 1}};
 
 enum { LONGEST_NUMBER = 80 };
@@ -28,7 +29,9 @@ typedef struct {
     const char *unit;
 } Number;
 
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
 
 static const char *split_number(const char *text, Number *number) {
     *number = (Number){0};
@@ -51,7 +54,8 @@ static const char *split_number(const char *text, Number *number) {
         return "a comma is ambiguous: write a decimal point, and no thousands separator";
     if (!digits || length == LONGEST_NUMBER)
         return "that is not a number";
-    if ((*at == 'e' || *at == 'E') && (is_digit(at[1]) || ((at[1] == '-' || at[1] == '+') && is_digit(at[2])))) {
+    if ((*at == 'e' || *at == 'E') &&
+        (is_digit(at[1]) || ((at[1] == '-' || at[1] == '+') && is_digit(at[2])))) {
         char *end = NULL;
         long exponent = strtol(at + 1, &end, 10);
         number->exponent = GREATER(-9999, LESSER(exponent, 9999));
@@ -97,17 +101,19 @@ const char *integer_parse(const char *text, uint64_t *value) {
         uint64_t digit = *digits ? (uint64_t)(*digits++ - '0') : 0;
         if (place >= whole_digits && digit)
             return "it has a fractional part";
-        if (place < whole_digits && (__builtin_mul_overflow(*value, 10, value) || __builtin_add_overflow(*value, digit, value)))
+        if (place < whole_digits &&
+            (__builtin_mul_overflow(*value, 10, value) || __builtin_add_overflow(*value, digit, value)))
             return "it does not fit in 64 bits";
     }
     return NULL;
 }
 
 const char *quantity_expected(Dimension dimension) {
-    static const char *const expected[] = {
-        [UNIT_NONE] = "a number", [UNIT_VOLTAGE] = "a number in mV",
-        [UNIT_TIME] = "a time with a unit (us, ms, s, min or h)",
-        [UNIT_RATE] = "a rate with a unit (Hz or kHz)", [UNIT_CURRENT] = "a current with its unit (mV/ms)"};
+    static const char *const expected[] = {[UNIT_NONE] = "a number",
+                                           [UNIT_VOLTAGE] = "a number in mV",
+                                           [UNIT_TIME] = "a time with a unit (us, ms, s, min or h)",
+                                           [UNIT_RATE] = "a rate with a unit (Hz or kHz)",
+                                           [UNIT_CURRENT] = "a current with its unit (mV/ms)"};
     return expected[dimension];
 }
 
@@ -118,12 +124,17 @@ static Word with_unit(double value, const char *unit) {
 }
 
 Word quantity_format(double value, Dimension dimension) {
-    static const char *const base_units[] = {[UNIT_NONE] = "", [UNIT_VOLTAGE] = "", [UNIT_TIME] = " ms",
-                                             [UNIT_RATE] = " kHz", [UNIT_CURRENT] = " mV/ms"};
+    static const char *const base_units[] = {[UNIT_NONE] = "",
+                                             [UNIT_VOLTAGE] = "",
+                                             [UNIT_TIME] = " ms",
+                                             [UNIT_RATE] = " kHz",
+                                             [UNIT_CURRENT] = " mV/ms"};
     Word familiar;
-    snprintf(familiar.text, sizeof familiar.text, "%.15g %s", dimension == UNIT_RATE ? value * 1000 : value / 1000, dimension == UNIT_RATE ? "Hz" : "s");
+    snprintf(familiar.text, sizeof familiar.text, "%.15g %s",
+             dimension == UNIT_RATE ? value * 1000 : value / 1000, dimension == UNIT_RATE ? "Hz" : "s");
     double parsed = 0;
-    if ((dimension == UNIT_RATE || value >= 1000) && !quantity_parse(familiar.text, dimension, &parsed) && parsed == value)
+    if ((dimension == UNIT_RATE || value >= 1000) && !quantity_parse(familiar.text, dimension, &parsed) &&
+        parsed == value)
         return familiar;
     return with_unit(value, base_units[dimension]);
 }

@@ -6,13 +6,20 @@
 
 static const Field record_fields[] = {
     {"interval", FIELD_QUANTITY, offsetof(Model, record_interval), UNIT_TIME, POSITIVE | ON_GRID, "100 ms"},
-    OTHER("spikes", 0), OTHER("synapses", 0), OTHER("traces", 0), END_OF_FIELDS};
+    OTHER("spikes", 0),
+    OTHER("synapses", 0),
+    OTHER("traces", 0),
+    END_OF_FIELDS};
 static const Field synapse_fields[] = {OTHER("projections", REQUIRED), OTHER("times", 0), END_OF_FIELDS};
 static const Field trace_fields[] = {
     {"interval", FIELD_QUANTITY, offsetof(Model, trace_interval), UNIT_TIME, POSITIVE | ON_GRID, "1 ms"},
-    OTHER("cells", 0), OTHER("weights", 0), END_OF_FIELDS};
+    OTHER("cells", 0),
+    OTHER("weights", 0),
+    END_OF_FIELDS};
 
-static bool is_word(const Node *node, const char *word) { return node->text && strcmp(node->text, word) == 0; }
+static bool is_word(const Node *node, const char *word) {
+    return node->text && strcmp(node->text, word) == 0;
+}
 
 static bool read_spikes(Reader *reader, const Node *node) {
     Model *model = reader->model;
@@ -50,7 +57,8 @@ static bool read_snapshot_times(Reader *reader, const Node *node) {
     for (size_t i = 0; i < model->snapshot_count; i++)
         if (isfinite(model->snapshot_times[i]) && model->snapshot_times[i] > model->duration)
             return FAIL_AT(reader->error, node, "%s is after the end of the run (%s)",
-                           field_format_time(model->snapshot_times[i]).text, field_format_time(model->duration).text);
+                           field_format_time(model->snapshot_times[i]).text,
+                           field_format_time(model->duration).text);
     return true;
 }
 
@@ -82,7 +90,8 @@ static bool read_traced_count(Reader *reader, const Node *node, uint64_t most, s
     if (node->kind != NODE_LIST && !field_read_integer(reader, node, 0, LESSER(most, MAX_TRACED), &value))
         return false;
     *count = value;
-    return value <= MAX_TRACED || FAIL_AT(reader->error, node, "more entries than the limit of %d", MAX_TRACED);
+    return value <= MAX_TRACED ||
+           FAIL_AT(reader->error, node, "more entries than the limit of %d", MAX_TRACED);
 }
 
 static bool read_traced_cells(Reader *reader, const Node *node) {
@@ -96,8 +105,8 @@ static bool read_traced_cells(Reader *reader, const Node *node) {
     for (uint32_t i = 0; i < group->traced.count; i++)
         cells[i] = i;
     EACH_CHILD(item, node)
-        if (!read_cell(reader, item, group, cells++))
-            return false;
+    if (!read_cell(reader, item, group, cells++))
+        return false;
     return true;
 }
 
@@ -129,15 +138,17 @@ static bool read_each(Reader *reader, const Node *map, bool (*read)(Reader *, co
     if (!field_expect(reader, map, NODE_MAP, "a mapping from names to a count or a list"))
         return false;
     EACH_CHILD(entry, map)
-        if (!read(reader, entry))
-            return false;
+    if (!read(reader, entry))
+        return false;
     return true;
 }
 
 bool record_read(Reader *reader, const Node *node) {
     const Node *synapses = field_node(node, "synapses"), *traces = section_of(reader, node, "traces");
-    return fields_read(reader, node, record_fields, reader->model) && read_spikes(reader, field_node(node, "spikes")) &&
-           (!synapses || read_synapses(reader, synapses)) && fields_read(reader, traces, trace_fields, reader->model) &&
+    return fields_read(reader, node, record_fields, reader->model) &&
+           read_spikes(reader, field_node(node, "spikes")) &&
+           (!synapses || read_synapses(reader, synapses)) &&
+           fields_read(reader, traces, trace_fields, reader->model) &&
            read_each(reader, field_node(traces, "cells"), read_traced_cells) &&
            read_each(reader, field_node(traces, "weights"), read_traced_weights);
 }
@@ -183,7 +194,8 @@ static void write_traces(Text *text, const Model *model) {
         if (count && !projection->traced_pairs)
             text_add(text, ": %zu", count);
         for (size_t i = 0; projection->traced_pairs && i < count; i++)
-            text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", projection->traced_pairs[i][0], projection->traced_pairs[i][1], i + 1 < count ? "" : "]");
+            text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", projection->traced_pairs[i][0],
+                     projection->traced_pairs[i][1], i + 1 < count ? "" : "]");
     }
     text_add(text, "}}\n");
 }

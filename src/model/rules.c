@@ -1,4 +1,5 @@
-/* The `plasticity` of a projection. Each named rule is its keys and the general rule's terms that they give. */
+/* The `plasticity` of a projection. Each named rule is its keys and the general rule's terms that they give.
+ */
 #include "model/sections.h"
 
 #include <string.h>
@@ -39,25 +40,35 @@ static void set_homeostatic_terms(Rule *rule, const Model *model, int power, dou
     rule->terms[TERM_XPOST_PRE][power] = rule->terms[TERM_XPRE_POST][power] = gain;
 }
 
-static void homeostatic(Rule *rule, const Model *model) { set_homeostatic_terms(rule, model, 1, rule->j_norm); }
+static void homeostatic(Rule *rule, const Model *model) {
+    set_homeostatic_terms(rule, model, 1, rule->j_norm);
+}
 
-static void homeostatic_additive(Rule *rule, const Model *model) { set_homeostatic_terms(rule, model, 0, 1); }
+static void homeostatic_additive(Rule *rule, const Model *model) {
+    set_homeostatic_terms(rule, model, 0, 1);
+}
 
 static void general(Rule *rule, const Model *model) {
     (void)model;
     memcpy(rule->terms, rule->given, sizeof rule->terms);
 }
 
-#define COMMON_FIELDS OTHER("rule", REQUIRED), OTHER("bounds", 0), QUANTITY(Rule, eta, UNIT_NONE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE)
+#define COMMON_FIELDS                                                                                        \
+    OTHER("rule", REQUIRED), OTHER("bounds", 0),                                                             \
+        QUANTITY(Rule, eta, UNIT_NONE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE)
 #define TARGET_RATE QUANTITY(Rule, target_rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = 1000)
 
-static const Field hebbian_fields[] = {COMMON_FIELDS, QUANTITY(Rule, j_max, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
-static const Field beta_fields[] = {COMMON_FIELDS, QUANTITY(Rule, beta, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
-static const Field homeostatic_fields[] = {COMMON_FIELDS, TARGET_RATE, QUANTITY(Rule, j_norm, UNIT_VOLTAGE), END_OF_FIELDS};
+static const Field hebbian_fields[] = {
+    COMMON_FIELDS, QUANTITY(Rule, j_max, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
+static const Field beta_fields[] = {
+    COMMON_FIELDS, QUANTITY(Rule, beta, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE), END_OF_FIELDS};
+static const Field homeostatic_fields[] = {COMMON_FIELDS, TARGET_RATE, QUANTITY(Rule, j_norm, UNIT_VOLTAGE),
+                                           END_OF_FIELDS};
 static const Field additive_fields[] = {COMMON_FIELDS, TARGET_RATE, END_OF_FIELDS};
 /* Starts with the terms, in the order of Term. */
-static const Field general_fields[] = {OTHER("drift", 0), OTHER("pre", 0), OTHER("post", 0), OTHER("xpost_pre", 0), OTHER("xpre_pre", 0),
-    OTHER("xpre_post", 0), OTHER("xpost_post", 0), COMMON_FIELDS, END_OF_FIELDS};
+static const Field general_fields[] = {OTHER("drift", 0),      OTHER("pre", 0),      OTHER("post", 0),
+                                       OTHER("xpost_pre", 0),  OTHER("xpre_pre", 0), OTHER("xpre_post", 0),
+                                       OTHER("xpost_post", 0), COMMON_FIELDS,        END_OF_FIELDS};
 
 static const struct RuleKind kinds[] = {
     {"hebbian", hebbian_fields, hebbian},
@@ -73,8 +84,9 @@ static bool read_polynomials(Reader *reader, const Node *map, Rule *rule) {
     static const Field coefficient = {.most = MAX_MAGNITUDE};
     for (int term = 0; term < TERM_COUNT; term++) {
         const Node *node = field_node(map, general_fields[term].key);
-        if (node && !(node->kind == NODE_LIST ? field_read_list(reader, node, &coefficient, 1, COEFFICIENTS, rule->given[term])
-                                              : field_read_quantity(reader, node, &coefficient, rule->given[term])))
+        if (node && !(node->kind == NODE_LIST
+                          ? field_read_list(reader, node, &coefficient, 1, COEFFICIENTS, rule->given[term])
+                          : field_read_quantity(reader, node, &coefficient, rule->given[term])))
             return false;
     }
     return true;
@@ -83,15 +95,18 @@ static bool read_polynomials(Reader *reader, const Node *map, Rule *rule) {
 static bool read_bound(Reader *reader, const Node *node, double *bound) {
     static const Field field = {.dimension = UNIT_VOLTAGE};
     const char *open = *bound < 0 ? "-.inf" : ".inf";
-    return (node->text && strcasecmp(node->text, open) == 0) || field_read_quantity(reader, node, &field, bound);
+    return (node->text && strcasecmp(node->text, open) == 0) ||
+           field_read_quantity(reader, node, &field, bound);
 }
 
 static bool read_bounds(Reader *reader, const Node *node, Rule *rule) {
     if (node->kind != NODE_LIST || node->count != 2)
-        return FAIL_AT(reader->error, node, "expected [low, high], with -.inf or .inf for an open end, and no decimal comma");
+        return FAIL_AT(reader->error, node,
+                       "expected [low, high], with -.inf or .inf for an open end, and no decimal comma");
     if (!read_bound(reader, node->first, &rule->low) || !read_bound(reader, node->last, &rule->high))
         return false;
-    return rule->low <= rule->high || FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", rule->low, rule->high);
+    return rule->low <= rule->high ||
+           FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", rule->low, rule->high);
 }
 
 bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {

@@ -12,36 +12,67 @@ static const Field model_fields[] = {
     {"seed", FIELD_INTEGER, offsetof(Model, seed), .fallback = "1"},
     {"wiring_seed", FIELD_INTEGER, offsetof(Model, wiring_seed)},
     QUANTITY(Model, tau_stdp, UNIT_TIME, ABOVE_DT, "200 ms"),
-    OTHER("neuron", 0), OTHER("populations", REQUIRED), OTHER("inputs", 0), OTHER("currents", 0),
-    OTHER("projections", 0), OTHER("record", 0), OTHER("analysis", 0), OTHER("checkpoint", 0), OTHER("limits", 0),
-    OTHER("start_from", 0), OTHER("sweep", 0), END_OF_FIELDS};
+    OTHER("neuron", 0),
+    OTHER("populations", REQUIRED),
+    OTHER("inputs", 0),
+    OTHER("currents", 0),
+    OTHER("projections", 0),
+    OTHER("record", 0),
+    OTHER("analysis", 0),
+    OTHER("checkpoint", 0),
+    OTHER("limits", 0),
+    OTHER("start_from", 0),
+    OTHER("sweep", 0),
+    END_OF_FIELDS};
 
-static const Neuron default_neuron = {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
+static const Neuron default_neuron = {
+    .tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
 
 #define POTENTIAL(member, flags) QUANTITY(Neuron, member, UNIT_VOLTAGE, flags, .most = MAX_MAGNITUDE)
-static const Field neuron_fields[] = {QUANTITY(Neuron, tau_m, UNIT_TIME, ABOVE_DT), POTENTIAL(e_l, 0), POTENTIAL(v_t, 0),
-                                      POTENTIAL(delta_t, POSITIVE), POTENTIAL(v_th, 0), POTENTIAL(v_re, 0), END_OF_FIELDS};
+static const Field neuron_fields[] = {QUANTITY(Neuron, tau_m, UNIT_TIME, ABOVE_DT),
+                                      POTENTIAL(e_l, 0),
+                                      POTENTIAL(v_t, 0),
+                                      POTENTIAL(delta_t, POSITIVE),
+                                      POTENTIAL(v_th, 0),
+                                      POTENTIAL(v_re, 0),
+                                      END_OF_FIELDS};
 
-#define GROUP_FIELDS QUANTITY(Group, fraction, UNIT_NONE, REQUIRED | POSITIVE), QUANTITY(Group, tau_syn, UNIT_TIME, REQUIRED | ABOVE_DT)
-#define SWITCH_FIELDS(type) QUANTITY(type, start, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "0 s"), QUANTITY(type, stop, UNIT_TIME, NOT_NEGATIVE | ON_GRID | OR_END, "end")
+#define GROUP_FIELDS                                                                                         \
+    QUANTITY(Group, fraction, UNIT_NONE, REQUIRED | POSITIVE),                                               \
+        QUANTITY(Group, tau_syn, UNIT_TIME, REQUIRED | ABOVE_DT)
+#define SWITCH_FIELDS(type)                                                                                  \
+    QUANTITY(type, start, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "0 s"),                                         \
+        QUANTITY(type, stop, UNIT_TIME, NOT_NEGATIVE | ON_GRID | OR_END, "end")
 
 static const Field population_fields[] = {GROUP_FIELDS, OTHER("neuron", 0), END_OF_FIELDS};
 static const Field input_fields[] = {GROUP_FIELDS,
-    QUANTITY(Group, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = 1000),
-    QUANTITY(Group, correlation, UNIT_NONE, NOT_NEGATIVE, "0", 1),
-    QUANTITY(Group, jitter, UNIT_TIME, NOT_NEGATIVE, "5 ms"), SWITCH_FIELDS(Group), END_OF_FIELDS};
-static const Field current_fields[] = {OTHER("to", REQUIRED), QUANTITY(Current, amplitude, UNIT_CURRENT, REQUIRED, .most = MAX_MAGNITUDE),
-                                       SWITCH_FIELDS(Current), END_OF_FIELDS};
-static const Field projection_fields[] = {OTHER("from", REQUIRED), OTHER("to", REQUIRED),
-    QUANTITY(ProjectionSpec, p, UNIT_NONE, REQUIRED | NOT_NEGATIVE, .most = 1), OTHER("j", REQUIRED), OTHER("plasticity", 0), END_OF_FIELDS};
+                                     QUANTITY(Group, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = 1000),
+                                     QUANTITY(Group, correlation, UNIT_NONE, NOT_NEGATIVE, "0", 1),
+                                     QUANTITY(Group, jitter, UNIT_TIME, NOT_NEGATIVE, "5 ms"),
+                                     SWITCH_FIELDS(Group),
+                                     END_OF_FIELDS};
+static const Field current_fields[] = {
+    OTHER("to", REQUIRED), QUANTITY(Current, amplitude, UNIT_CURRENT, REQUIRED, .most = MAX_MAGNITUDE),
+    SWITCH_FIELDS(Current), END_OF_FIELDS};
+static const Field projection_fields[] = {
+    OTHER("from", REQUIRED),
+    OTHER("to", REQUIRED),
+    QUANTITY(ProjectionSpec, p, UNIT_NONE, REQUIRED | NOT_NEGATIVE, .most = 1),
+    OTHER("j", REQUIRED),
+    OTHER("plasticity", 0),
+    END_OF_FIELDS};
 static const Field analysis_fields[] = {QUANTITY(Model, burn_in, UNIT_TIME, NOT_NEGATIVE | ON_GRID),
-                                        QUANTITY(Model, window, UNIT_TIME, POSITIVE | ON_GRID, "250 ms"), END_OF_FIELDS};
+                                        QUANTITY(Model, window, UNIT_TIME, POSITIVE | ON_GRID, "250 ms"),
+                                        END_OF_FIELDS};
 static const Field checkpoint_fields[] = {
     {"every", FIELD_QUANTITY, offsetof(Model, checkpoint_every), UNIT_TIME, POSITIVE, "15 min"},
-    {"final", FIELD_FLAG, offsetof(Model, final_checkpoint), .fallback = "true"}, END_OF_FIELDS};
-static const Field limit_fields[] = {QUANTITY(Model, max_rate, UNIT_RATE, POSITIVE, "500 Hz"),
+    {"final", FIELD_FLAG, offsetof(Model, final_checkpoint), .fallback = "true"},
+    END_OF_FIELDS};
+static const Field limit_fields[] = {
+    QUANTITY(Model, max_rate, UNIT_RATE, POSITIVE, "500 Hz"),
     QUANTITY(Model, max_weight, UNIT_VOLTAGE, POSITIVE, "1e6", 1e12),
-    {"window", FIELD_QUANTITY, offsetof(Model, limit_window), UNIT_TIME, POSITIVE | ON_GRID, "100 ms"}, END_OF_FIELDS};
+    {"window", FIELD_QUANTITY, offsetof(Model, limit_window), UNIT_TIME, POSITIVE | ON_GRID, "100 ms"},
+    END_OF_FIELDS};
 
 enum { MAX_JITTER_STEPS = 100000 };
 
@@ -58,7 +89,8 @@ const Node *section_of(Reader *reader, const Node *map, const char *key) {
 static const char *read_name(Reader *reader, const Node *entry) {
     const char *name = entry->key;
     size_t length = strlen(name);
-    bool valid = length && length <= MAX_NAME_BYTES && !strchr(name, '/') && strcmp(name, ".") != 0 && strcmp(name, "..") != 0;
+    bool valid = length && length <= MAX_NAME_BYTES && !strchr(name, '/') && strcmp(name, ".") != 0 &&
+                 strcmp(name, "..") != 0;
     for (size_t i = 0; i < length; i++)
         valid &= (unsigned char)name[i] >= ' ' && name[i] != 0x7f;
     Error unreadable = {0};
@@ -68,12 +100,16 @@ static const char *read_name(Reader *reader, const Node *entry) {
     const Node *again = tree_parse(&reader->model->pool, written, strlen(written), "", &unreadable);
     if (valid && again && strcmp(again->text, name) == 0)
         return again->text;
-    tree_error(reader->error, entry, "HDF5 cannot hold this name: expected 1 to %d bytes with no '/' or control character, and not '.' or '..'", MAX_NAME_BYTES);
+    tree_error(reader->error, entry,
+               "HDF5 cannot hold this name: expected 1 to %d bytes with no '/' or control character, and not "
+               "'.' or '..'",
+               MAX_NAME_BYTES);
     return NULL;
 }
 
 /* Reads each entry of a mapping from names to things. A null entry, as --set leaves it, is no entry. */
-static bool read_named(Reader *reader, const Node *map, size_t most, bool (*read)(Reader *, const Node *, const char *)) {
+static bool read_named(Reader *reader, const Node *map, size_t most,
+                       bool (*read)(Reader *, const Node *, const char *)) {
     if (!map)
         return true;
     if (!field_expect(reader, map, NODE_MAP, "a mapping from names to their settings"))
@@ -94,7 +130,8 @@ static bool read_neuron(Reader *reader, const Node *node, Neuron *neuron) {
     if (!fields_read(reader, node, neuron_fields, neuron))
         return false;
     if (neuron->tau_m <= reader->model->dt)
-        return FAIL_AT(reader->error, node, "tau_m (%g ms) must be above dt (%g ms)", neuron->tau_m, reader->model->dt);
+        return FAIL_AT(reader->error, node, "tau_m (%g ms) must be above dt (%g ms)", neuron->tau_m,
+                       reader->model->dt);
     if (neuron->v_re >= neuron->v_th)
         return FAIL_AT(reader->error, node, "v_re (%g) must be below v_th (%g)", neuron->v_re, neuron->v_th);
     return true;
@@ -114,9 +151,11 @@ static Group *read_group(Reader *reader, const Node *node, const char *name, con
     for (int g = 0; g < model->group_count; g++)
         total += model->groups[g].size;
     if (cells < 1)
-        tree_error(reader->error, tree_find(node, "fraction"), "%g of size %.0f rounds to no cells", group->fraction, (double)model->size);
+        tree_error(reader->error, tree_find(node, "fraction"), "%g of size %.0f rounds to no cells",
+                   group->fraction, (double)model->size);
     else if (total > 2.0 * MAX_CELLS)
-        tree_error(reader->error, tree_find(node, "fraction"), "this makes %.4g cells in all, past the limit of %g", total, 2.0 * MAX_CELLS);
+        tree_error(reader->error, tree_find(node, "fraction"),
+                   "this makes %.4g cells in all, past the limit of %g", total, 2.0 * MAX_CELLS);
     else
         group->size = (uint32_t)cells;
     return group->size ? group : NULL;
@@ -132,13 +171,15 @@ static bool read_population(Reader *reader, const Node *node, const char *name) 
 }
 
 static bool check_switch(Reader *reader, const Node *node, double start, double stop) {
-    return start <= stop || FAIL_AT(reader->error, tree_find(node, "stop"), "expected a time at or after start (%s)", field_format_time(start).text);
+    return start <= stop || FAIL_AT(reader->error, tree_find(node, "stop"),
+                                    "expected a time at or after start (%s)", field_format_time(start).text);
 }
 
 static bool read_input(Reader *reader, const Node *node, const char *name) {
     const Group *group = read_group(reader, node, name, input_fields);
     if (group && group->correlation > 0 && group->jitter > MAX_JITTER_STEPS * reader->model->dt)
-        return FAIL_AT(reader->error, section_of(reader, node, "jitter"), "past the limit of %d steps of dt", MAX_JITTER_STEPS);
+        return FAIL_AT(reader->error, section_of(reader, node, "jitter"), "past the limit of %d steps of dt",
+                       MAX_JITTER_STEPS);
     return group && check_switch(reader, node, group->start, group->stop);
 }
 
@@ -185,7 +226,8 @@ static bool read_settings(Reader *reader, const Node *root) {
         !fields_read(reader, analysis, analysis_fields, model))
         return false;
     if (model->burn_in > model->duration)
-        return FAIL_AT(reader->error, section_of(reader, analysis, "burn_in"), "expected a time within the duration (%s)", field_format_time(model->duration).text);
+        return FAIL_AT(reader->error, section_of(reader, analysis, "burn_in"),
+                       "expected a time within the duration (%s)", field_format_time(model->duration).text);
     return fields_read(reader, section_of(reader, root, "checkpoint"), checkpoint_fields, model) &&
            fields_read(reader, section_of(reader, root, "limits"), limit_fields, model);
 }
@@ -218,7 +260,8 @@ bool model_read_text(Model *model, const char *text, const char *source, Error *
     return read;
 }
 
-static void write_map(Text *text, const char *before, const Field *fields, const void *source, const char *after) {
+static void write_map(Text *text, const char *before, const Field *fields, const void *source,
+                      const char *after) {
     text_add(text, "%s{", before);
     fields_write(text, fields, source, ", ");
     text_add(text, "%s", after);

@@ -29,7 +29,7 @@ static void add_json(Text *json, const char *key, const Node *node) {
     if (node->kind != NODE_SCALAR) {
         json_open(json, key, node->kind == NODE_MAP ? '{' : '[');
         EACH_CHILD(child, node)
-            add_json(json, child->key, child);
+        add_json(json, child->key, child);
         json_close(json, node->kind == NODE_MAP ? '}' : ']');
     } else if (!integer_parse(node->text, &integer)) {
         json_raw(json, key, "");
@@ -50,8 +50,8 @@ Node *sweep_point(Pool *pool, const Node *root, size_t point, const char **value
     *model = (Node){.kind = NODE_MAP, .source = root->source, .line = root->line};
     const Node *sweep = field_node(root, "sweep");
     EACH_CHILD(entry, root)
-        if (entry != sweep)
-            tree_append(model, tree_copy(pool, entry));
+    if (entry != sweep)
+        tree_append(model, tree_copy(pool, entry));
     Text json = {0};
     json_open(&json, NULL, '{');
     for (const Node *axis = sweep ? sweep->first : NULL; axis && stride; axis = axis->next) {

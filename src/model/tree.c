@@ -20,11 +20,17 @@ void tree_append(Node *parent, Node *child) {
 
 /* Gives `node` the contents of `value`, keeping its key and its place in the tree. */
 static void overwrite(Pool *pool, Node *node, const Node *value) {
-    *node = (Node){.kind = value->kind, .key = node->key, .text = value->text, .quoted = value->quoted,
-                   .source = value->source, .line = value->line, .key_line = value->key_line,
-                   .parent = node->parent, .next = node->next};
+    *node = (Node){.kind = value->kind,
+                   .key = node->key,
+                   .text = value->text,
+                   .quoted = value->quoted,
+                   .source = value->source,
+                   .line = value->line,
+                   .key_line = value->key_line,
+                   .parent = node->parent,
+                   .next = node->next};
     EACH_CHILD(child, value)
-        tree_append(node, tree_copy(pool, child));
+    tree_append(node, tree_copy(pool, child));
 }
 
 Node *tree_copy(Pool *pool, const Node *node) {
@@ -122,10 +128,12 @@ bool tree_put(Pool *pool, Node *root, const char *path, const Node *value, Error
         if (tree_is_null(node))
             overwrite(pool, node, &empty_map);
         if (node->kind != NODE_MAP)
-            return FAIL_AT(error, value, "cannot set '%.200s': '%.120s' is not a mapping; give its whole value", path,
+            return FAIL_AT(error, value,
+                           "cannot set '%.200s': '%.120s' is not a mapping; give its whole value", path,
                            node->key ? node->key : "the model");
         /* The keys of a sweep are whole paths. */
-        size_t length = depth == 1 && node == tree_find(root, "sweep") ? strlen(rest) : leading_key_length(node, rest);
+        size_t length =
+            depth == 1 && node == tree_find(root, "sweep") ? strlen(rest) : leading_key_length(node, rest);
         if (length == 0)
             return FAIL_AT(error, value, "the key path '%.200s' has an empty part", path);
         const char *key = pool_format(pool, "%.*s", (int)length, rest);

@@ -1,4 +1,5 @@
-/* A YAML document as a tree that remembers where each part was written. Aliases and merge keys are expanded. */
+/* A YAML document as a tree that remembers where each part was written. Aliases and merge keys are expanded.
+ */
 #pragma once
 
 #include "base/text.h"

@@ -22,7 +22,9 @@ typedef struct {
     VECTOR(Anchor) anchors;
 } Parser;
 
-static int event_line(const Parser *parser) { return (int)parser->event.start_mark.line + 1; }
+static int event_line(const Parser *parser) {
+    return (int)parser->event.start_mark.line + 1;
+}
 
 static bool fail_here(Parser *parser, const char *message) {
     return FAIL(parser->error, STATUS_BAD_INPUT, "%s:%d: %s", parser->source, event_line(parser), message);
@@ -33,7 +35,9 @@ static bool advance(Parser *parser) {
     if (yaml_parser_parse(&parser->yaml, &parser->event))
         return true;
     const yaml_parser_t *yaml = &parser->yaml;
-    const char *context = yaml->context ? pool_format(parser->pool, " (%s that starts on line %zu)", yaml->context, yaml->context_mark.line + 1) : "";
+    const char *context = yaml->context ? pool_format(parser->pool, " (%s that starts on line %zu)",
+                                                      yaml->context, yaml->context_mark.line + 1)
+                                        : "";
     return FAIL(parser->error, STATUS_BAD_INPUT, "%s:%zu: not valid YAML: %s%s", parser->source,
                 yaml->problem_mark.line + 1, yaml->problem ? yaml->problem : "unreadable", context);
 }
@@ -41,12 +45,15 @@ static bool advance(Parser *parser) {
 /* Counts `node` and all below it against the limits. */
 static bool admit(Parser *parser, const Node *node, int depth) {
     if (depth > MAX_DEPTH)
-        return fail_here(parser, pool_format(parser->pool, "nested deeper than the limit of %d levels", MAX_DEPTH));
+        return fail_here(parser,
+                         pool_format(parser->pool, "nested deeper than the limit of %d levels", MAX_DEPTH));
     if (++parser->nodes > MAX_NODES)
-        return fail_here(parser, pool_format(parser->pool, "more values than the limit of %d, with aliases expanded", MAX_NODES));
+        return fail_here(
+            parser,
+            pool_format(parser->pool, "more values than the limit of %d, with aliases expanded", MAX_NODES));
     EACH_CHILD(child, node)
-        if (!admit(parser, child, depth + 1))
-            return false;
+    if (!admit(parser, child, depth + 1))
+        return false;
     return true;
 }
 
@@ -69,7 +76,8 @@ static Node *expand_alias(Parser *parser, int depth) {
 
 static bool add_entry(Parser *parser, Node *map, Node *entry) {
     if (map->count >= MAX_KEYS)
-        return fail_here(parser, pool_format(parser->pool, "more keys in a mapping than the limit of %d", MAX_KEYS));
+        return fail_here(parser,
+                         pool_format(parser->pool, "more keys in a mapping than the limit of %d", MAX_KEYS));
     tree_append(map, entry);
     return true;
 }
@@ -78,8 +86,9 @@ static bool merge(Parser *parser, Node *map, const Node *merged, bool list_allow
     if (merged->kind != NODE_MAP && !(merged->kind == NODE_LIST && list_allowed))
         return FAIL_AT(parser->error, merged, "the merge key << takes a mapping or a list of mappings");
     EACH_CHILD(child, merged) {
-        if (merged->kind == NODE_LIST ? !merge(parser, map, child, false)
-                                      : !tree_find(map, child->key) && !add_entry(parser, map, tree_copy(parser->pool, child)))
+        if (merged->kind == NODE_LIST
+                ? !merge(parser, map, child, false)
+                : !tree_find(map, child->key) && !add_entry(parser, map, tree_copy(parser->pool, child)))
             return false;
     }
     return true;
@@ -93,7 +102,8 @@ static bool parse_map(Parser *parser, Node *map, int depth) {
         if (!key)
             return false;
         if (key->kind != NODE_SCALAR || strlen(key->text) > 1000)
-            return FAIL_AT(parser->error, key, "a key must be a short name, not a list, mapping or long text");
+            return FAIL_AT(parser->error, key,
+                           "a key must be a short name, not a list, mapping or long text");
         const Node *earlier = tree_find(map, key->text);
         bool number = *key->text >= '0' && *key->text <= '9';
         if (earlier)
@@ -126,7 +136,8 @@ static bool parse_scalar(Parser *parser, Node *node) {
     const yaml_event_t *event = &parser->event;
     node->text = pool_format(parser->pool, "%s", (const char *)event->data.scalar.value);
     node->quoted = event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
-    return strlen(node->text) == event->data.scalar.length || fail_here(parser, "a value holds a zero character");
+    return strlen(node->text) == event->data.scalar.length ||
+           fail_here(parser, "a value holds a zero character");
 }
 
 /* Parses the node that starts at the current event. */
@@ -153,8 +164,9 @@ static Node *parse_node(Parser *parser, int depth) {
     const char *name = anchor ? pool_format(parser->pool, "%s", (const char *)anchor) : NULL;
     if (!error_none(parser->error) || !admit(parser, node, depth))
         return NULL;
-    if (node->kind == NODE_MAP ? !parse_map(parser, node, depth)
-                               : !(node->kind == NODE_LIST ? parse_list(parser, node, depth) : parse_scalar(parser, node)))
+    if (node->kind == NODE_MAP
+            ? !parse_map(parser, node, depth)
+            : !(node->kind == NODE_LIST ? parse_list(parser, node, depth) : parse_scalar(parser, node)))
         return NULL;
     if (name)
         PUSH(parser->anchors, (Anchor){name, node});

@@ -9,9 +9,10 @@ static const Field moment_fields[] = {
     QUANTITY(Weights, mean, UNIT_VOLTAGE, REQUIRED, .most = MAX_MAGNITUDE),
     QUANTITY(Weights, sd, UNIT_VOLTAGE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE), END_OF_FIELDS};
 
-static const Field learned_fields[] = {
-    QUANTITY(Weights, mean, UNIT_VOLTAGE, REQUIRED), QUANTITY(Weights, sd, UNIT_VOLTAGE, REQUIRED | NOT_NEGATIVE),
-    QUANTITY(Weights, low, UNIT_VOLTAGE, REQUIRED), QUANTITY(Weights, high, UNIT_VOLTAGE, REQUIRED), END_OF_FIELDS};
+static const Field learned_fields[] = {QUANTITY(Weights, mean, UNIT_VOLTAGE, REQUIRED),
+                                       QUANTITY(Weights, sd, UNIT_VOLTAGE, REQUIRED | NOT_NEGATIVE),
+                                       QUANTITY(Weights, low, UNIT_VOLTAGE, REQUIRED),
+                                       QUANTITY(Weights, high, UNIT_VOLTAGE, REQUIRED), END_OF_FIELDS};
 
 /* In the order of WeightKind, from WEIGHTS_UNIFORM. */
 static const char *const distributions[] = {"uniform", "normal", "lognormal", "learned"};
@@ -20,8 +21,10 @@ static bool read_uniform(Reader *reader, const Node *node, Weights *j) {
     double range[2] = {0};
     if (!field_read_list(reader, node, &weight_field, 2, 2, range))
         return false;
-    *j = (Weights){WEIGHTS_UNIFORM, (range[0] + range[1]) / 2, (range[1] - range[0]) / sqrt(12), range[0], range[1]};
-    return range[0] <= range[1] || FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", range[0], range[1]);
+    *j = (Weights){WEIGHTS_UNIFORM, (range[0] + range[1]) / 2, (range[1] - range[0]) / sqrt(12), range[0],
+                   range[1]};
+    return range[0] <= range[1] ||
+           FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", range[0], range[1]);
 }
 
 static bool read_moments(Reader *reader, const Node *node, Weights *j) {
@@ -33,7 +36,8 @@ static bool read_moments(Reader *reader, const Node *node, Weights *j) {
         return true;
     }
     if (j->mean == 0)
-        return FAIL_AT(reader->error, node, "expected a mean other than 0: it gives lognormal weights their sign");
+        return FAIL_AT(reader->error, node,
+                       "expected a mean other than 0: it gives lognormal weights their sign");
     double variance = lognormal_variance(j), reach = NORMAL_REACH * sqrt(variance);
     double near = j->mean * exp(-reach - variance / 2), far = j->mean * exp(reach - variance / 2);
     j->low = fmin(near, far);
@@ -50,7 +54,8 @@ bool weights_read(Reader *reader, const Node *node, Weights *j) {
     if (node->count != 1)
         return FAIL_AT(reader->error, node, "expected a number, or one of uniform, normal and lognormal");
     const Node *given = node->first;
-    int choice = field_choose(reader, given, given->key, "distribution", distributions, reader->model->start_from ? 4 : 3);
+    int choice = field_choose(reader, given, given->key, "distribution", distributions,
+                              reader->model->start_from ? 4 : 3);
     if (choice < 0)
         return false;
     j->kind = (WeightKind)(WEIGHTS_UNIFORM + choice);

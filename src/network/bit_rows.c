@@ -36,6 +36,7 @@ void bit_rows_build(BitRows *rows, Pool *pool, const Wiring *wiring, Slice posts
     for (uint32_t pre = 0; pre < wiring->pre_count; pre++) {
         wiring_bits(wiring, pre, posts, words);
         for (size_t offset = 0; offset < rows->row_bytes; offset += CHUNK_BYTES)
-            rows->synapse_count += store_chunk(rows->bits + pre * rows->row_bytes + offset, words + offset / 8, spread);
+            rows->synapse_count +=
+                store_chunk(rows->bits + pre * rows->row_bytes + offset, words + offset / 8, spread);
     }
 }

@@ -10,8 +10,12 @@ typedef struct {
     uint64_t synapse_count;
 } BitRows;
 
-static inline size_t bit_row_bytes(uint32_t cells) { return round_up(cells, CHUNK_CELLS) / 8; }
+static inline size_t bit_row_bytes(uint32_t cells) {
+    return round_up(cells, CHUNK_CELLS) / 8;
+}
 
-static inline const uint8_t *bit_row(const BitRows *rows, uint32_t pre) { return rows->bits + pre * rows->row_bytes; }
+static inline const uint8_t *bit_row(const BitRows *rows, uint32_t pre) {
+    return rows->bits + pre * rows->row_bytes;
+}
 
 void bit_rows_build(BitRows *rows, Pool *pool, const Wiring *wiring, Slice posts);

@@ -24,7 +24,8 @@ static void create_counted(Projection *projection) {
 }
 
 /* Counts at most MAX_COUNT spikes at a time, so that no byte overflows. */
-static inline void deliver_counted(Projection *projection, const Spikes *pre, void (*count)(Projection *, const uint32_t *, size_t)) {
+static inline void deliver_counted(Projection *projection, const Spikes *pre,
+                                   void (*count)(Projection *, const uint32_t *, size_t)) {
     const Counted *own = projection->own;
     Channel *channel = projection->channel;
     channel->counts = pre->count ? own->counts : own->no_counts;
@@ -78,8 +79,7 @@ static void count_lists(Projection *projection, const uint32_t *cells, size_t co
             Segment segment = lists_segment(lists, cells[i], block);
             uint8_t *counts = own->counts + segment.first_cell;
             const uint16_t *targets = lists->targets + segment.begin;
-            _Pragma("GCC unroll 4") for (uint32_t k = 0; k < segment.count; k++)
-                counts[targets[k]]++;
+            _Pragma("GCC unroll 4") for (uint32_t k = 0; k < segment.count; k++) counts[targets[k]]++;
         }
     }
 }
@@ -122,10 +122,20 @@ static void list_weighted_state(Projection *projection, State *state, const char
         state_add(state, owner, "j", synapse_array(projection));
 }
 
-const Scheme scheme_bit_rows = {.name = "bit rows", .create = create_counted, .step = step_bit_rows, .prefetch = prefetch_bit_rows};
+const Scheme scheme_bit_rows = {
+    .name = "bit rows", .create = create_counted, .step = step_bit_rows, .prefetch = prefetch_bit_rows};
 
-const Scheme scheme_counted_lists = {.name = "lists", .has_lists = true, .create = create_counted, .step = step_counted_lists, .prefetch = projection_prefetch_offsets};
+const Scheme scheme_counted_lists = {.name = "lists",
+                                     .has_lists = true,
+                                     .create = create_counted,
+                                     .step = step_counted_lists,
+                                     .prefetch = projection_prefetch_offsets};
 
-const Scheme scheme_weighted_lists = {.name = "weighted lists", .has_lists = true, .weight_bytes = sizeof(float),
-    .write = write_weighted, .read = read_weighted, .step = step_weighted,
-    .prefetch = projection_prefetch_offsets, .list_state = list_weighted_state};
+const Scheme scheme_weighted_lists = {.name = "weighted lists",
+                                      .has_lists = true,
+                                      .weight_bytes = sizeof(float),
+                                      .write = write_weighted,
+                                      .read = read_weighted,
+                                      .step = step_weighted,
+                                      .prefetch = projection_prefetch_offsets,
+                                      .list_state = list_weighted_state};

@@ -2,12 +2,17 @@
 
 #include <stdlib.h>
 
-static size_t ring_length(const Input *input) { return (size_t)(2 * input->reach + 1); }
+static size_t ring_length(const Input *input) {
+    return (size_t)(2 * input->reach + 1);
+}
 
 void input_create(Input *input, const Model *model, const Group *group) {
-    *input = (Input){.group = group, .key = random_key(model->seed, DRAW_INPUT, group->name),
-                     .start = model_steps(model, group->start), .stop = model_steps(model, group->stop),
-                     .dt = model->dt, .next_mother_step = INT64_MIN};
+    *input = (Input){.group = group,
+                     .key = random_key(model->seed, DRAW_INPUT, group->name),
+                     .start = model_steps(model, group->start),
+                     .stop = model_steps(model, group->stop),
+                     .dt = model->dt,
+                     .next_mother_step = INT64_MIN};
     if (group->correlation == 0)
         return;
     input->reach = (int64_t)(NORMAL_REACH * group->jitter / model->dt) + 2;
@@ -35,11 +40,13 @@ static void draw_mothers(Input *input, int64_t mother_step, int64_t now) {
     const Group *group = input->group;
     Random random = random_stream(input->key, (uint64_t)mother_step, 1);
     double log_dropped = log1p(-group->correlation), kept_by_any = -expm1(group->size * log_dropped);
-    double gap = group->correlation / (group->rate * input->dt * kept_by_any), phase = gap * random_exponential(&random);
+    double gap = group->correlation / (group->rate * input->dt * kept_by_any),
+           phase = gap * random_exponential(&random);
     while (phase < 1) {
         double cell = floor(log1p(-kept_by_any * random_uniform(&random)) / log_dropped);
         while (cell < group->size) {
-            int64_t due = mother_step + (int64_t)floor(phase + group->jitter / input->dt * random_normal(&random));
+            int64_t due =
+                mother_step + (int64_t)floor(phase + group->jitter / input->dt * random_normal(&random));
             if (due >= now)
                 PUSH(input->ring[(size_t)due % ring_length(input)], (uint32_t)cell);
             cell += 1 + floor(random_exponential(&random) / -log_dropped);
@@ -54,7 +61,8 @@ static int compare_ids(const void *a, const void *b) {
 
 static void draw_correlated(Input *input, int64_t step, Spikes *spikes) {
     /* Starting a full reach back makes the process stationary from the first step. */
-    for (input->next_mother_step = GREATER(input->next_mother_step, step - input->reach); input->next_mother_step <= step + input->reach; input->next_mother_step++)
+    for (input->next_mother_step = GREATER(input->next_mother_step, step - input->reach);
+         input->next_mother_step <= step + input->reach; input->next_mother_step++)
         draw_mothers(input, input->next_mother_step, step);
     Spikes *due = &input->ring[(size_t)step % ring_length(input)];
     for (size_t i = 0; i < due->count; i++)

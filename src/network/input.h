@@ -11,7 +11,8 @@ typedef struct {
     RandomKey key;
     int64_t start, stop;
     double dt;
-    /* Correlated layers: jitter moves a spike at most `reach` steps, and it waits in a ring until it is due. */
+    /* Correlated layers: jitter moves a spike at most `reach` steps, and it waits in a ring until it is due.
+     */
     int64_t reach, next_mother_step;
     Spikes *ring;
     Pool pool;

@@ -22,7 +22,7 @@ typedef struct {
     LazyArrays arrays;
     Cubic cubic;
     double unit;
-    int64_t fold_steps;
+    Period folds;
     float *row_u; /* each row's u as the weights know it, or HOT */
     double (*columns)[COLUMN_NUMBERS];
     float *records; /* the columns and their traces, rounded for the kernels */
@@ -34,19 +34,27 @@ typedef struct {
     VECTOR(Correction) corrections;
 } Lazy;
 
-static bool is_logarithmic(const Lazy *own) { return own->arrays.form == FORM_LOGARITHMIC; }
+static bool is_logarithmic(const Lazy *own) {
+    return own->arrays.form == FORM_LOGARITHMIC;
+}
 
-static float *record_of(const Lazy *own, uint32_t post) { return own->records + form_record_floats(own->arrays.form) * post; }
+static float *record_of(const Lazy *own, uint32_t post) {
+    return own->records + form_record_floats(own->arrays.form) * post;
+}
 
 /* The c of the factor 1 + c x_post, once the constant factor of a presynaptic spike is taken out. */
-static double logarithmic_slope(const Rule *rule) { return rule->terms[TERM_XPOST_PRE][1] / (1 + rule->terms[TERM_PRE][1]); }
+static double logarithmic_slope(const Rule *rule) {
+    return rule->terms[TERM_XPOST_PRE][1] / (1 + rule->terms[TERM_PRE][1]);
+}
 
 static void refresh_record(Projection *projection, uint32_t post) {
     const Lazy *own = projection->own;
     const Traces *traces = &projection->traces;
     const double *column = own->columns[post];
     float *record = record_of(own, post);
-    bool past_series = is_logarithmic(own) && logarithmic_slope(&projection->spec->rule) * traces->post[post] * traces->decay > SERIES_REACH;
+    bool past_series =
+        is_logarithmic(own) &&
+        logarithmic_slope(&projection->spec->rule) * traces->post[post] * traces->decay > SERIES_REACH;
     double x = own->arrays.form == FORM_SCALED ? traces->post[post] / column[SCALE] : traces->post[post];
     record[0] = (float)(past_series ? -x : x);
     if (form_record_floats(own->arrays.form) == 2)
@@ -69,7 +77,9 @@ static float row_u_for(const Projection *projection, double u) {
     return is_logarithmic(own) && y > own->cubic.reach ? HOT : (float)u;
 }
 
-static double weight_u(float row_u) { return row_u < 0 ? 0 : row_u; }
+static double weight_u(float row_u) {
+    return row_u < 0 ? 0 : row_u;
+}
 
 static RowSpike resting_row(const Lazy *own, uint32_t pre) {
     double u = weight_u(own->row_u[pre]);
@@ -92,8 +102,8 @@ static void set_row_u(Lazy *own, uint32_t pre, float row_u) {
     own->row_u[pre] = row_u;
 }
 
-/* Several spikes of one cell in a step all deliver the old weight, so the first delivers for all. Each applies
- * the rule, and the last moves u. */
+/* Several spikes of one cell in a step all deliver the old weight, so the first delivers for all. Each
+ * applies the rule, and the last moves u. */
 static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats) {
     Lazy *own = projection->own;
     const Rule *rule = &projection->spec->rule;
@@ -121,7 +131,8 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     PUSH(own->row_spikes, spike);
 }
 
-/* What a postsynaptic spike adds to j, or to log2 j, through a presynaptic trace: exactly, and by the columns. */
+/* What a postsynaptic spike adds to j, or to log2 j, through a presynaptic trace: exactly, and by the
+ * columns. */
 static double exact_pairing(const Projection *projection, double u) {
     const double *term = projection->spec->rule.terms[TERM_XPRE_POST];
     double x = u * projection->traces.decay;
@@ -131,11 +142,12 @@ static double exact_pairing(const Projection *projection, double u) {
 static double column_pairing(const Projection *projection, double u) {
     const Lazy *own = projection->own;
     double y = projection->spec->rule.terms[TERM_XPRE_POST][1] * u * projection->traces.decay;
-    return is_logarithmic(own) ? y * (1 + y * (own->cubic.square + y * own->cubic.cube)) * M_LOG2E : exact_pairing(projection, u);
+    return is_logarithmic(own) ? y * (1 + y * (own->cubic.square + y * own->cubic.cube)) * M_LOG2E
+                               : exact_pairing(projection, u);
 }
 
-/* A column is marked if its cell fires in this step, when it would pair with a u that has already jumped, or if
- * its trace is past the reach of the kernels' series. */
+/* A column is marked if its cell fires in this step, when it would pair with a u that has already jumped, or
+ * if its trace is past the reach of the kernels' series. */
 static void correct_marked(void *owner, const Segment *segment, uint64_t position) {
     Projection *projection = owner;
     Lazy *own = projection->own;
@@ -143,7 +155,8 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
     uint32_t post = segment->first_cell + own->arrays.targets[position];
     double change = 0;
     if (own->firing[post] && spike->settles && own->row_u[spike->pre] >= 0)
-        change = exact_pairing(projection, projection->traces.pre[spike->pre]) - column_pairing(projection, own->row_u[spike->pre]);
+        change = exact_pairing(projection, projection->traces.pre[spike->pre]) -
+                 column_pairing(projection, own->row_u[spike->pre]);
     double y = is_logarithmic(own) ? fabsf(record_of(own, post)[0]) * spike->x_slope : 0;
     if (y > SERIES_REACH)
         change += (log1p(y) - log1p(SERIES_REACH)) * M_LOG2E;
@@ -210,7 +223,8 @@ static void apply_post_spike(Projection *projection, uint32_t post) {
     if (!is_logarithmic(own)) {
         double x = traces->post[post] * traces->decay;
         update_column(projection, post, 1 + terms[TERM_POST][1] + terms[TERM_XPOST_POST][1] * x,
-                      terms[TERM_POST][0] + terms[TERM_XPOST_POST][0] * x, terms[TERM_XPRE_POST][0] * traces->decay);
+                      terms[TERM_POST][0] + terms[TERM_XPOST_POST][0] * x,
+                      terms[TERM_XPRE_POST][0] * traces->decay);
         return;
     }
     double y = terms[TERM_XPRE_POST][1] * traces->decay, *column = own->columns[post];
@@ -288,14 +302,15 @@ static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, c
         apply_post_spike(projection, post->items[i]);
     for (size_t i = 0; i < own->corrections.count; i++) {
         const Correction *correction = &own->corrections.items[i];
-        own->arrays.w[correction->position] += (float)(correction->change / (is_logarithmic(own) ? 1 : own->columns[correction->post][SCALE]));
+        own->arrays.w[correction->position] +=
+            (float)(correction->change / (is_logarithmic(own) ? 1 : own->columns[correction->post][SCALE]));
     }
     traces_add_spikes(&projection->traces, pre, post);
     for (size_t i = 0; i < post->count; i++) {
         own->firing[post->items[i]] = false;
         refresh_record(projection, post->items[i]);
     }
-    if (step % own->fold_steps == 0)
+    if (period_is_due(&own->folds, step))
         fold(projection);
     else if (step % WATCH_STEPS == 0)
         watch_row(projection, (uint32_t)((uint64_t)(step / WATCH_STEPS) % projection->lists.pre_count));
@@ -310,12 +325,18 @@ static void create_lazy(Projection *projection) {
     lazy_form(projection->model, spec, &form);
     own->records = NEW(pool, float, form_record_floats(form) * lists_padded_cells(lists));
     double segment_length = spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
-    own->arrays = (LazyArrays){.form = form, .w = projection->weights,
-                               .targets = lists->targets, .records = own->records, .current = projection->channel->current,
-                               .lookahead = (size_t)(1 + 300 / (segment_length + 20)), .on_marked = correct_marked, .owner = projection};
+    own->arrays = (LazyArrays){.form = form,
+                               .w = projection->weights,
+                               .targets = lists->targets,
+                               .records = own->records,
+                               .current = projection->channel->current,
+                               .lookahead = (size_t)(1 + 300 / (segment_length + 20)),
+                               .on_marked = correct_marked,
+                               .owner = projection};
     own->cubic = lazy_cubic(projection->model, &spec->rule);
     own->unit = form == FORM_LOGARITHMIC ? (float)spec->j.mean : 1;
-    own->fold_steps = traces_steps_to_fall(&projection->traces, lazy_fold_exponent(projection->model, &spec->rule, form));
+    own->folds =
+        traces_time_to_fall(&projection->traces, lazy_fold_exponent(projection->model, &spec->rule, form));
     own->row_u = NEW(pool, float, lists->pre_count);
     own->columns = pool_alloc(pool, lists->post_count, sizeof *own->columns);
     own->watched = NEW(pool, float, (1U << lists->block_shift) + PADDING);
@@ -353,8 +374,12 @@ static void list_lazy_state(Projection *projection, State *state, const char *ow
     traces_list_state(&projection->traces, state, owner);
     state_add(state, owner, "w", synapse_array(projection));
     state_add(state, owner, "row_u", replicated_array(ELEMENT_F32, own->row_u, projection->lists.pre_count));
-    state_add(state, owner, "columns", cell_array(ELEMENT_F64, own->columns, projection->posts, projection->wiring.post_count, COLUMN_NUMBERS));
-    state_add(state, owner, "records", cell_array(ELEMENT_F32, own->records, projection->posts, projection->wiring.post_count, form_record_floats(own->arrays.form)));
+    state_add(state, owner, "columns",
+              cell_array(ELEMENT_F64, own->columns, projection->posts, projection->wiring.post_count,
+                         COLUMN_NUMBERS));
+    state_add(state, owner, "records",
+              cell_array(ELEMENT_F32, own->records, projection->posts, projection->wiring.post_count,
+                         form_record_floats(own->arrays.form)));
 }
 
 static void restored_lazy(Projection *projection, int64_t step) {
@@ -370,6 +395,14 @@ static void release_lazy(Projection *projection) {
     free(own->corrections.items);
 }
 
-const Scheme scheme_lazy = {.name = "lazy", .has_lists = true, .weight_bytes = sizeof(float),
-    .create = create_lazy, .write = write_lazy, .read = read_lazy, .step = step_lazy, .prefetch = prefetch_lazy,
-    .list_state = list_lazy_state, .restored = restored_lazy, .release = release_lazy};
+const Scheme scheme_lazy = {.name = "lazy",
+                            .has_lists = true,
+                            .weight_bytes = sizeof(float),
+                            .create = create_lazy,
+                            .write = write_lazy,
+                            .read = read_lazy,
+                            .step = step_lazy,
+                            .prefetch = prefetch_lazy,
+                            .list_state = list_lazy_state,
+                            .restored = restored_lazy,
+                            .release = release_lazy};

@@ -1,9 +1,10 @@
 /* Plasticity without walking columns.
  *
- * A postsynaptic spike changes every weight onto its cell, and those lie scattered over all rows. If the change
- * is j <- m j + k + q x_pre, it can go into three numbers of that cell instead: j = s w + T + u P, where u is the
- * row's trace (traces.h). A presynaptic spike passes along its row anyway, and corrects w for the jump of u.
- * If every change is proportional to j, the same holds for log j, with log(1 + c x_pre) as a cubic in u.
+ * A postsynaptic spike changes every weight onto its cell, and those lie scattered over all rows. If the
+ * change is j <- m j + k + q x_pre, it can go into three numbers of that cell instead: j = s w + T + u P,
+ * where u is the row's trace (traces.h). A presynaptic spike passes along its row anyway, and corrects w for
+ * the jump of u. If every change is proportional to j, the same holds for log j, with log(1 + c x_pre) as a
+ * cubic in u.
  *
  * u grows and s shrinks without bound, so at fixed step numbers everything is folded back into w. */
 #pragma once

@@ -6,17 +6,22 @@
 #define VERY_FAST_RATE 0.15
 #define LONGEST_REACH 0.25
 
-static bool is_zero(const Rule *rule, Term term) { return polynomial_degree(rule->terms[term]) < 0; }
+static bool is_zero(const Rule *rule, Term term) {
+    return polynomial_degree(rule->terms[term]) < 0;
+}
 
-static bool is_proportional(const Rule *rule, Term term) { return rule->terms[term][0] == 0; }
+static bool is_proportional(const Rule *rule, Term term) {
+    return rule->terms[term][0] == 0;
+}
 
 static bool fits_logarithm(const Model *model, const ProjectionSpec *spec) {
     const Rule *rule = &spec->rule;
     double on_post = rule->terms[TERM_XPRE_POST][1], on_pre = rule->terms[TERM_XPOST_PRE][1];
     return is_zero(rule, TERM_DRIFT) && is_zero(rule, TERM_POST) && is_zero(rule, TERM_XPOST_POST) &&
-           is_zero(rule, TERM_XPRE_PRE) && is_proportional(rule, TERM_PRE) && is_proportional(rule, TERM_XPOST_PRE) &&
-           is_proportional(rule, TERM_XPRE_POST) && spec->j.low * spec->j.high > 0 && rule->terms[TERM_PRE][1] > -0.9 &&
-           on_post > 0 && on_pre >= 0 && on_post * FAST_RATE * model->tau_stdp <= LONGEST_REACH;
+           is_zero(rule, TERM_XPRE_PRE) && is_proportional(rule, TERM_PRE) &&
+           is_proportional(rule, TERM_XPOST_PRE) && is_proportional(rule, TERM_XPRE_POST) &&
+           spec->j.low * spec->j.high > 0 && rule->terms[TERM_PRE][1] > -0.9 && on_post > 0 && on_pre >= 0 &&
+           on_post * FAST_RATE * model->tau_stdp <= LONGEST_REACH;
 }
 
 bool lazy_form(const Model *model, const ProjectionSpec *spec, Form *form) {
@@ -36,7 +41,8 @@ bool lazy_form(const Model *model, const ProjectionSpec *spec, Form *form) {
         shifts |= rule->terms[column_terms[i]][0] != 0;
         scales |= rule->terms[column_terms[i]][1] != 0;
     }
-    bool only_adds_trace = is_zero(rule, TERM_PRE) && is_zero(rule, TERM_XPRE_PRE) && rule->terms[TERM_XPOST_PRE][1] == 0;
+    bool only_adds_trace =
+        is_zero(rule, TERM_PRE) && is_zero(rule, TERM_XPRE_PRE) && rule->terms[TERM_XPOST_PRE][1] == 0;
     if (shifts || (scales && (sums || !only_adds_trace)))
         *form = FORM_AFFINE;
     else
@@ -57,7 +63,8 @@ double lazy_fold_exponent(const Model *model, const Rule *rule, Form form) {
 }
 
 Cubic lazy_cubic(const Model *model, const Rule *rule) {
-    double reach = fmin(fmax(rule->terms[TERM_XPRE_POST][1] * VERY_FAST_RATE * model->tau_stdp, 0.03), LONGEST_REACH);
+    double reach =
+        fmin(fmax(rule->terms[TERM_XPRE_POST][1] * VERY_FAST_RATE * model->tau_stdp, 0.03), LONGEST_REACH);
     /* Exact at two points, placed low since most traces are. */
     double near = 0.2 * reach, far = 0.65 * reach;
     double at_near = (log1p(near) - near) / (near * near), at_far = (log1p(far) - far) / (far * far);

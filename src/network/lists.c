@@ -6,7 +6,9 @@ SynapseLists lists_shape(const Wiring *wiring, Slice posts) {
     uint32_t shift = LEAST_BLOCK_SHIFT;
     while (shift < MOST_BLOCK_SHIFT && wiring->spec->p * (1 << shift) < LEAST_SEGMENT)
         shift++;
-    return (SynapseLists){.pre_count = wiring->pre_count, .post_count = posts.count, .block_shift = shift,
+    return (SynapseLists){.pre_count = wiring->pre_count,
+                          .post_count = posts.count,
+                          .block_shift = shift,
                           .block_count = (posts.count + (1U << shift) - 1) >> shift};
 }
 
@@ -49,5 +51,6 @@ uint64_t lists_lower_bound(const SynapseLists *lists, uint32_t pre, uint32_t pos
 bool lists_find(const SynapseLists *lists, uint32_t pre, uint32_t post, uint64_t *position) {
     Segment segment = lists_segment(lists, pre, post >> lists->block_shift);
     *position = lists_lower_bound(lists, pre, post);
-    return *position < segment.begin + segment.count && segment.first_cell + lists->targets[*position] == post;
+    return *position < segment.begin + segment.count &&
+           segment.first_cell + lists->targets[*position] == post;
 }

@@ -1,5 +1,6 @@
-/* A rank's synapses as lists of targets, by presynaptic cell. A synapse's position in them indexes its weight.
- * Targets are grouped in blocks, small enough for 16-bit ids and for their state to stay in the L1 cache. */
+/* A rank's synapses as lists of targets, by presynaptic cell. A synapse's position in them indexes its
+ * weight. Targets are grouped in blocks, small enough for 16-bit ids and for their state to stay in the L1
+ * cache. */
 #pragma once
 
 #include "kernels/kernels.h"
@@ -28,7 +29,9 @@ static inline const uint64_t *lists_row(const SynapseLists *lists, uint32_t pre)
 
 static inline Segment lists_segment(const SynapseLists *lists, uint32_t pre, uint32_t block) {
     const uint64_t *offsets = lists_row(lists, pre) + block;
-    return (Segment){.begin = offsets[0], .count = (uint32_t)(offsets[1] - offsets[0]), .first_cell = block << lists->block_shift};
+    return (Segment){.begin = offsets[0],
+                     .count = (uint32_t)(offsets[1] - offsets[0]),
+                     .first_cell = block << lists->block_shift};
 }
 
 /* The position of the row's first synapse onto a local cell from `post` on. */

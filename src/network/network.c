@@ -9,13 +9,15 @@ static void create_population(Network *network, int index) {
     const Group *group = &model->groups[index];
     Population *population = &network->populations[index];
     Slice slice = population->slice = slice_of(network->share, group->size);
-    population->cells = (Cells){.v = NEW(&network->pool, float, slice.count + PADDING), .count = slice.count,
+    population->cells = (Cells){.v = NEW(&network->pool, float, slice.count + PADDING),
+                                .count = slice.count,
                                 .channels = NEW(&network->pool, Channel, model->projection_count)};
     population->fired.items = NEW(&network->pool, uint32_t, slice.count);
     RandomKey key = random_key(model->seed, DRAW_VOLTAGE, group->name);
     for (uint32_t i = 0; i < slice.count; i++) {
         Random random = random_stream(key, slice.first + i, 0);
-        population->cells.v[i] = (float)(group->neuron.v_re + (group->neuron.v_t - group->neuron.v_re) * random_uniform(&random));
+        population->cells.v[i] =
+            (float)(group->neuron.v_re + (group->neuron.v_t - group->neuron.v_re) * random_uniform(&random));
     }
 }
 
@@ -69,7 +71,8 @@ static void switch_currents(Network *network) {
             network->next_switch = LESSER(network->next_switch, network->step < start ? start : stop);
     }
     for (int g = 0; g < model->population_count; g++)
-        network->populations[g].cells.membrane = membrane_of(&model->groups[g].neuron, model->dt, injected[g]);
+        network->populations[g].cells.membrane =
+            membrane_of(&model->groups[g].neuron, model->dt, injected[g]);
 }
 
 /* A current whose source has fallen silent would decay into denormals, which are very slow. */
@@ -87,7 +90,8 @@ void network_advance(Network *network) {
         switch_currents(network);
     for (int g = 0; g < network->model->population_count; g++) {
         Population *population = &network->populations[g];
-        population->fired.count = network->kernels->advance_cells(&population->cells, population->fired.items);
+        population->fired.count =
+            network->kernels->advance_cells(&population->cells, population->fired.items);
     }
     if (++network->step % FLUSH_STEPS == 0)
         flush_tiny_currents(network);
@@ -113,7 +117,8 @@ bool network_deliver(Network *network, bool plastic) {
         const ProjectionSpec *spec = projection->spec;
         if (is_plastic(spec) != plastic)
             continue;
-        projection->scheme->step(projection, network->step, &network->spikes[spec->from], &network->populations[spec->to].fired);
+        projection->scheme->step(projection, network->step, &network->spikes[spec->from],
+                                 &network->populations[spec->to].fired);
         any = true;
     }
     return any;

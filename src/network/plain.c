@@ -9,10 +9,11 @@ typedef struct {
     double *j;
     uint64_t *column_starts;
     ColumnEntry *entries;
-    /* Drift is caught up when a synapse is next used. It is up to date as of the later of its two cells' steps. */
+    /* Drift is caught up when a synapse is next used. It is up to date as of the later of its two cells'
+     * steps. */
     bool drifts;
     int64_t now, *row_steps, *column_steps;
-    int64_t fold_steps;
+    Period folds;
 } Plain;
 
 /* Inside the bounds j moves one way only, so clipping once is the same as clipping at every step. */
@@ -33,11 +34,13 @@ static double drifted(const Projection *projection, double j, int64_t steps) {
     return j;
 }
 
-static inline double weight_now(const Projection *projection, uint64_t position, uint32_t pre, uint32_t post) {
+static inline double weight_now(const Projection *projection, uint64_t position, uint32_t pre,
+                                uint32_t post) {
     const Plain *own = projection->own;
     if (!own->drifts)
         return own->j[position];
-    return drifted(projection, own->j[position], own->now - GREATER(own->row_steps[pre], own->column_steps[post]));
+    return drifted(projection, own->j[position],
+                   own->now - GREATER(own->row_steps[pre], own->column_steps[post]));
 }
 
 /* The terms that are the same for all synapses of a spike. */
@@ -62,7 +65,8 @@ static void update_row(Projection *projection, uint32_t pre, size_t repeats) {
             double j = weight_now(projection, k, pre, post), x_post = traces->post[post] * traces->decay;
             projection->channel->current[post] += (float)(j * gain);
             for (size_t spike = 0; spike < repeats; spike++)
-                j = rule_clip(rule, j + (polynomial_at(base, j) + polynomial_at(rule->terms[TERM_XPOST_PRE], j) * x_post));
+                j = rule_clip(rule, j + (polynomial_at(base, j) +
+                                         polynomial_at(rule->terms[TERM_XPOST_PRE], j) * x_post));
             own->j[k] = j;
             projection_note_weight(projection, j);
         }
@@ -87,7 +91,8 @@ static void update_column(Projection *projection, uint32_t post) {
         uint32_t pre = own->entries[e].pre;
         uint64_t k = entry_position(projection, own->entries[e]);
         double j = weight_now(projection, k, pre, post), x_pre = traces->pre[pre] * traces->decay;
-        own->j[k] = rule_clip(rule, j + (polynomial_at(base, j) + polynomial_at(rule->terms[TERM_XPRE_POST], j) * x_pre));
+        own->j[k] = rule_clip(
+            rule, j + (polynomial_at(base, j) + polynomial_at(rule->terms[TERM_XPRE_POST], j) * x_pre));
         projection_note_weight(projection, own->j[k]);
     }
     own->column_steps[post] = own->now;
@@ -104,7 +109,7 @@ static void step_plain(Projection *projection, int64_t step, const Spikes *pre, 
     for (size_t i = 0; i < post->count; i++)
         update_column(projection, post->items[i]);
     traces_add_spikes(&projection->traces, pre, post);
-    if (step % own->fold_steps == 0)
+    if (period_is_due(&own->folds, step))
         traces_fold(&projection->traces);
 }
 
@@ -120,7 +125,8 @@ static void index_columns(Plain *own, const SynapseLists *lists) {
                     if (pass == 0)
                         starts[post + 2]++;
                     else
-                        own->entries[starts[post + 1]++] = (ColumnEntry){pre, (uint32_t)(k - *lists_row(lists, pre))};
+                        own->entries[starts[post + 1]++] =
+                            (ColumnEntry){pre, (uint32_t)(k - *lists_row(lists, pre))};
                 }
             }
         }
@@ -139,7 +145,7 @@ static void create_plain(Projection *projection) {
                    .drifts = polynomial_degree(projection->spec->rule.terms[TERM_DRIFT]) >= 0,
                    .row_steps = NEW(pool, int64_t, lists->pre_count),
                    .column_steps = NEW(pool, int64_t, lists->post_count),
-                   .fold_steps = traces_steps_to_fall(&projection->traces, 32)};
+                   .folds = traces_time_to_fall(&projection->traces, 32)};
     index_columns(own, lists);
 }
 
@@ -158,12 +164,25 @@ static void list_plain_state(Projection *projection, State *state, const char *o
     const Plain *own = projection->own;
     traces_list_state(&projection->traces, state, owner);
     state_add(state, owner, "j", synapse_array(projection));
-    state_add(state, owner, "row_steps", replicated_array(ELEMENT_I64, own->row_steps, projection->lists.pre_count));
-    state_add(state, owner, "column_steps", cell_array(ELEMENT_I64, own->column_steps, projection->posts, projection->wiring.post_count, 1));
+    state_add(state, owner, "row_steps",
+              replicated_array(ELEMENT_I64, own->row_steps, projection->lists.pre_count));
+    state_add(
+        state, owner, "column_steps",
+        cell_array(ELEMENT_I64, own->column_steps, projection->posts, projection->wiring.post_count, 1));
 }
 
-static void restored_plain(Projection *projection, int64_t step) { ((Plain *)projection->own)->now = step; }
+static void restored_plain(Projection *projection, int64_t step) {
+    ((Plain *)projection->own)->now = step;
+}
 
-const Scheme scheme_plain = {.name = "spike by spike", .has_lists = true, .weight_bytes = sizeof(double), .index_bytes = sizeof(ColumnEntry),
-    .create = create_plain, .write = write_plain, .read = read_plain, .step = step_plain, .prefetch = projection_prefetch_offsets,
-    .list_state = list_plain_state, .restored = restored_plain};
+const Scheme scheme_plain = {.name = "spike by spike",
+                             .has_lists = true,
+                             .weight_bytes = sizeof(double),
+                             .index_bytes = sizeof(ColumnEntry),
+                             .create = create_plain,
+                             .write = write_plain,
+                             .read = read_plain,
+                             .step = step_plain,
+                             .prefetch = projection_prefetch_offsets,
+                             .list_state = list_plain_state,
+                             .restored = restored_plain};

@@ -25,7 +25,8 @@ static void fill_weights(Projection *projection, const Projection *source) {
             Segment segment = lists_segment(lists, pre, block);
             uint32_t first_post = projection->posts.first + segment.first_cell;
             for (uint32_t i = 0; drawn && i < segment.count; i++)
-                j[i] = (float)wiring_weight(&projection->wiring, pre, first_post + lists->targets[segment.begin + i]);
+                j[i] = (float)wiring_weight(&projection->wiring, pre,
+                                            first_post + lists->targets[segment.begin + i]);
             if (source)
                 source->scheme->read(source, pre, &segment, j);
             projection->scheme->write(projection, &segment, j);
@@ -36,10 +37,15 @@ static void fill_weights(Projection *projection, const Projection *source) {
 
 void projection_create(Projection *projection, const Model *model, const ProjectionSpec *spec, Share share,
                        const Kernels *kernels, Channel *channel) {
-    *projection = (Projection){.scheme = scheme_for(model, spec), .model = model, .spec = spec, .kernels = kernels,
-                               .wiring = wiring_of(model, spec), .posts = slice_of(share, model->groups[spec->to].size),
-                               .channel = channel,
-                               .current_per_j = 1 / (sqrt((double)model->size) * model->groups[spec->from].tau_syn)};
+    *projection =
+        (Projection){.scheme = scheme_for(model, spec),
+                     .model = model,
+                     .spec = spec,
+                     .kernels = kernels,
+                     .wiring = wiring_of(model, spec),
+                     .posts = slice_of(share, model->groups[spec->to].size),
+                     .channel = channel,
+                     .current_per_j = 1 / (sqrt((double)model->size) * model->groups[spec->from].tau_syn)};
     if (projection->scheme->has_lists)
         lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts);
     projection->synapse_count = projection->lists.synapse_count;
@@ -48,7 +54,8 @@ void projection_create(Projection *projection, const Model *model, const Project
     channel->decay = (float)(1 - model->dt / model->groups[spec->from].tau_syn);
     if (is_plastic(spec))
         traces_create(&projection->traces, &projection->pool, model, spec, projection->posts);
-    projection->weights = pool_alloc(&projection->pool, projection->synapse_count + PADDING, projection->scheme->weight_bytes);
+    projection->weights =
+        pool_alloc(&projection->pool, projection->synapse_count + PADDING, projection->scheme->weight_bytes);
     if (projection->scheme->create)
         projection->scheme->create(projection);
     if (projection->scheme->write && spec->j.kind != WEIGHTS_LEARNED)
@@ -61,7 +68,9 @@ void projection_free(Projection *projection) {
     pool_free(&projection->pool);
 }
 
-void projection_copy_weights(Projection *projection, const Projection *source) { fill_weights(projection, source); }
+void projection_copy_weights(Projection *projection, const Projection *source) {
+    fill_weights(projection, source);
+}
 
 float projection_weight(const Projection *projection, uint32_t pre, uint32_t post) {
     if (!projection->scheme->read)
@@ -69,7 +78,8 @@ float projection_weight(const Projection *projection, uint32_t pre, uint32_t pos
     uint32_t shift = projection->lists.block_shift;
     uint64_t position = lists_lower_bound(&projection->lists, pre, post);
     float j[1 + PADDING];
-    projection->scheme->read(projection, pre, &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
+    projection->scheme->read(
+        projection, pre, &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
     return j[0];
 }
 
@@ -86,7 +96,9 @@ void projection_prefetch_offsets(const Projection *projection, const Spikes *pre
 
 void projection_list_state(Projection *projection, State *state) {
     const char *owner = pool_format(&state->pool, "projections/%s", projection->spec->name);
-    state_add(state, owner, "current", cell_array(ELEMENT_F32, projection->channel->current, projection->posts, projection->wiring.post_count, 1));
+    state_add(state, owner, "current",
+              cell_array(ELEMENT_F32, projection->channel->current, projection->posts,
+                         projection->wiring.post_count, 1));
     state_add(state, owner, "largest_weight", replicated_array(ELEMENT_F64, &projection->largest_weight, 1));
     if (projection->scheme->list_state)
         projection->scheme->list_state(projection, state, owner);

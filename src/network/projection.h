@@ -15,7 +15,8 @@ typedef struct {
     void (*write)(Projection *projection, const Segment *segment, const float *j);
     /* Writes j to `out`, which has PADDING spare elements. Changes nothing. NULL where all have the same. */
     void (*read)(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
-    /* Delivers the spikes that end step number `step`, counted from 1, and applies the rule. `post` has local ids. */
+    /* Delivers the spikes that end step number `step`, counted from 1, and applies the rule. `post` has local
+     * ids. */
     void (*step)(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post);
 
     void (*prefetch)(const Projection *projection, const Spikes *pre);
@@ -48,7 +49,8 @@ struct Projection {
 
 const Scheme *scheme_for(const Model *model, const ProjectionSpec *spec);
 
-/* Fills in `channel`, through which the target cells get this projection's current; its counts are all zero. */
+/* Fills in `channel`, through which the target cells get this projection's current; its counts are all zero.
+ */
 void projection_create(Projection *projection, const Model *model, const ProjectionSpec *spec, Share share,
                        const Kernels *kernels, Channel *channel);
 void projection_free(Projection *projection);
@@ -76,5 +78,8 @@ static inline void projection_prefetch_weights(const Projection *projection, uin
 void projection_prefetch_offsets(const Projection *projection, const Spikes *pre);
 
 static inline StateArray synapse_array(const Projection *projection) {
-    return (StateArray){.element = projection->scheme->weight_bytes == 4 ? ELEMENT_F32 : ELEMENT_F64, .values = projection->weights, .count = projection->synapse_count, .projection = projection};
+    return (StateArray){.element = projection->scheme->weight_bytes == 4 ? ELEMENT_F32 : ELEMENT_F64,
+                        .values = projection->weights,
+                        .count = projection->synapse_count,
+                        .projection = projection};
 }

@@ -4,7 +4,8 @@
 
 #include <stdint.h>
 
-/* One group's spikes in one step: ids within the group, ascending. An input cell may appear more than once. */
+/* One group's spikes in one step: ids within the group, ascending. An input cell may appear more than once.
+ */
 typedef VECTOR(uint32_t) Spikes;
 
 /* How many times the cell of spike `i` appears from `i` on. */

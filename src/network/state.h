@@ -33,10 +33,16 @@ static inline void state_free(State *state) {
 }
 
 static inline StateArray replicated_array(Element element, void *values, uint64_t count) {
-    return (StateArray){.element = element, .values = values, .total = count, .count = count, .replicated = true};
+    return (StateArray){
+        .element = element, .values = values, .total = count, .count = count, .replicated = true};
 }
 
 /* `width` elements for each cell of a group of `size`. */
-static inline StateArray cell_array(Element element, void *values, Slice slice, uint32_t size, uint64_t width) {
-    return (StateArray){.element = element, .values = values, .total = size * width, .first = slice.first * width, .count = slice.count * width};
+static inline StateArray cell_array(Element element, void *values, Slice slice, uint32_t size,
+                                    uint64_t width) {
+    return (StateArray){.element = element,
+                        .values = values,
+                        .total = size * width,
+                        .first = slice.first * width,
+                        .count = slice.count * width};
 }

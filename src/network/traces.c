@@ -1,8 +1,11 @@
 #include "network/traces.h"
 
 void traces_create(Traces *traces, Pool *pool, const Model *model, const ProjectionSpec *spec, Slice posts) {
-    *traces = (Traces){.pre_count = model->groups[spec->from].size, .post_total = model->groups[spec->to].size,
-                       .posts = posts, .decay = 1, .step_decay = 1 - model->dt / model->tau_stdp};
+    *traces = (Traces){.pre_count = model->groups[spec->from].size,
+                       .post_total = model->groups[spec->to].size,
+                       .posts = posts,
+                       .decay = 1,
+                       .step_decay = 1 - model->dt / model->tau_stdp};
     traces->pre = NEW(pool, double, traces->pre_count);
     traces->post = NEW(pool, double, posts.count);
 }
@@ -27,12 +30,13 @@ void traces_fold(Traces *traces) {
     traces->decay = 1;
 }
 
-int64_t traces_steps_to_fall(const Traces *traces, double exponent) {
-    return (int64_t)fmax(1, fmin(exponent / fabs(log(traces->step_decay)), MAX_STEPS));
+Period traces_time_to_fall(const Traces *traces, double exponent) {
+    return (Period){(int64_t)fmax(1, fmin(exponent / fabs(log(traces->step_decay)), MAX_STEPS))};
 }
 
 void traces_list_state(Traces *traces, State *state, const char *owner) {
     state_add(state, owner, "trace_decay", replicated_array(ELEMENT_F64, &traces->decay, 1));
     state_add(state, owner, "pre_traces", replicated_array(ELEMENT_F64, traces->pre, traces->pre_count));
-    state_add(state, owner, "post_traces", cell_array(ELEMENT_F64, traces->post, traces->posts, traces->post_total, 1));
+    state_add(state, owner, "post_traces",
+              cell_array(ELEMENT_F64, traces->post, traces->posts, traces->post_total, 1));
 }

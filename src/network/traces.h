@@ -2,6 +2,7 @@
  * `decay` is what has become of 1 since the last fold. So u changes only when its cell spikes. */
 #pragma once
 
+#include "base/period.h"
 #include "base/slice.h"
 #include "model/model.h"
 #include "network/spikes.h"
@@ -19,6 +20,6 @@ void traces_create(Traces *traces, Pool *pool, const Model *model, const Project
 void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post);
 /* Makes `decay` 1 again. */
 void traces_fold(Traces *traces);
-/* The number of steps, at least one, in which a trace falls by e^-exponent. */
-int64_t traces_steps_to_fall(const Traces *traces, double exponent);
+/* The time, of at least one step, in which a trace falls by e^-exponent. */
+Period traces_time_to_fall(const Traces *traces, double exponent);
 void traces_list_state(Traces *traces, State *state, const char *owner);

@@ -60,7 +60,8 @@ bool transposer_next(Transposer *transposer) {
         }
         transposer->count += run.count;
     }
-    uint32_t *starts = memset(transposer->starts, 0, (transposer->width + 2) * sizeof *starts), *places = transposer->places.items;
+    uint32_t *starts = memset(transposer->starts, 0, (transposer->width + 2) * sizeof *starts),
+             *places = transposer->places.items;
     for (size_t i = 0; i < transposer->count; i++)
         starts[places[i] + 2]++;
     for (uint32_t column = 0; column < transposer->width; column++)
@@ -97,12 +98,14 @@ void transposer_weights(const Transposer *transposer, float *batch) {
     }
 }
 
-static inline __attribute__((always_inline)) void move(const Transposer *transposer, char *values, size_t size, char *batch, bool to_batch) {
+static inline __attribute__((always_inline)) void move(const Transposer *transposer, char *values,
+                                                       size_t size, char *batch, bool to_batch) {
     enum { AHEAD = 8 };
     const uint32_t *place = transposer->places.items;
     const Segment *runs = transposer->runs.items;
     for (size_t r = 0; r < transposer->runs.count; r++) {
-        for (size_t at = 0; r + AHEAD < transposer->runs.count && at < runs[r + AHEAD].count * size + 63; at += 64)
+        for (size_t at = 0; r + AHEAD < transposer->runs.count && at < runs[r + AHEAD].count * size + 63;
+             at += 64)
             __builtin_prefetch(values + runs[r + AHEAD].begin * size + at);
         for (uint64_t k = runs[r].begin, end = k + runs[r].count; k < end; k++) {
             char *listed = values + k * size, *filed = batch + *place++ * size;
@@ -112,9 +115,11 @@ static inline __attribute__((always_inline)) void move(const Transposer *transpo
 }
 
 void transposer_gather(const Transposer *transposer, const void *values, size_t size, void *batch) {
-    size == 4 ? move(transposer, (char *)values, 4, batch, true) : move(transposer, (char *)values, 8, batch, true);
+    size == 4 ? move(transposer, (char *)values, 4, batch, true)
+              : move(transposer, (char *)values, 8, batch, true);
 }
 
 void transposer_scatter(const Transposer *transposer, void *values, size_t size, const void *batch) {
-    size == 4 ? move(transposer, values, 4, (char *)batch, false) : move(transposer, values, 8, (char *)batch, false);
+    size == 4 ? move(transposer, values, 4, (char *)batch, false)
+              : move(transposer, values, 8, (char *)batch, false);
 }

@@ -90,7 +90,8 @@ static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, ui
 }
 
 size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    return wiring->dense ? dense_targets(wiring, pre, posts, targets) : sparse_targets(wiring, pre, posts, targets);
+    return wiring->dense ? dense_targets(wiring, pre, posts, targets)
+                         : sparse_targets(wiring, pre, posts, targets);
 }
 
 double wiring_weight(const Wiring *wiring, uint32_t pre, uint32_t post) {
@@ -102,7 +103,8 @@ double wiring_weight(const Wiring *wiring, uint32_t pre, uint32_t post) {
     case WEIGHTS_NORMAL:
         return j->mean + j->sd * random_normal(&random);
     case WEIGHTS_LOGNORMAL:
-        return j->mean * exp(sqrt(lognormal_variance(j)) * random_normal(&random) - lognormal_variance(j) / 2);
+        return j->mean *
+               exp(sqrt(lognormal_variance(j)) * random_normal(&random) - lognormal_variance(j) / 2);
     default:
         return j->mean;
     }

@@ -42,7 +42,8 @@ static void gather(Exchange *exchange, const uint32_t *sent, uint32_t *received)
     const Team *team = exchange->team;
     for (int rank = 1; rank < team->share.ranks; rank++)
         exchange->firsts[rank] = exchange->firsts[rank - 1] + exchange->counts[rank - 1];
-    MPI_Allgatherv(sent, exchange->counts[team->share.rank], MPI_UINT32_T, received, exchange->counts, exchange->firsts, MPI_UINT32_T, team->comm);
+    MPI_Allgatherv(sent, exchange->counts[team->share.rank], MPI_UINT32_T, received, exchange->counts,
+                   exchange->firsts, MPI_UINT32_T, team->comm);
 }
 
 /* Ranks own ascending slices, so taking them in turn leaves each population's spikes sorted. */
@@ -50,7 +51,8 @@ static void unpack(const Exchange *exchange, Network *network) {
     for (int g = 0; g < network->model->population_count; g++)
         network->spikes[g].count = 0;
     const uint32_t *slot = exchange->slots.items, *overflow = exchange->overflow.items;
-    for (int rank = 0; rank < exchange->team->share.ranks; rank++, slot += HEADER_WORDS + exchange->capacity) {
+    for (int rank = 0; rank < exchange->team->share.ranks;
+         rank++, slot += HEADER_WORDS + exchange->capacity) {
         for (uint32_t i = 0, g = 0; i < slot[COUNT]; i++) {
             uint32_t id = i < exchange->capacity ? slot[HEADER_WORDS + i] : *overflow++;
             while (id >= exchange->first_ids[g + 1])
@@ -60,7 +62,8 @@ static void unpack(const Exchange *exchange, Network *network) {
     }
 }
 
-/* Every rank sees the same counts, and so picks the same size. Bursts past the largest take a second exchange. */
+/* Every rank sees the same counts, and so picks the same size. Bursts past the largest take a second
+ * exchange. */
 static void resize(Exchange *exchange, uint32_t most, int64_t step) {
     uint32_t largest = (uint32_t)GREATER(LEAST_CAPACITY, (1 << 16) / exchange->team->share.ranks);
     exchange->recent_most = GREATER(exchange->recent_most, most);

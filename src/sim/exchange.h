@@ -1,5 +1,6 @@
 /* The spike exchange: one MPI_Allgatherv a step, of slots that all have one size, and a second only when some
- * rank's spikes overflow its slot. The slots also carry requests, so that all ranks act on them at one step. */
+ * rank's spikes overflow its slot. The slots also carry requests, so that all ranks act on them at one step.
+ */
 #pragma once
 
 #include "network/network.h"
@@ -20,6 +21,6 @@ typedef struct {
 void exchange_create(Exchange *exchange, const Team *team, const Model *model);
 void exchange_free(Exchange *exchange);
 
-/* Collective. Turns every rank's `fired` into the network's `spikes`. Returns all ranks' `requests`, joined by
- * `or`; they may use the low 8 bits. */
+/* Collective. Turns every rank's `fired` into the network's `spikes`. Returns all ranks' `requests`, joined
+ * by `or`; they may use the low 8 bits. */
 unsigned exchange_spikes(Exchange *exchange, Network *network, unsigned requests);

@@ -6,8 +6,11 @@ static bool check_weight(const Model *model, int k, double largest, double time,
         return true;
     const char *name = model->projections[k].name;
     if (!isfinite(largest))
-        return FAIL(error, STATUS_RUNAWAY, "runaway weights: projection '%s' has a weight that is not finite at %g s", name, time / 1000);
-    return FAIL(error, STATUS_RUNAWAY, "runaway weights: projection '%s' reached |j| = %.4g by %g s, past limits.max_weight (%g)",
+        return FAIL(error, STATUS_RUNAWAY,
+                    "runaway weights: projection '%s' has a weight that is not finite at %g s", name,
+                    time / 1000);
+    return FAIL(error, STATUS_RUNAWAY,
+                "runaway weights: projection '%s' reached |j| = %.4g by %g s, past limits.max_weight (%g)",
                 name, largest, time / 1000, model->max_weight);
 }
 
@@ -15,11 +18,15 @@ static bool check_rates(Simulation *simulation, double time, Error *error) {
     const Model *model = simulation->network.model;
     for (int g = 0; g < model->population_count; g++) {
         double spikes = simulation->meter.spikes[g];
-        double rate = (spikes - simulation->spikes_at_last_check[g]) / model->groups[g].size / model->limit_window;
+        double rate =
+            (spikes - simulation->spikes_at_last_check[g]) / model->groups[g].size / model->limit_window;
         simulation->spikes_at_last_check[g] = spikes;
         if (rate > model->max_rate)
-            error_set(error, STATUS_RUNAWAY, "runaway activity: population '%s' fired at %.4g Hz over the %g ms up to %g s, past limits.max_rate (%g Hz)",
-                      model->groups[g].name, 1000 * rate, model->limit_window, time / 1000, 1000 * model->max_rate);
+            error_set(error, STATUS_RUNAWAY,
+                      "runaway activity: population '%s' fired at %.4g Hz over the %g ms up to %g s, past "
+                      "limits.max_rate (%g Hz)",
+                      model->groups[g].name, 1000 * rate, model->limit_window, time / 1000,
+                      1000 * model->max_rate);
     }
     return error_none(error);
 }
@@ -34,7 +41,7 @@ static bool voltages_are_finite(const Cells *cells) {
 bool simulation_within_limits(Simulation *simulation, Error *error) {
     const Network *network = &simulation->network;
     const Model *model = network->model;
-    if (network->step % simulation->limit_steps != 0)
+    if (!period_is_due(&simulation->checks, network->step))
         return true;
     double time = model_time(model, network->step), worst[MAX_POPULATIONS + MAX_PROJECTIONS];
     double *weights = worst + model->population_count;
@@ -47,7 +54,9 @@ bool simulation_within_limits(Simulation *simulation, Error *error) {
         check_weight(model, k, weights[k], time, error);
     for (int g = 0; g < model->population_count; g++)
         if (worst[g] > 0)
-            error_set(error, STATUS_RUNAWAY, "runaway weights or currents: a voltage in population '%s' is not finite at %g s", model->groups[g].name, time / 1000);
+            error_set(error, STATUS_RUNAWAY,
+                      "runaway weights or currents: a voltage in population '%s' is not finite at %g s",
+                      model->groups[g].name, time / 1000);
     return check_rates(simulation, time, error);
 }
 

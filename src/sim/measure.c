@@ -27,7 +27,8 @@ static Spread spread_of(const Team *team, Moments moments) {
     double count = exact_value(sums[0]);
     if (count == 0)
         return (Spread){0};
-    double mean = exact_value(sums[1]) / count, sd = sqrt(fmax(exact_value(sums[2]) / count - mean * mean, 0));
+    double mean = exact_value(sums[1]) / count,
+           sd = sqrt(fmax(exact_value(sums[2]) / count - mean * mean, 0));
     return (Spread){count, mean, sd, sd / sqrt(fmax(count - 1, 1))};
 }
 
@@ -40,13 +41,15 @@ static double measure_cells(const Statistics *statistics, int g, Measured *measu
         const CellTally *cell = &statistics->cells[g][i];
         add_value(&rate, rates[statistics->slices[g].first + i] = cell->spikes / seconds);
         double last = cell->window < windows ? cell->in_window : 0, sum = cell->earlier_sum + last;
-        double count_variance = windows < 2 ? 0 : (cell->earlier_squares + last * last - sum * sum / windows) / (windows - 1);
+        double count_variance =
+            windows < 2 ? 0 : (cell->earlier_squares + last * last - sum * sum / windows) / (windows - 1);
         add_value(&variance, count_variance);
         if (windows >= 2 && sum > 0)
             add_value(&fano, count_variance * windows / sum);
         double intervals = cell->spikes - 1, span = cell->last_step - cell->first_step;
         if (intervals >= LEAST_INTERVALS && span > 0)
-            add_value(&cv, sqrt(fmax(cell->interval_squares - span * span / intervals, 0) / (intervals - 1)) * intervals / span);
+            add_value(&cv, sqrt(fmax(cell->interval_squares - span * span / intervals, 0) / (intervals - 1)) *
+                               intervals / span);
     }
     team_gather_cells(team, rates, statistics->meter->network->model->groups[g].size);
     Spread rates_spread = spread_of(team, rate), fanos = spread_of(team, fano), cvs = spread_of(team, cv);
@@ -68,7 +71,8 @@ typedef struct {
 } Batched;
 
 static Batched batched(const Statistics *statistics, size_t index) {
-    Batched result = {.batches = (size_t)(statistics->progress.windows / statistics->progress.windows_per_batch)};
+    Batched result = {.batches =
+                          (size_t)(statistics->progress.windows / statistics->progress.windows_per_batch)};
     for (size_t batch = 0; batch < BATCHES && statistics->progress.windows; batch++) {
         double sum = statistics->batches[batch * statistics->batch_length + index];
         result.mean += sum / (double)statistics->progress.windows;
@@ -78,14 +82,19 @@ static Batched batched(const Statistics *statistics, size_t index) {
 }
 
 static double standard_error(const Batched *values) {
-    return values->batches < 2 ? 0 : gsl_stats_sd(values->in_batch, 1, values->batches) / sqrt((double)values->batches);
+    return values->batches < 2
+               ? 0
+               : gsl_stats_sd(values->in_batch, 1, values->batches) / sqrt((double)values->batches);
 }
 
-/* The covariance of two groups' summed counts, less the cells' own variances, is the sum over distinct pairs. */
-static void measure_pair(const Statistics *statistics, size_t a, size_t b, const double *variances, Measured *measured) {
+/* The covariance of two groups' summed counts, less the cells' own variances, is the sum over distinct pairs.
+ */
+static void measure_pair(const Statistics *statistics, size_t a, size_t b, const double *variances,
+                         Measured *measured) {
     const Model *model = statistics->meter->network->model;
     size_t groups = (size_t)model->group_count, pair = a * groups + b;
-    double windows = *measured->windows, size = model->groups[a].size, pairs = size * (model->groups[b].size - (a == b));
+    double windows = *measured->windows, size = model->groups[a].size,
+           pairs = size * (model->groups[b].size - (a == b));
     if (windows < 2 || pairs == 0)
         return;
     Batched of_a = batched(statistics, a), of_b = batched(statistics, b);
@@ -99,13 +108,15 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
         measured->correlation[pair] = measured->covariance[pair] / sqrt(variances[a] * variances[b]);
 }
 
-static void measure_projection(const Statistics *statistics, int k, double *const *cell_rates, Measured *measured) {
+static void measure_projection(const Statistics *statistics, int k, double *const *cell_rates,
+                               Measured *measured) {
     const Network *network = statistics->meter->network;
     const Projection *projection = &network->projections[k];
     Batched current = batched(statistics, (size_t)network->model->group_count + (size_t)k);
     measured->current[k] = current.mean;
     measured->current_error[k] = standard_error(&current);
-    WeightSummary weights = weights_summarise(statistics->meter->team, projection, cell_rates[projection->spec->from]);
+    WeightSummary weights =
+        weights_summarise(statistics->meter->team, projection, cell_rates[projection->spec->from]);
     measured->synapses[k] = weights.count;
     measured->j_mean[k] = weights.mean;
     measured->j_sd[k] = weights.sd;

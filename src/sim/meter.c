@@ -1,16 +1,19 @@
 #include "sim/meter.h"
 
 /* Often against the synaptic time constants, and seldom enough to cost about 1 % of a run. */
-enum { SAMPLE_STEPS = 20 };
+enum { SAMPLE_STEPS = 25 };
 
 void meter_create(Meter *meter, Pool *pool, const Team *team, const Network *network) {
-    *meter = (Meter){.team = team, .network = network, .currents = NEW(pool, ExactSum, network->model->projection_count),
+    *meter = (Meter){.team = team,
+                     .network = network,
+                     .currents = NEW(pool, ExactSum, network->model->projection_count),
                      .spikes = NEW(pool, double, network->model->group_count)};
 }
 
 static ExactSum present_current(const Network *network, int k) {
     const Projection *projection = &network->projections[k];
-    return (ExactSum)network->kernels->sum_current(projection->channel, projection->posts.count) * (1 << (EXACT_FRACTION_BITS - CURRENT_SUM_BITS));
+    return (ExactSum)network->kernels->sum_current(projection->channel, projection->posts.count) *
+           (1 << (EXACT_FRACTION_BITS - CURRENT_SUM_BITS));
 }
 
 void meter_sample_currents(Meter *meter) {
@@ -37,7 +40,8 @@ void meter_take(const Meter *meter, double *reading, double *spikes, double *cur
     team_add_exact(meter->team, totals, (size_t)model->projection_count);
     for (int k = 0; k < model->projection_count; k++) {
         double total = exact_value(totals[k]);
-        currents[k] = (samples > 0 ? (total - last_currents[k]) / samples : total) / model->groups[model->projections[k].to].size;
+        currents[k] = (samples > 0 ? (total - last_currents[k]) / samples : total) /
+                      model->groups[model->projections[k].to].size;
         last_currents[k] = samples > 0 ? total : last_currents[k];
     }
     for (int g = 0; g < model->group_count; g++) {
@@ -56,7 +60,12 @@ void meter_list_state(Meter *meter, State *state) {
     team_add_exact(meter->team, meter->currents, count);
     for (size_t k = 0; !leads && k < count; k++)
         meter->currents[k] = 0;
-    state_add(state, "meter", "currents", (StateArray){.element = ELEMENT_U64, .values = meter->currents, .total = 2 * count, .count = leads ? 2 * count : 0});
-    state_add(state, "meter", "spikes", replicated_array(ELEMENT_F64, meter->spikes, (uint64_t)model->group_count));
+    state_add(state, "meter", "currents",
+              (StateArray){.element = ELEMENT_U64,
+                           .values = meter->currents,
+                           .total = 2 * count,
+                           .count = leads ? 2 * count : 0});
+    state_add(state, "meter", "spikes",
+              replicated_array(ELEMENT_F64, meter->spikes, (uint64_t)model->group_count));
     state_add(state, "meter", "samples", replicated_array(ELEMENT_F64, &meter->samples, 1));
 }

@@ -15,14 +15,17 @@ typedef struct {
 /* A reading is an array: the step, the number of current samples, the spikes and then the currents. */
 enum { READING_STEP, READING_SAMPLES, READING_SPIKES };
 
-static inline size_t reading_length(const Model *model) { return (size_t)READING_SPIKES + (size_t)model->group_count + (size_t)model->projection_count; }
+static inline size_t reading_length(const Model *model) {
+    return (size_t)READING_SPIKES + (size_t)model->group_count + (size_t)model->projection_count;
+}
 
 void meter_create(Meter *meter, Pool *pool, const Team *team, const Network *network);
 /* Before a step, and after it. */
 void meter_sample_currents(Meter *meter);
 void meter_count_spikes(Meter *meter);
 
-/* Collective. Gives each group's spike count and each projection's mean current since `reading`, and renews it. */
+/* Collective. Gives each group's spike count and each projection's mean current since `reading`, and renews
+ * it. */
 void meter_take(const Meter *meter, double *reading, double *spikes, double *currents);
 /* Collective. */
 void meter_list_state(Meter *meter, State *state);

@@ -2,10 +2,11 @@
 
 #include "base/clock.h"
 
-const char *const phase_names[TIME_PHASES] = {"cells", "inputs", "static_delivery", "plastic_delivery", "waiting", "transfer", "output"};
+const char *const phase_names[TIME_PHASES] = {"cells",   "inputs",   "static_delivery", "plastic_delivery",
+                                              "waiting", "transfer", "output"};
 
 void simulation_create(Simulation *simulation, const Team *team, const Model *model, const Kernels *kernels) {
-    *simulation = (Simulation){.team = team, .limit_steps = model_steps(model, model->limit_window)};
+    *simulation = (Simulation){.team = team, .checks = {model_steps(model, model->limit_window)}};
     Pool *pool = &simulation->pool;
     network_create(&simulation->network, model, team->share, kernels);
     exchange_create(&simulation->exchange, team, model);
@@ -62,7 +63,9 @@ void simulation_list_state(Simulation *simulation, State *state) {
     network_list_state(&simulation->network, state);
     meter_list_state(&simulation->meter, state);
     statistics_list_state(&simulation->statistics, state);
-    state_add(state, "limits", "spikes", replicated_array(ELEMENT_F64, simulation->spikes_at_last_check, (uint64_t)model->population_count));
+    state_add(
+        state, "limits", "spikes",
+        replicated_array(ELEMENT_F64, simulation->spikes_at_last_check, (uint64_t)model->population_count));
 }
 
 void simulation_restored(Simulation *simulation) {

@@ -5,7 +5,16 @@
 #include "sim/statistics.h"
 #include "sim/weights.h"
 
-typedef enum { TIME_CELLS, TIME_INPUTS, TIME_STATIC, TIME_PLASTIC, TIME_WAITING, TIME_TRANSFER, TIME_OUTPUT, TIME_PHASES } Phase;
+typedef enum {
+    TIME_CELLS,
+    TIME_INPUTS,
+    TIME_STATIC,
+    TIME_PLASTIC,
+    TIME_WAITING,
+    TIME_TRANSFER,
+    TIME_OUTPUT,
+    TIME_PHASES
+} Phase;
 
 extern const char *const phase_names[TIME_PHASES];
 
@@ -17,7 +26,7 @@ typedef struct {
     Meter meter;
     Statistics statistics;
     WeightSample *samples; /* for each plastic projection */
-    int64_t limit_steps;
+    Period checks;         /* of the limits */
     double *spikes_at_last_check;
     double mark, seconds[TIME_PHASES]; /* the time between steps counts as output */
 } Simulation;

@@ -5,10 +5,12 @@
 void statistics_create(Statistics *statistics, Pool *pool, const Meter *meter) {
     const Model *model = meter->network->model;
     size_t groups = (size_t)model->group_count;
-    *statistics = (Statistics){.meter = meter, .window_steps = model_steps(model, model->window),
-                               .progress = {.first_step = model_steps(model, model->burn_in), .windows_per_batch = 1},
-                               .reading = NEW(pool, double, reading_length(model)),
-                               .batch_length = groups + (size_t)model->projection_count + groups * groups};
+    *statistics =
+        (Statistics){.meter = meter,
+                     .window_steps = model_steps(model, model->window),
+                     .progress = {.first_step = model_steps(model, model->burn_in), .windows_per_batch = 1},
+                     .reading = NEW(pool, double, reading_length(model)),
+                     .batch_length = groups + (size_t)model->projection_count + groups * groups};
     statistics->batches = NEW(pool, double, BATCHES * statistics->batch_length);
     for (int g = 0; g < model->group_count; g++) {
         statistics->slices[g] = slice_of(meter->team->share, model->groups[g].size);
@@ -36,7 +38,8 @@ static void merge_batches(Statistics *statistics) {
     double *sums = statistics->batches;
     for (size_t batch = 0; batch < BATCHES; batch++)
         for (size_t i = 0; i < length; i++)
-            sums[batch * length + i] = batch < BATCHES / 2 ? sums[2 * batch * length + i] + sums[(2 * batch + 1) * length + i] : 0;
+            sums[batch * length + i] =
+                batch < BATCHES / 2 ? sums[2 * batch * length + i] + sums[(2 * batch + 1) * length + i] : 0;
     statistics->progress.windows_per_batch *= 2;
 }
 
@@ -70,7 +73,8 @@ void statistics_observe(Statistics *statistics) {
         Slice slice = statistics->slices[g];
         for (size_t i = 0; i < spikes->count; i++)
             if (slice_has(slice, spikes->items[i]))
-                tally_spike(&statistics->cells[g][spikes->items[i] - slice.first], (double)network->step, (double)statistics->progress.windows);
+                tally_spike(&statistics->cells[g][spikes->items[i] - slice.first], (double)network->step,
+                            (double)statistics->progress.windows);
     }
     if (elapsed == 0 || elapsed == (statistics->progress.windows + 1) * statistics->window_steps)
         take_reading(statistics, elapsed > 0);
@@ -78,12 +82,17 @@ void statistics_observe(Statistics *statistics) {
 
 void statistics_list_state(Statistics *statistics, State *state) {
     const Model *model = statistics->meter->network->model;
-    state_add(state, "statistics", "progress", replicated_array(ELEMENT_I64, &statistics->progress, sizeof statistics->progress / sizeof(int64_t)));
-    state_add(state, "statistics", "reading", replicated_array(ELEMENT_F64, statistics->reading, reading_length(model)));
-    state_add(state, "statistics", "batches", replicated_array(ELEMENT_F64, statistics->batches, BATCHES * statistics->batch_length));
+    state_add(
+        state, "statistics", "progress",
+        replicated_array(ELEMENT_I64, &statistics->progress, sizeof statistics->progress / sizeof(int64_t)));
+    state_add(state, "statistics", "reading",
+              replicated_array(ELEMENT_F64, statistics->reading, reading_length(model)));
+    state_add(state, "statistics", "batches",
+              replicated_array(ELEMENT_F64, statistics->batches, BATCHES * statistics->batch_length));
     for (int g = 0; g < model->group_count; g++)
         state_add(state, "statistics/cells", model->groups[g].name,
-                  cell_array(ELEMENT_F64, statistics->cells[g], statistics->slices[g], model->groups[g].size, sizeof(CellTally) / sizeof(double)));
+                  cell_array(ELEMENT_F64, statistics->cells[g], statistics->slices[g], model->groups[g].size,
+                             sizeof(CellTally) / sizeof(double)));
 }
 
 void statistics_restored(Statistics *statistics) {

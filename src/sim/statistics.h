@@ -7,7 +7,7 @@
 /* Doubles hold these whole numbers exactly. */
 typedef struct {
     double spikes, first_step, last_step, interval_squares;
-    double window, in_window;          /* the last window that the cell fired in, and how often */
+    double window, in_window;            /* the last window that the cell fired in, and how often */
     double earlier_sum, earlier_squares; /* of its counts in the windows before that */
 } CellTally;
 
@@ -24,7 +24,8 @@ typedef struct {
     Slice slices[MAX_GROUPS];
     CellTally *cells[MAX_GROUPS];
     double *reading;
-    double *batches; /* sums over windows: of each group's count, each projection's current, each pair's product */
+    double *batches; /* sums over windows: of each group's count, each projection's current, each pair's
+                        product */
     size_t batch_length;
 } Statistics;
 

@@ -14,7 +14,9 @@ Team team_create(MPI_Comm comm, int colour) {
     return team;
 }
 
-void team_free(Team *team) { MPI_Comm_free(&team->comm); }
+void team_free(Team *team) {
+    MPI_Comm_free(&team->comm);
+}
 
 int team_ranks_on_node(const Team *team) {
     MPI_Comm node;
@@ -41,7 +43,9 @@ bool team_agree(const Team *team, Error *error) {
     return failed == INT_MAX;
 }
 
-void team_broadcast(const Team *team, void *bytes, size_t count) { MPI_Bcast(bytes, narrow(count), MPI_BYTE, 0, team->comm); }
+void team_broadcast(const Team *team, void *bytes, size_t count) {
+    MPI_Bcast(bytes, narrow(count), MPI_BYTE, 0, team->comm);
+}
 
 char *team_broadcast_text(const Team *team, Pool *pool, const char *bytes, size_t *count) {
     team_broadcast(team, count, sizeof *count);

@@ -17,7 +17,9 @@ Team team_create(MPI_Comm comm, int colour);
 void team_free(Team *team);
 
 /* Not collective. */
-static inline bool team_leads(const Team *team) { return team->share.rank == 0; }
+static inline bool team_leads(const Team *team) {
+    return team->share.rank == 0;
+}
 
 /* True if no rank has failed. Otherwise every rank gets the error of the lowest that has. */
 bool team_agree(const Team *team, Error *error);
@@ -47,4 +49,6 @@ enum { EXACT_FRACTION_BITS = 44 };
 void exact_add(ExactSum *sum, double value);
 void team_add_exact(const Team *team, ExactSum *sums, size_t count);
 
-static inline double exact_value(ExactSum sum) { return (double)sum / (double)((uint64_t)1 << EXACT_FRACTION_BITS); }
+static inline double exact_value(ExactSum sum) {
+    return (double)sum / (double)((uint64_t)1 << EXACT_FRACTION_BITS);
+}

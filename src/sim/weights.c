@@ -24,8 +24,12 @@ static WeightSummary conclude(const Team *team, Tally *tally, double origin) {
         return (WeightSummary){0};
     for (int kind = 0; kind < SUM_KINDS; kind++)
         means[kind] = exact_value(tally->sums[kind]) / count;
-    WeightSummary summary = {.count = count, .mean = origin + means[SUM_J], .sd = sqrt(fmax(means[SUM_SQUARE] - means[SUM_J] * means[SUM_J], 0)),
-                             .low = -tally->extremes[0], .high = tally->extremes[1], .rate_covariance = means[SUM_PRODUCT] - means[SUM_J] * means[SUM_RATE]};
+    WeightSummary summary = {.count = count,
+                             .mean = origin + means[SUM_J],
+                             .sd = sqrt(fmax(means[SUM_SQUARE] - means[SUM_J] * means[SUM_J], 0)),
+                             .low = -tally->extremes[0],
+                             .high = tally->extremes[1],
+                             .rate_covariance = means[SUM_PRODUCT] - means[SUM_J] * means[SUM_RATE]};
     if (!isfinite(summary.low) || !isfinite(summary.high))
         summary.mean = summary.sd = summary.rate_covariance = NAN;
     return summary;
@@ -38,7 +42,8 @@ static WeightSummary summarise_equal(const Team *team, const Projection *project
     return (WeightSummary){.count = (double)count, .mean = j, .low = j, .high = j};
 }
 
-/* A column lies on one rank and is summed in the order of its rows. Only sums over columns need to be exact. */
+/* A column lies on one rank and is summed in the order of its rows. Only sums over columns need to be exact.
+ */
 WeightSummary weights_summarise(const Team *team, const Projection *projection, const double *pre_rates) {
     bool untouched = !is_plastic(projection->spec) || !pre_rates;
     if (projection->spec->j.kind == WEIGHTS_CONSTANT && untouched)
@@ -46,12 +51,13 @@ WeightSummary weights_summarise(const Team *team, const Projection *projection, 
     typedef double Sums __attribute__((vector_size(16)));
     const SynapseLists *lists = &projection->lists;
     Pool pool = {0};
-    Sums (*columns)[2] = pool_alloc(&pool, lists->post_count, sizeof *columns);
+    Sums(*columns)[2] = pool_alloc(&pool, lists->post_count, sizeof *columns);
     float *j = NEW(&pool, float, MAX_BLOCK_CELLS + PADDING);
     double origin = (float)projection->spec->j.mean, extremes[2] = {-INFINITY, -INFINITY};
     for (uint32_t block = 0; block < lists->block_count; block++) {
         for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
-            Segment segment = lists_segment(lists, pre, block), coming = lists_segment(lists, LESSER(pre + 2, lists->pre_count - 1), block);
+            Segment segment = lists_segment(lists, pre, block),
+                    coming = lists_segment(lists, LESSER(pre + 2, lists->pre_count - 1), block);
             for (uint32_t i = 0; i < coming.count; i += 16)
                 projection_prefetch_weights(projection, coming.begin + i);
             double rate = pre_rates ? pre_rates[pre] : 0;
@@ -75,12 +81,14 @@ WeightSummary weights_summarise(const Team *team, const Projection *projection, 
 }
 
 /* Adds the row's synapses onto the global cells from `first` up to `end`. */
-static void sample_span(WeightSample *sample, const Projection *projection, uint32_t pre, uint64_t first, uint64_t end) {
+static void sample_span(WeightSample *sample, const Projection *projection, uint32_t pre, uint64_t first,
+                        uint64_t end) {
     const SynapseLists *lists = &projection->lists;
     Slice posts = projection->posts;
     end = LESSER(end, (uint64_t)posts.first + posts.count);
     for (first = GREATER(first, posts.first); first < end;) {
-        uint32_t post = (uint32_t)first - posts.first, block_first = post >> lists->block_shift << lists->block_shift;
+        uint32_t post = (uint32_t)first - posts.first,
+                 block_first = post >> lists->block_shift << lists->block_shift;
         first = LESSER(end, (uint64_t)posts.first + block_first + (1U << lists->block_shift));
         uint64_t begin = lists_lower_bound(lists, pre, post);
         uint32_t count = (uint32_t)(lists_lower_bound(lists, pre, (uint32_t)first - posts.first) - begin);
@@ -111,7 +119,8 @@ void weight_sample_free(WeightSample *sample) {
     free(sample->rows.items);
 }
 
-WeightSummary weight_sample_summarise(const Team *team, const Projection *projection, const WeightSample *sample) {
+WeightSummary weight_sample_summarise(const Team *team, const Projection *projection,
+                                      const WeightSample *sample) {
     enum { AHEAD = 8 };
     Pool pool = {0};
     float *j = NEW(&pool, float, (1U << projection->lists.block_shift) + PADDING);

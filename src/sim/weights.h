@@ -25,4 +25,5 @@ enum { SAMPLED_SYNAPSES = 8192 };
 void weight_sample_create(WeightSample *sample, const Projection *projection);
 void weight_sample_free(WeightSample *sample);
 /* Collective. */
-WeightSummary weight_sample_summarise(const Team *team, const Projection *projection, const WeightSample *sample);
+WeightSummary weight_sample_summarise(const Team *team, const Projection *projection,
+                                      const WeightSample *sample);

@@ -30,7 +30,8 @@ Point balance_initial_point(const Balance *balance) {
 static double *find_leak(const Balance *balance, Pool *scratch) {
     const Model *model = balance->model;
     size_t n = (size_t)model->population_count;
-    double *j = NEW(scratch, double, model->projection_count), *a = balance->w, *basis = NEW(scratch, double, n * n);
+    double *j = NEW(scratch, double, model->projection_count), *a = balance->w,
+           *basis = NEW(scratch, double, n *n);
     for (int k = 0; k < model->projection_count; k++) {
         double initial = model->projections[k].j.mean;
         j[k] = is_plastic(&model->projections[k]) ? initial + (1 + fabs(initial)) * sin(k + 1) / 7 : initial;
@@ -41,13 +42,14 @@ static double *find_leak(const Balance *balance, Pool *scratch) {
     size_t nulls = linalg_null_space(a, n, basis);
     if (nulls == 0 || nulls == n)
         return NULL;
-    double *metric = NEW(scratch, double, nulls * nulls), *dual = pool_copy(scratch, basis, nulls * n, sizeof *basis);
+    double *metric = NEW(scratch, double, nulls *nulls),
+           *dual = pool_copy(scratch, basis, nulls * n, sizeof *basis);
     for (size_t i = 0; i < nulls * nulls; i++)
         for (size_t g = 0; g < n; g++)
             metric[i] += basis[i / nulls * n + g] * basis[i % nulls * n + g] / model->groups[g].size;
     if (!linalg_solve(metric, nulls, dual, n))
         return NULL;
-    double *leak = NEW(balance->pool, double, n * n);
+    double *leak = NEW(balance->pool, double, n *n);
     for (size_t i = 0; i < n * n; i++) {
         const Group *group = &model->groups[i / n];
         double inverse_gain = (group->neuron.v_th - group->neuron.v_re) / sqrt((double)model->size);
@@ -59,8 +61,12 @@ static double *find_leak(const Balance *balance, Pool *scratch) {
 
 Balance balance_create(Pool *pool, const Model *model, const Spectra *spectra) {
     size_t n = (size_t)model->population_count;
-    Balance balance = {.model = model, .spectra = spectra, .pool = pool, .plastic = NEW(pool, int, model->projection_count),
-                       .w = NEW(pool, double, n * n), .sources = NEW(pool, double, n * (input_count(model) + 1))};
+    Balance balance = {.model = model,
+                       .spectra = spectra,
+                       .pool = pool,
+                       .plastic = NEW(pool, int, model->projection_count),
+                       .w = NEW(pool, double, n *n),
+                       .sources = NEW(pool, double, n *(input_count(model) + 1))};
     for (int k = 0; k < model->projection_count; k++)
         if (is_plastic(&model->projections[k]))
             balance.plastic[balance.plastic_count++] = k;
@@ -71,7 +77,8 @@ Balance balance_create(Pool *pool, const Model *model, const Spectra *spectra) {
 }
 
 /* Populations marked `silent` are held at zero. */
-static bool cancel(const Balance *balance, const double *j, const bool *silent, double *inputs, size_t columns) {
+static bool cancel(const Balance *balance, const double *j, const bool *silent, double *inputs,
+                   size_t columns) {
     size_t n = (size_t)balance->model->population_count;
     fill_w(balance, j, balance->w);
     for (size_t i = 0; i < n * n; i++)
@@ -81,12 +88,15 @@ static bool cancel(const Balance *balance, const double *j, const bool *silent, 
     return linalg_solve(balance->w, n, inputs, columns);
 }
 
-bool balance_cancel(const Balance *balance, const double *j, double *inputs, size_t columns) { return cancel(balance, j, NULL, inputs, columns); }
+bool balance_cancel(const Balance *balance, const double *j, double *inputs, size_t columns) {
+    return cancel(balance, j, NULL, inputs, columns);
+}
 
 void balance_set_currents(const Model *model, Point *point) {
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
-        point->currents[k] = sqrt((double)model->size) * projection_density(model, spec) * point->j[k] * point->rates[spec->from];
+        point->currents[k] = sqrt((double)model->size) * projection_density(model, spec) * point->j[k] *
+                             point->rates[spec->from];
     }
 }
 
@@ -97,7 +107,8 @@ static bool solve_linear(const Balance *balance, const Epoch *epoch, const bool 
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
         if ((size_t)spec->from >= n)
-            sources[(size_t)spec->to * columns + (size_t)spec->from - n] += projection_density(model, spec) * point->j[k];
+            sources[(size_t)spec->to * columns + (size_t)spec->from - n] +=
+                projection_density(model, spec) * point->j[k];
     }
     for (size_t a = 0; a < n; a++)
         sources[a * columns + inputs] = epoch->injected[a] / sqrt((double)model->size);
@@ -131,16 +142,20 @@ static Outcome solve(const Balance *balance, const Epoch *epoch, Point *point) {
         if (point->rates[lowest] > -1e-15)
             return point->rates[extreme_population(model, point, 1)] > model->max_rate ? TOO_FAST : SOLVED;
         /* The finite gain is rectified. */
-        if (!balance->leak || balance->leak[lowest * model->population_count + lowest] < 1e-9 || silent[lowest])
+        if (!balance->leak || balance->leak[lowest * model->population_count + lowest] < 1e-9 ||
+            silent[lowest])
             return NEGATIVE;
         silent[lowest] = true;
     }
     return SINGULAR;
 }
 
-bool balance_solve(const Balance *balance, const Epoch *epoch, Point *point) { return solve(balance, epoch, point) == SOLVED; }
+bool balance_solve(const Balance *balance, const Epoch *epoch, Point *point) {
+    return solve(balance, epoch, point) == SOLVED;
+}
 
-void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *point, double *net, double *sizes) {
+void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *point, double *net,
+                        double *sizes) {
     for (int a = 0; a < model->population_count; a++) {
         net[a] = epoch->injected[a] / sqrt((double)model->size);
         if (sizes)
@@ -176,8 +191,9 @@ static const char *describe_inequality(const Balance *balance, const Epoch *epoc
     int e = w[2] > 0 ? 0 : 1, i = 1 - e;
     if (!(w[2 * i + e] > 0 && w[2 * i + i] < 0 && external[i] > 0))
         return "";
-    return pool_format(balance->pool, "; balance needs X_e/X_i > w_ei/w_ii > w_ee/w_ie, and these are %.3g, %.3g and %.3g",
-                       external[e] / external[i], w[2 * e + i] / w[2 * i + i] + 0.0, w[2 * e + e] / w[2 * i + e]);
+    return pool_format(
+        balance->pool, "; balance needs X_e/X_i > w_ei/w_ii > w_ee/w_ie, and these are %.3g, %.3g and %.3g",
+        external[e] / external[i], w[2 * e + i] / w[2 * i + i] + 0.0, w[2 * e + e] / w[2 * i + e]);
 }
 
 void balance_judge(const Balance *balance, const Epoch *epoch, Point *point, bool exact) {
@@ -188,14 +204,21 @@ void balance_judge(const Balance *balance, const Epoch *epoch, Point *point, boo
     if (point->exists) {
         fill_w(balance, point->j, balance->w);
         point->stable = linalg_is_stable(balance->w, (size_t)model->population_count);
-        point->note = point->stable ? NULL : pool_format(balance->pool, "the balanced rates are unstable: W has an eigenvalue whose real part is not "
-            "negative, so excitation outruns inhibition%s", describe_inequality(balance, epoch, point));
+        point->note =
+            point->stable
+                ? NULL
+                : pool_format(balance->pool,
+                              "the balanced rates are unstable: W has an eigenvalue whose real part is not "
+                              "negative, so excitation outruns inhibition%s",
+                              describe_inequality(balance, epoch, point));
     } else if (outcome == SINGULAR || outcome == SOLVED) {
         point->note = "no balance: W is singular, and no rates cancel every population's input at once";
     } else {
         int culprit = extreme_population(model, point, outcome == NEGATIVE ? -1 : 1);
-        point->note = pool_format(balance->pool, "no balance: to cancel the input, '%s' would have to fire at %.4g Hz%s%s", model->groups[culprit].name,
-                                  1000 * point->rates[culprit], outcome == NEGATIVE ? "" : ", past limits.max_rate", describe_inequality(balance, epoch, point));
+        point->note = pool_format(
+            balance->pool, "no balance: to cancel the input, '%s' would have to fire at %.4g Hz%s%s",
+            model->groups[culprit].name, 1000 * point->rates[culprit],
+            outcome == NEGATIVE ? "" : ", past limits.max_rate", describe_inequality(balance, epoch, point));
     }
 }
 
@@ -204,12 +227,17 @@ Drift balance_drift(const Balance *balance, const Point *point, int projection) 
     const ProjectionSpec *spec = &model->projections[projection];
     const Polynomial *terms = spec->rule.terms;
     double j = point->j[projection], pre = point->rates[spec->from], post = point->rates[spec->to];
-    Drift drift = {polynomial_at(terms[TERM_DRIFT], j) + polynomial_at(terms[TERM_PRE], j) * pre + polynomial_at(terms[TERM_POST], j) * post, 0};
+    Drift drift = {polynomial_at(terms[TERM_DRIFT], j) + polynomial_at(terms[TERM_PRE], j) * pre +
+                       polynomial_at(terms[TERM_POST], j) * post,
+                   0};
     for (int term = FIRST_PAIRING; term < TERM_COUNT; term++) {
         double coefficient = polynomial_at(terms[term], j);
-        drift.rate_term += coefficient * model->tau_stdp * (trace_is_post(term) ? post : pre) * (spike_is_post(term) ? post : pre);
-        drift.covariance_term += coefficient * spectra_pairing(balance->spectra, projection, term, point->rates,
-            point->gains + (size_t)spec->from * input_count(model), point->gains + (size_t)spec->to * input_count(model));
+        drift.rate_term += coefficient * model->tau_stdp * (trace_is_post(term) ? post : pre) *
+                           (spike_is_post(term) ? post : pre);
+        drift.covariance_term +=
+            coefficient * spectra_pairing(balance->spectra, projection, term, point->rates,
+                                          point->gains + (size_t)spec->from * input_count(model),
+                                          point->gains + (size_t)spec->to * input_count(model));
     }
     return drift;
 }

@@ -31,7 +31,8 @@ void balance_set_currents(const Model *model, Point *point);
 
 /* Each population's net input over sqrt(N), at the point's rates. `sizes`, unless NULL, gets the sums of
  * the terms' magnitudes. */
-void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *point, double *net, double *sizes);
+void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *point, double *net,
+                        double *sizes);
 /* Replaces the populations x columns matrix `inputs` by the rates that would cancel it: -W^-1 inputs. */
 bool balance_cancel(const Balance *balance, const double *j, double *inputs, size_t columns);
 

@@ -16,7 +16,7 @@ typedef struct {
 
 /* The gap between a population's rate and the paper's, explained with measured values. In Hz. */
 typedef struct {
-    double at_measured_weights, semi_analytic; /* rates */
+    double at_measured_weights, semi_analytic;           /* rates */
     double from_covariance, from_net_input, unexplained; /* parts of the gap to the first of those */
 } Explanation;
 

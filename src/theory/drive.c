@@ -6,9 +6,13 @@
 #include <string.h>
 
 /* The number of a cell's synapses from one presynaptic node, over N. */
-static double density_of(const Nodes *nodes, const ProjectionSpec *spec, size_t pre) { return projection_density(nodes->model, spec) * nodes->shares[pre]; }
+static double density_of(const Nodes *nodes, const ProjectionSpec *spec, size_t pre) {
+    return projection_density(nodes->model, spec) * nodes->shares[pre];
+}
 
-static double rate_of(const Nodes *nodes, const ProjectionSpec *spec, size_t pre) { return nodes->cells[(size_t)spec->from * NODES + pre].rate; }
+static double rate_of(const Nodes *nodes, const ProjectionSpec *spec, size_t pre) {
+    return nodes->cells[(size_t)spec->from * NODES + pre].rate;
+}
 
 /* What a presynaptic node adds to the variance of the input over cells, over its squared rate. */
 static double scatter_of(const Nodes *nodes, int k, size_t pre) {
@@ -22,7 +26,8 @@ static double alignment_of(const Nodes *nodes, const NodeWeights *weights, int k
     const ProjectionSpec *spec = &nodes->model->projections[k];
     const NodeWiring *wiring = &nodes->wirings[k];
     size_t pre = pair % NODES;
-    return density_of(nodes, spec, pre) * ((1 - spec->p) * wiring->mean[pre] * weights[k].mean[pair] + wiring->sd[pre] * weights[k].sd[pair]);
+    return density_of(nodes, spec, pre) * ((1 - spec->p) * wiring->mean[pre] * weights[k].mean[pair] +
+                                           wiring->sd[pre] * weights[k].sd[pair]);
 }
 
 static void find_input_spread(Nodes *nodes, const NodeWeights *weights) {
@@ -36,7 +41,8 @@ static void find_input_spread(Nodes *nodes, const NodeWeights *weights) {
                 wiring->mean[pre] += nodes->shares[post] * weights[k].mean[post * NODES + pre];
                 wiring->sd[pre] += nodes->shares[post] * weights[k].sd[post * NODES + pre];
             }
-            variances[model->projections[k].to] += scatter_of(nodes, k, pre) * pow(rate_of(nodes, &model->projections[k], pre), 2);
+            variances[model->projections[k].to] +=
+                scatter_of(nodes, k, pre) * pow(rate_of(nodes, &model->projections[k], pre), 2);
         }
     }
     for (int a = 0; a < model->population_count; a++)
@@ -53,15 +59,19 @@ void drive_update(Nodes *nodes, const NodeWeights *weights) {
         const ProjectionSpec *spec = &model->projections[k];
         for (size_t pair = 0; pair < PAIRS; pair++) {
             size_t node = (size_t)spec->to * NODES + pair / NODES, pre = pair % NODES;
-            double rate = rate_of(nodes, spec, pre), tilt = nodes->quantiles[node] * rate / nodes->input_sd[spec->to];
-            double count = nodes->wirings[k].counts[pair] = fmax(1 + tilt * (1 - spec->p) * nodes->wirings[k].mean[pre] / root_size, 0);
+            double rate = rate_of(nodes, spec, pre),
+                   tilt = nodes->quantiles[node] * rate / nodes->input_sd[spec->to];
+            double count = nodes->wirings[k].counts[pair] =
+                fmax(1 + tilt * (1 - spec->p) * nodes->wirings[k].mean[pre] / root_size, 0);
             if (count == 0)
                 continue;
-            double j = weights[k].mean[pair], sd = weights[k].sd[pair], deviation = tilt * alignment_of(nodes, weights, k, pair) * rate;
+            double j = weights[k].mean[pair], sd = weights[k].sd[pair],
+                   deviation = tilt * alignment_of(nodes, weights, k, pair) * rate;
             Drive *drive = &nodes->drives[node];
             drive->input += root_size * density_of(nodes, spec, pre) * j * rate + deviation;
             drive->deviation += deviation;
-            drive->noise[responses_class_of(nodes->responses, spec->from)] += count * density_of(nodes, spec, pre) * ((1 - spec->p) * j * j + sd * sd) * rate;
+            drive->noise[responses_class_of(nodes->responses, spec->from)] +=
+                count * density_of(nodes, spec, pre) * ((1 - spec->p) * j * j + sd * sd) * rate;
         }
     }
 }

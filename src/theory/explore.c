@@ -2,8 +2,10 @@
 
 #include "base/json.h"
 
-/* A row of a scan is the axes' weights, the populations' rates, and both terms of each drift; NaN without balance. */
-static void fill_scan_row(const Theory *theory, const Axis *axes, size_t axis_count, size_t index, Point *point, double *row) {
+/* A row of a scan is the axes' weights, the populations' rates, and both terms of each drift; NaN without
+ * balance. */
+static void fill_scan_row(const Theory *theory, const Axis *axes, size_t axis_count, size_t index,
+                          Point *point, double *row) {
     const Balance *balance = &theory->balance;
     for (size_t a = axis_count; a-- > 0; index /= (size_t)axes[a].count) {
         double place = (double)(index % (size_t)axes[a].count) / (axes[a].count - 1);
@@ -20,7 +22,8 @@ static void fill_scan_row(const Theory *theory, const Axis *axes, size_t axis_co
     }
 }
 
-static void add_scan_json(const Theory *theory, const Axis *axes, size_t axis_count, const double *column, size_t rows, size_t width, Text *json) {
+static void add_scan_json(const Theory *theory, const Axis *axes, size_t axis_count, const double *column,
+                          size_t rows, size_t width, Text *json) {
     const Model *model = theory->model;
     json_open(json, "scan", '{');
     json_open(json, "j", '{');
@@ -42,26 +45,32 @@ static void add_scan_json(const Theory *theory, const Axis *axes, size_t axis_co
     json_close(json, '}');
 }
 
-static void add_scan_text(const Theory *theory, const Axis *axes, size_t axis_count, const double *table, size_t rows, size_t width, Text *text) {
+static void add_scan_text(const Theory *theory, const Axis *axes, size_t axis_count, const double *table,
+                          size_t rows, size_t width, Text *text) {
     const Model *model = theory->model;
-    text_add(text, "\nScan: j in mV, rates in Hz, and the two terms of dj/dt in mV/s; - where there is no balance\n");
+    text_add(
+        text,
+        "\nScan: j in mV, rates in Hz, and the two terms of dj/dt in mV/s; - where there is no balance\n");
     for (size_t a = 0; a < axis_count; a++)
         text_add(text, " %11s j", model->projections[axes[a].projection].name);
     for (int a = 0; a < model->population_count; a++)
         text_add(text, " %8s rate", model->groups[a].name);
     for (size_t i = 0; i < 2 * theory->balance.plastic_count; i++)
-        text_add(text, " %5s %s", model->projections[theory->balance.plastic[i / 2]].name, i % 2 ? "by cov." : "by rate");
+        text_add(text, " %5s %s", model->projections[theory->balance.plastic[i / 2]].name,
+                 i % 2 ? "by cov." : "by rate");
     for (size_t i = 0; i < rows * width; i++)
-        text_add(text, isfinite(table[i]) ? "%s %13.5g" : "%s             -", i % width ? "" : "\n", table[i]);
+        text_add(text, isfinite(table[i]) ? "%s %13.5g" : "%s             -", i % width ? "" : "\n",
+                 table[i]);
     text_add(text, "\n");
 }
 
 void explore_scan(const Theory *theory, const Axis *axes, size_t axis_count, bool as_json, Text *out) {
     Pool pool = {0};
-    size_t rows = 1, width = axis_count + (size_t)theory->model->population_count + 2 * theory->balance.plastic_count;
+    size_t rows = 1,
+           width = axis_count + (size_t)theory->model->population_count + 2 * theory->balance.plastic_count;
     for (size_t a = 0; a < axis_count; a++)
         rows *= (size_t)axes[a].count;
-    double *table = NEW(&pool, double, rows * width);
+    double *table = NEW(&pool, double, rows *width);
     Point point = balance_initial_point(&theory->balance);
     for (size_t row = 0; row < rows; row++)
         fill_scan_row(theory, axes, axis_count, row, &point, table + row * width);
@@ -69,16 +78,18 @@ void explore_scan(const Theory *theory, const Axis *axes, size_t axis_count, boo
     pool_free(&pool);
 }
 
-/* With (W + dW)^-1 taken as (1 - W^-1 dW) W^-1, rates and gains change by -W^-1 times the input that dW adds. */
+/* With (W + dW)^-1 taken as (1 - W^-1 dW) W^-1, rates and gains change by -W^-1 times the input that dW adds.
+ */
 static Point perturb(const Theory *theory, const double *changes, Pool *pool) {
     const Model *model = theory->model;
     const Point *base = &theory->paper.prediction.initial;
     size_t inputs = input_count(model), columns = inputs + 1;
-    double *added = NEW(pool, double, (size_t)model->group_count * columns);
+    double *added = NEW(pool, double, (size_t)model->group_count *columns);
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
         for (size_t x = 0; x < columns; x++)
-            added[(size_t)spec->to * columns + x] += projection_density(model, spec) * changes[k] *
+            added[(size_t)spec->to * columns + x] +=
+                projection_density(model, spec) * changes[k] *
                 (x < inputs ? base->gains[(size_t)spec->from * inputs + x] : base->rates[spec->from]);
     }
     Point point = point_create(pool, model);
@@ -91,7 +102,8 @@ static Point perturb(const Theory *theory, const double *changes, Pool *pool) {
     return point;
 }
 
-static void add_perturbed(const Theory *theory, const char *name, const Point *point, bool as_json, Text *out) {
+static void add_perturbed(const Theory *theory, const char *name, const Point *point, bool as_json,
+                          Text *out) {
     const Model *model = theory->model;
     if (as_json && point->exists) {
         json_open(out, name, '{');

@@ -7,7 +7,13 @@
 #include <string.h>
 
 /* The allowances bound the time, to about 10 s for a model with one epoch. */
-enum { MOST_POPULATIONS = 8, MOST_EPOCHS = 16, LEAST_SOURCES = 50, TABLES_PER_EPOCH = 200, STEPS_PER_SEARCH = 4000 };
+enum {
+    MOST_POPULATIONS = 8,
+    MOST_EPOCHS = 16,
+    LEAST_SOURCES = 50,
+    TABLES_PER_EPOCH = 200,
+    STEPS_PER_SEARCH = 4000
+};
 #define STEP_TOLERANCE 5e-4
 
 typedef struct {
@@ -30,16 +36,18 @@ static bool solve(Learning *learning, const NodeWeights *weights) {
     return nodes_solve(&learning->nodes, weights);
 }
 
-/* Moves `from` over a time `span` at the solved rates, with the drift linearised at `around`. That is exact for
- * rules that are linear in j, however fast a node learns. */
-static void drift_weights(const Learning *learning, const NodeWeights *from, const NodeWeights *around, double span, NodeWeights *to) {
+/* Moves `from` over a time `span` at the solved rates, with the drift linearised at `around`. That is exact
+ * for rules that are linear in j, however fast a node learns. */
+static void drift_weights(const Learning *learning, const NodeWeights *from, const NodeWeights *around,
+                          double span, NodeWeights *to) {
     const Model *model = learning->model;
     for (int k = 0; k < model->projection_count; k++) {
         for (int post = 0; is_plastic(&model->projections[k]) && post < NODES; post++) {
             Polynomial drifts[NODES];
             nodes_drift(&learning->nodes, around, k, post, drifts);
             for (int pre = 0, pair = post * NODES; pre < NODES; pre++, pair++) {
-                double j = from[k].mean[pair], middle = around[k].mean[pair], slope = polynomial_slope(drifts[pre], middle);
+                double j = from[k].mean[pair], middle = around[k].mean[pair],
+                       slope = polynomial_slope(drifts[pre], middle);
                 double velocity = polynomial_at(drifts[pre], middle) + slope * (j - middle);
                 double moved = j + velocity * (slope == 0 ? span : expm1(slope * span) / slope);
                 to[k].mean[pair] = rule_clip(&model->projections[k].rule, moved);
@@ -57,7 +65,8 @@ static double projection_distance(const Learning *learning, const NodeWeights *a
         squares += share * pow(a->mean[pair] - b->mean[pair], 2);
         size += share * pow(a->mean[pair], 2);
     }
-    return sqrt(size) <= learning->model->max_weight && isfinite(squares) ? sqrt(squares / (size + 0.01)) : INFINITY;
+    return sqrt(size) <= learning->model->max_weight && isfinite(squares) ? sqrt(squares / (size + 0.01))
+                                                                          : INFINITY;
 }
 
 static double distance(const Learning *learning, const NodeWeights *a, const NodeWeights *b) {
@@ -88,7 +97,9 @@ static double try_step(Learning *learning, double span) {
 static bool advance(Learning *learning, double until) {
     while (learning->time < until) {
         double span = fmin(learning->step, until - learning->time), error = try_step(learning, span);
-        bool accepted = error <= STEP_TOLERANCE && (distance(learning, learning->next, learning->weights) == 0 || solve(learning, learning->next));
+        bool accepted =
+            error <= STEP_TOLERANCE &&
+            (distance(learning, learning->next, learning->weights) == 0 || solve(learning, learning->next));
         if (accepted) {
             copy_weights(learning->model, learning->weights, learning->next);
             learning->time = span < learning->step ? until : learning->time + span;
@@ -96,7 +107,8 @@ static bool advance(Learning *learning, double until) {
         double factor = fmin(0.8 * sqrt(STEP_TOLERANCE / error), accepted ? 3 : 0.5);
         if (!accepted || span == learning->step)
             learning->step = span * fmax(factor, 0.25);
-        if (--learning->steps_left <= 0 || learning->nodes.out_of_tables || learning->step < 1e-6 * learning->time + 1e-6 ||
+        if (--learning->steps_left <= 0 || learning->nodes.out_of_tables ||
+            learning->step < 1e-6 * learning->time + 1e-6 ||
             (!accepted && !solve(learning, learning->weights)))
             return false;
     }
@@ -106,8 +118,9 @@ static bool advance(Learning *learning, double until) {
 static const char *describe_failure(const Learning *learning) {
     if (learning->steps_left <= 0)
         return "the weights do not settle within the solver's allowance";
-    const char *what = learning->nodes.out_of_tables ? "rates or weights spread further than the theory can follow, as in a blow-up"
-                                                     : "no self-consistent rates were found, as in a blow-up";
+    const char *what = learning->nodes.out_of_tables
+                           ? "rates or weights spread further than the theory can follow, as in a blow-up"
+                           : "no self-consistent rates were found, as in a blow-up";
     return pool_format(learning->pool, "at %s %s", word_seconds(learning->time / 1000).text, what);
 }
 
@@ -133,7 +146,8 @@ static const char *follow_epoch(Learning *learning, Prediction *prediction) {
     return NULL;
 }
 
-/* Goes on as if the epoch never ended, until doubling the time moves no projection, and none is speeding up. */
+/* Goes on as if the epoch never ended, until doubling the time moves no projection, and none is speeding up.
+ */
 static Point settle(Learning *learning, NodeWeights *earlier) {
     const Model *model = learning->model;
     double start = learning->nodes.epoch->start, last_moves[MAX_PROJECTIONS] = {0};
@@ -156,16 +170,20 @@ static Point settle(Learning *learning, NodeWeights *earlier) {
 
 static const char *find_obstacle(Pool *pool, const Model *model, size_t epoch_count) {
     if (model->population_count > MOST_POPULATIONS || epoch_count > MOST_EPOCHS)
-        return pool_format(pool, "it takes at most %d populations and %d epochs", MOST_POPULATIONS, MOST_EPOCHS);
+        return pool_format(pool, "it takes at most %d populations and %d epochs", MOST_POPULATIONS,
+                           MOST_EPOCHS);
     for (int g = model->population_count; g < model->group_count; g++)
         if (model->groups[g].correlation > FINITE_SIZE_CORRELATION)
-            return pool_format(pool, "it holds for input correlations up to %g, and '%s' has %g", FINITE_SIZE_CORRELATION, model->groups[g].name, model->groups[g].correlation);
+            return pool_format(pool, "it holds for input correlations up to %g, and '%s' has %g",
+                               FINITE_SIZE_CORRELATION, model->groups[g].name, model->groups[g].correlation);
     for (int a = 0; a < model->population_count; a++) {
         double sources = 0;
-        for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count; spec++)
+        for (const ProjectionSpec *spec = model->projections;
+             spec < model->projections + model->projection_count; spec++)
             sources += spec->to == a ? spec->p * model->groups[spec->from].size : 0;
         if (sources < LEAST_SOURCES)
-            return pool_format(pool, "cells of '%s' have %.3g synapses each, too few for Gaussian input", model->groups[a].name, sources);
+            return pool_format(pool, "cells of '%s' have %.3g synapses each, too few for Gaussian input",
+                               model->groups[a].name, sources);
     }
     return NULL;
 }
@@ -181,20 +199,23 @@ static NodeWeights *initial_weights(Pool *pool, const Model *model) {
     return weights;
 }
 
-static void predict_epochs(Learning *learning, const Epoch *epochs, size_t epoch_count, Prediction *prediction, Pool *scratch) {
+static void predict_epochs(Learning *learning, const Epoch *epochs, size_t epoch_count,
+                           Prediction *prediction, Pool *scratch) {
     const Model *model = learning->model;
     NodeWeights *at_switch = initial_weights(scratch, model), *earlier = initial_weights(scratch, model);
     for (size_t e = 0; e < epoch_count && !prediction->course_note; e++) {
         responses_allow(learning->nodes.responses, TABLES_PER_EPOCH);
         copy_weights(model, learning->weights, at_switch);
-        prediction->course_note = enter(learning, &epochs[e]) ? follow_epoch(learning, prediction) : describe_failure(learning);
+        prediction->course_note =
+            enter(learning, &epochs[e]) ? follow_epoch(learning, prediction) : describe_failure(learning);
         copy_weights(model, at_switch, learning->weights);
         if (!prediction->course_note)
             prediction->fixed_points[e] = settle(learning, earlier);
     }
 }
 
-Prediction finite_predict(Pool *pool, const Spectra *spectra, const Epoch *epochs, size_t epoch_count, const Point *guess) {
+Prediction finite_predict(Pool *pool, const Spectra *spectra, const Epoch *epochs, size_t epoch_count,
+                          const Point *guess) {
     const Model *model = spectra->model;
     Prediction prediction = {.fixed_points = NEW(pool, Point, epoch_count)};
     const char *obstacle = find_obstacle(pool, model, epoch_count);
@@ -203,18 +224,25 @@ Prediction finite_predict(Pool *pool, const Spectra *spectra, const Epoch *epoch
         double rates[MAX_POPULATIONS];
         for (int a = 0; a < model->population_count; a++)
             rates[a] = guess->exists ? fmin(guess->rates[a], 0.05) : 0.01;
-        Learning learning = {.pool = pool, .model = model, .nodes = nodes_create(&scratch, model, spectra), .fallback_rates = rates,
-                             .weights = initial_weights(&scratch, model), .halfway = initial_weights(&scratch, model),
-                             .rough = initial_weights(&scratch, model), .next = initial_weights(&scratch, model)};
+        Learning learning = {.pool = pool,
+                             .model = model,
+                             .nodes = nodes_create(&scratch, model, spectra),
+                             .fallback_rates = rates,
+                             .weights = initial_weights(&scratch, model),
+                             .halfway = initial_weights(&scratch, model),
+                             .rough = initial_weights(&scratch, model),
+                             .next = initial_weights(&scratch, model)};
         if (learning.nodes.responses)
             predict_epochs(&learning, epochs, epoch_count, &prediction, &scratch);
         else
-            obstacle = pool_format(pool, "it takes at most %d different values of tau_syn", MAX_NOISE_CLASSES);
+            obstacle =
+                pool_format(pool, "it takes at most %d different values of tau_syn", MAX_NOISE_CLASSES);
     }
     pool_free(&scratch);
     if (obstacle)
         prediction.course_note = pool_format(pool, "the finite-size theory does not apply: %s", obstacle);
-    prediction.initial = prediction.course.count ? prediction.course.items[0] : (Point){.note = prediction.course_note};
+    prediction.initial =
+        prediction.course.count ? prediction.course.items[0] : (Point){.note = prediction.course_note};
     for (size_t e = 0; e < epoch_count; e++)
         if (!prediction.fixed_points[e].exists && !prediction.fixed_points[e].note)
             prediction.fixed_points[e].note = prediction.course_note;

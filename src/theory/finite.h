@@ -6,5 +6,7 @@
 /* The largest correlation of an input at which the theory has been found to hold. */
 #define FINITE_SIZE_CORRELATION 0.1
 
-/* `guess` is the paper's initial state. Where the theory does not apply, no point exists and `course_note` says why. */
-Prediction finite_predict(Pool *pool, const Spectra *spectra, const Epoch *epochs, size_t epoch_count, const Point *guess);
+/* `guess` is the paper's initial state. Where the theory does not apply, no point exists and `course_note`
+ * says why. */
+Prediction finite_predict(Pool *pool, const Spectra *spectra, const Epoch *epochs, size_t epoch_count,
+                          const Point *guess);

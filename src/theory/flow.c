@@ -4,7 +4,9 @@
 #include <gsl/gsl_odeiv2.h>
 
 Flow flow_create(const Balance *balance) {
-    Flow flow = {.balance = balance, .work = balance_initial_point(balance), .scales = NEW(balance->pool, double, balance->plastic_count)};
+    Flow flow = {.balance = balance,
+                 .work = balance_initial_point(balance),
+                 .scales = NEW(balance->pool, double, balance->plastic_count)};
     for (size_t i = 0; i < balance->plastic_count; i++)
         flow.scales[i] = fmax(fabs(flow.work.j[balance->plastic[i]]), 1);
     return flow;
@@ -12,7 +14,8 @@ Flow flow_create(const Balance *balance) {
 
 void flow_enter(Flow *flow, const Epoch *epoch, double share) {
     const Model *model = flow->balance->model;
-    double n = model->population_count, cost = 2000 + n * n * (n + 3.0 * (double)input_count(model)) + 100.0 * model->projection_count;
+    double n = model->population_count,
+           cost = 2000 + n * n * (n + 3.0 * (double)input_count(model)) + 100.0 * model->projection_count;
     flow->epoch = epoch;
     flow->evaluations = (long)(share * 2e8 / cost) + 2000;
 }
@@ -25,7 +28,8 @@ void flow_weights_of(const Flow *flow, const Point *point, double *weights) {
 void flow_place(const Flow *flow, const double *weights, Point *point) {
     const Balance *balance = flow->balance;
     for (size_t i = 0; i < balance->plastic_count; i++)
-        point->j[balance->plastic[i]] = rule_clip(&balance->model->projections[balance->plastic[i]].rule, weights[i]);
+        point->j[balance->plastic[i]] =
+            rule_clip(&balance->model->projections[balance->plastic[i]].rule, weights[i]);
 }
 
 bool flow_velocity(Flow *flow, const double *weights, double *velocity) {
@@ -38,7 +42,8 @@ bool flow_velocity(Flow *flow, const double *weights, double *velocity) {
         const Rule *rule = &balance->model->projections[balance->plastic[i]].rule;
         Drift drift = balance_drift(balance, &flow->work, balance->plastic[i]);
         velocity[i] = drift.rate_term + drift.covariance_term;
-        if (!isfinite(velocity[i]) || !(fabs(flow->work.j[balance->plastic[i]]) <= balance->model->max_weight))
+        if (!isfinite(velocity[i]) ||
+            !(fabs(flow->work.j[balance->plastic[i]]) <= balance->model->max_weight))
             return false;
         if (velocity[i] > 0 ? weights[i] >= rule->high : weights[i] <= rule->low)
             velocity[i] = 0;
@@ -50,7 +55,8 @@ static int right_hand_side(double time, const double *weights, double *velocity,
     (void)time;
     if (((Flow *)flow)->evaluations <= 0)
         return GSL_EBADFUNC;
-    return flow_velocity(flow, weights, velocity) ? GSL_SUCCESS : GSL_EDOM; /* which makes GSL try a shorter step */
+    return flow_velocity(flow, weights, velocity) ? GSL_SUCCESS
+                                                  : GSL_EDOM; /* which makes GSL try a shorter step */
 }
 
 bool flow_advance(Flow *flow, double *weights, double *time, double until) {
@@ -60,7 +66,8 @@ bool flow_advance(Flow *flow, double *weights, double *time, double until) {
         return true;
     }
     gsl_odeiv2_system system = {right_hand_side, NULL, balance->plastic_count, flow};
-    gsl_odeiv2_driver *driver = gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rkck, until - *time, 1e-9, 1e-9);
+    gsl_odeiv2_driver *driver =
+        gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rkck, until - *time, 1e-9, 1e-9);
     if (!driver)
         return false;
     /* Steps that keep shrinking mean that the weights are running into the edge of balance. */

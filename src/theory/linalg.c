@@ -39,8 +39,10 @@ bool linalg_solve(double *a, size_t n, double *b, size_t columns) {
 /* a = U diag(s) V', with U left in `a` and negligible s set to 0. */
 static bool decompose(double *a, size_t n, double *v, double *s, Pool *pool) {
     gsl_matrix_view left = gsl_matrix_view_array(a, n, n), right = gsl_matrix_view_array(v, n, n);
-    gsl_vector_view values = gsl_vector_view_array(s, n), work = gsl_vector_view_array(NEW(pool, double, n), n);
-    if (!all_finite(a, n * n) || gsl_linalg_SV_decomp(&left.matrix, &right.matrix, &values.vector, &work.vector) != GSL_SUCCESS)
+    gsl_vector_view values = gsl_vector_view_array(s, n),
+                    work = gsl_vector_view_array(NEW(pool, double, n), n);
+    if (!all_finite(a, n * n) ||
+        gsl_linalg_SV_decomp(&left.matrix, &right.matrix, &values.vector, &work.vector) != GSL_SUCCESS)
         return false;
     for (size_t i = n; i-- > 0;)
         s[i] = s[i] > NEGLIGIBLE * s[0] ? s[i] : 0;
@@ -49,18 +51,20 @@ static bool decompose(double *a, size_t n, double *v, double *s, Pool *pool) {
 
 bool linalg_least_squares(double *a, size_t n, double *b) {
     Pool pool = {0};
-    double *v = NEW(&pool, double, n * n), *s = NEW(&pool, double, n);
+    double *v = NEW(&pool, double, n *n), *s = NEW(&pool, double, n);
     gsl_matrix_view left = gsl_matrix_view_array(a, n, n), right = gsl_matrix_view_array(v, n, n);
     gsl_vector_view values = gsl_vector_view_array(s, n), x = gsl_vector_view_array(b, n);
     gsl_vector_view given = gsl_vector_view_array(pool_copy(&pool, b, n, sizeof *b), n);
-    bool solved = decompose(a, n, v, s, &pool) && gsl_linalg_SV_solve(&left.matrix, &right.matrix, &values.vector, &given.vector, &x.vector) == GSL_SUCCESS;
+    bool solved =
+        decompose(a, n, v, s, &pool) && gsl_linalg_SV_solve(&left.matrix, &right.matrix, &values.vector,
+                                                            &given.vector, &x.vector) == GSL_SUCCESS;
     pool_free(&pool);
     return solved && all_finite(b, n);
 }
 
 size_t linalg_null_space(const double *a, size_t n, double *basis) {
     Pool pool = {0};
-    double *v = NEW(&pool, double, n * n), *s = NEW(&pool, double, n);
+    double *v = NEW(&pool, double, n *n), *s = NEW(&pool, double, n);
     size_t count = 0;
     if (decompose(pool_copy(&pool, a, n * n, sizeof *a), n, v, s, &pool))
         for (; count < n && s[n - 1 - count] == 0; count++)

@@ -1,5 +1,6 @@
-/* The finite-size theory at given weights. Cells of a population differ in their mean input, which is Gaussian,
- * and each Gauss-Hermite node stands for the cells at one quantile of it. Weights are kept for each pair of nodes. */
+/* The finite-size theory at given weights. Cells of a population differ in their mean input, which is
+ * Gaussian, and each Gauss-Hermite node stands for the cells at one quantile of it. Weights are kept for each
+ * pair of nodes. */
 #pragma once
 
 #include "theory/response.h"
@@ -30,17 +31,18 @@ typedef struct {
     const Epoch *epoch;
     Responses *responses;
     double *quantiles, shares[NODES];
-    size_t count;        /* of the populations' nodes; those of the inputs follow them */
-    bool solved;         /* so that `inputs` is a good start for the next solution */
+    size_t count; /* of the populations' nodes; those of the inputs follow them */
+    bool solved;  /* so that `inputs` is a good start for the next solution */
     bool out_of_tables;
-    double *inputs;      /* mean, in mV/ms */
+    double *inputs; /* mean, in mV/ms */
     Response *cells;
     Curve *curves;
-    double *noise, *noise_gaps; /* [node][class]: that the curves are for, and how far the rates' own was from it */
+    double *noise,
+        *noise_gaps; /* [node][class]: that the curves are for, and how far the rates' own was from it */
     NodeWiring *wirings;
     Drive *drives;
     double input_sd[MAX_POPULATIONS];
-    double *group_rates, *group_gains; /* as in a Point */
+    double *group_rates, *group_gains;                                   /* as in a Point */
     double *gains, *residuals, *trial, *step, *sensitivities, *jacobian; /* work space */
 } Nodes;
 
@@ -60,4 +62,5 @@ bool nodes_solve(Nodes *nodes, const NodeWeights *weights);
 /* After solving: the population means. */
 Point nodes_point(Nodes *nodes, const NodeWeights *weights, Pool *pool, bool with_stability);
 /* After solving: dj/dt as a polynomial in j, for each presynaptic node onto one postsynaptic node. */
-void nodes_drift(const Nodes *nodes, const NodeWeights *weights, int projection, int post, Polynomial *drifts);
+void nodes_drift(const Nodes *nodes, const NodeWeights *weights, int projection, int post,
+                 Polynomial *drifts);

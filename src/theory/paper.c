@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Weights at times that grow by 5 % each, so that any time scale is resolved. A row is the time, then the weights. */
+/* Weights at times that grow by 5 % each, so that any time scale is resolved. A row is the time, then the
+ * weights. */
 typedef VECTOR(double) Track;
 
 #define GROWTH 1.05
@@ -24,7 +25,8 @@ static Fate follow(Flow *flow, double *weights, double *time, Track *track) {
         PUSH(*track, *time);
         for (size_t i = 0; i < m; i++)
             PUSH(*track, weights[i]);
-        if (row > ROWS_PER_DOUBLING && flow_distance(flow, weights, track->items + (row - ROWS_PER_DOUBLING) * (m + 1) + 1) < 1e-6)
+        if (row > ROWS_PER_DOUBLING &&
+            flow_distance(flow, weights, track->items + (row - ROWS_PER_DOUBLING) * (m + 1) + 1) < 1e-6)
             return SETTLED;
         if (!flow_advance(flow, weights, time, row ? *time * GROWTH : 1e-4 / pace))
             return flow->evaluations <= 0 ? UNSETTLED : LEFT_BALANCE;
@@ -39,7 +41,8 @@ static void find_half_times(const Flow *flow, const Track *track, const Point *e
         double half = (track->items[i] + end->j[k]) / 2;
         if (fabs(half - end->j[k]) < 1e-9 * flow->scales[i - 1])
             continue;
-        for (const double *row = track->items; isnan(half_times[k]) && row + width < track->items + track->count; row += width)
+        for (const double *row = track->items;
+             isnan(half_times[k]) && row + width < track->items + track->count; row += width)
             if ((row[i] - half) * (row[width + i] - half) <= 0)
                 half_times[k] = row[0] + (row[width] - row[0]) * (half - row[i]) / (row[width + i] - row[i]);
     }
@@ -52,7 +55,8 @@ static const char *describe_exit(const Flow *flow, const double *weights, double
     Text text = {0};
     text_add(&text, "the weights run out of the balanced range after %s, at", word_seconds(time / 1000).text);
     for (size_t i = 0; i < LESSER(balance->plastic_count, 6); i++)
-        text_add(&text, "%s %s = %.4g", i ? "," : "", balance->model->projections[balance->plastic[i]].name, weights[i]);
+        text_add(&text, "%s %s = %.4g", i ? "," : "", balance->model->projections[balance->plastic[i]].name,
+                 weights[i]);
     text_add(&text, ": a blow-up or a collapse");
     return text_finish(&text, balance->pool);
 }
@@ -73,7 +77,8 @@ static Point nearest_unstable(const Flow *flow, const Points *found, const doubl
 }
 
 /* `others` and `half_times` may be NULL. */
-static Point find_fixed_point(Flow *flow, const double *start, double share, Points *others, double *half_times) {
+static Point find_fixed_point(Flow *flow, const double *start, double share, Points *others,
+                              double *half_times) {
     const Balance *balance = flow->balance;
     Point point = balance_initial_point(balance);
     flow_place(flow, start, &point);
@@ -101,7 +106,9 @@ static Point find_fixed_point(Flow *flow, const double *start, double share, Poi
     if (!point.exists) {
         point = nearest_unstable(flow, &found, start);
         note = fate == SETTLED ? "the weights come to rest only where balance is lost" : note;
-        point.note = pool_format(balance->pool, "%s; %s", found.count ? "no fixed point is reached" : "no fixed point was found", note);
+        point.note =
+            pool_format(balance->pool, "%s; %s",
+                        found.count ? "no fixed point is reached" : "no fixed point was found", note);
     }
     for (size_t i = 0; others && i < found.count; i++)
         if (found.items[i].j != point.j)
@@ -122,7 +129,9 @@ static void follow_epoch(Flow *flow, double *weights, Prediction *prediction) {
         if (!advanced)
             prediction->course_note = describe_exit(flow, weights, time);
         else if (!point.exists)
-            prediction->course_note = time > 0 ? pool_format(balance->pool, "from %s on there is %s", word_seconds(time / 1000).text, point.note) : point.note;
+            prediction->course_note = time > 0 ? pool_format(balance->pool, "from %s on there is %s",
+                                                             word_seconds(time / 1000).text, point.note)
+                                               : point.note;
         else
             PUSH(prediction->course, point);
     }
@@ -130,7 +139,8 @@ static void follow_epoch(Flow *flow, double *weights, Prediction *prediction) {
 
 Paper paper_predict(const Balance *balance, const Epoch *epochs, size_t epoch_count) {
     const Model *model = balance->model;
-    Paper paper = {.prediction = {.initial = balance_initial_point(balance), .fixed_points = NEW(balance->pool, Point, epoch_count)},
+    Paper paper = {.prediction = {.initial = balance_initial_point(balance),
+                                  .fixed_points = NEW(balance->pool, Point, epoch_count)},
                    .half_times = NEW(balance->pool, double, model->projection_count)};
     for (int k = 0; k < model->projection_count; k++)
         paper.half_times[k] = NAN;
@@ -140,7 +150,8 @@ Paper paper_predict(const Balance *balance, const Epoch *epochs, size_t epoch_co
     flow_weights_of(&flow, &paper.prediction.initial, weights);
     for (size_t e = 0; e < epoch_count; e++) {
         flow_enter(&flow, &epochs[e], share);
-        paper.prediction.fixed_points[e] = find_fixed_point(&flow, weights, share, e + 1 == epoch_count ? &paper.others : NULL, e ? NULL : paper.half_times);
+        paper.prediction.fixed_points[e] = find_fixed_point(
+            &flow, weights, share, e + 1 == epoch_count ? &paper.others : NULL, e ? NULL : paper.half_times);
         flow_enter(&flow, &epochs[e], share);
         follow_epoch(&flow, weights, &paper.prediction);
     }

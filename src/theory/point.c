@@ -1,8 +1,10 @@
 #include "theory/point.h"
 
 Point point_create(Pool *pool, const Model *model) {
-    return (Point){.rates = NEW(pool, double, model->group_count), .gains = NEW(pool, double, (size_t)model->group_count * input_count(model)),
-                   .j = NEW(pool, double, model->projection_count), .currents = NEW(pool, double, model->projection_count)};
+    return (Point){.rates = NEW(pool, double, model->group_count),
+                   .gains = NEW(pool, double, (size_t)model->group_count *input_count(model)),
+                   .j = NEW(pool, double, model->projection_count),
+                   .currents = NEW(pool, double, model->projection_count)};
 }
 
 /* Whether something is on at the epoch's start; also ends the epoch at its next switch. */
@@ -20,10 +22,14 @@ Epoch *epochs_of(Pool *pool, const Model *model, size_t *count) {
         Epoch *epoch = &epochs[*count];
         *epoch = (Epoch){.start = start, .stop = model->duration};
         for (int g = model->population_count; g < model->group_count; g++)
-            epoch->input_rates[g] = is_on(epoch, model->groups[g].start, model->groups[g].stop) ? model->groups[g].rate : 0;
-        for (const Current *current = model->currents; current < model->currents + model->current_count; current++)
-            epoch->injected[current->to] += is_on(epoch, current->start, current->stop) ? current->amplitude : 0;
-        epoch->samples = (int)fmax(round(COURSE_SAMPLES * (epoch->stop - start) / model->duration), LEAST_SAMPLES);
+            epoch->input_rates[g] =
+                is_on(epoch, model->groups[g].start, model->groups[g].stop) ? model->groups[g].rate : 0;
+        for (const Current *current = model->currents; current < model->currents + model->current_count;
+             current++)
+            epoch->injected[current->to] +=
+                is_on(epoch, current->start, current->stop) ? current->amplitude : 0;
+        epoch->samples =
+            (int)fmax(round(COURSE_SAMPLES * (epoch->stop - start) / model->duration), LEAST_SAMPLES);
     }
     return epochs;
 }

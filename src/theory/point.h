@@ -25,8 +25,8 @@ typedef struct {
     bool exists, stable;
     const char *note; /* why it does not exist or is unstable, or what else to know; may be NULL */
     double time;
-    double *rates;    /* of each group */
-    double *gains;    /* [group][input]: how its rate follows slow changes of that input's */
+    double *rates;        /* of each group */
+    double *gains;        /* [group][input]: how its rate follows slow changes of that input's */
     double *j, *currents; /* of each projection */
     /* Fixed points. */
     bool reached;
@@ -45,7 +45,9 @@ typedef struct {
     const char *course_note; /* why the course ends before the run does */
 } Prediction;
 
-static inline size_t input_count(const Model *model) { return (size_t)(model->group_count - model->population_count); }
+static inline size_t input_count(const Model *model) {
+    return (size_t)(model->group_count - model->population_count);
+}
 
 /* p q: the mean number of a cell's synapses from the projection, over N. */
 static inline double projection_density(const Model *model, const ProjectionSpec *spec) {

@@ -13,8 +13,8 @@
 #define PITCH 0.0805
 /* A site of the lattice is the total intensity, and for each class but the first, the share of the classes
  * before it. */
-#define LEVEL_STEP 0.5    /* in log(1 + total / FAINT_NOISE) */
-#define FAINT_NOISE 0.01  /* mV^2/ms */
+#define LEVEL_STEP 0.5   /* in log(1 + total / FAINT_NOISE) */
+#define FAINT_NOISE 0.01 /* mV^2/ms */
 #define SHARE_STEPS 4.0
 #define PATH_MS 200e3 /* of noise that each table is integrated over */
 enum { MOST_STEPS = 4000000, RUN = 8192 };
@@ -38,7 +38,8 @@ struct Responses {
     Table *tables;
 };
 
-/* The same recursion as a synaptic current's. Its sample mean is taken out, which would otherwise shift every table. */
+/* The same recursion as a synaptic current's. Its sample mean is taken out, which would otherwise shift every
+ * table. */
 static float *make_path(const Responses *responses, double tau) {
     float *path = NEW(responses->pool, float, responses->steps);
     Random random = random_stream(random_key(0, DRAW_THEORY_NOISE, ""), (uint64_t)(1000 * tau), 0);
@@ -68,18 +69,26 @@ Responses *responses_create(Pool *pool, const Model *model) {
         responses->class_count += *found == responses->class_count;
         fastest = fmin(fastest, g < model->population_count ? fmin(tau, model->groups[g].neuron.tau_m) : tau);
     }
-    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count; spec++)
-        responses->with_traces |= polynomial_degree(spec->rule.terms[TERM_XPRE_PRE]) >= 0 || polynomial_degree(spec->rule.terms[TERM_XPOST_POST]) >= 0;
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
+         spec++)
+        responses->with_traces |= polynomial_degree(spec->rule.terms[TERM_XPRE_PRE]) >= 0 ||
+                                  polynomial_degree(spec->rule.terms[TERM_XPOST_POST]) >= 0;
     responses->dt = fmax(model->dt, fastest / 10);
     responses->steps = round_up((uint64_t)fmin(PATH_MS / responses->dt + 1, MOST_STEPS), RUN);
     return responses;
 }
 
-int responses_class_of(const Responses *responses, int group) { return responses->classes[group]; }
+int responses_class_of(const Responses *responses, int group) {
+    return responses->classes[group];
+}
 
-void responses_allow(Responses *responses, int tables) { responses->allowance = tables; }
+void responses_allow(Responses *responses, int tables) {
+    responses->allowance = tables;
+}
 
-static double rheobase_of(const Neuron *neuron) { return (fmin(neuron->v_t, neuron->v_th) - neuron->e_l - neuron->delta_t) / neuron->tau_m; }
+static double rheobase_of(const Neuron *neuron) {
+    return (fmin(neuron->v_t, neuron->v_th) - neuron->e_l - neuron->delta_t) / neuron->tau_m;
+}
 
 /* The constant input that would shift V by one standard deviation of its free fluctuations, with a floor. */
 static double spread_of(const Responses *responses, const Neuron *neuron, const double *noise) {
@@ -91,18 +100,30 @@ static double spread_of(const Responses *responses, const Neuron *neuron, const 
 
 static void fill_table(Responses *responses, Table *table) {
     const Neuron *neuron = table->neuron;
-    double noise[MAX_NOISE_CLASSES], spikes[PROBE_CELLS] = {0}, traces[PROBE_CELLS] = {0}, tau = responses->model->tau_stdp, total = FAINT_NOISE * expm1(LEVEL_STEP * table->site[0]);
+    double noise[MAX_NOISE_CLASSES], spikes[PROBE_CELLS] = {0}, traces[PROBE_CELLS] = {0},
+                                     tau = responses->model->tau_stdp,
+                                     total = FAINT_NOISE * expm1(LEVEL_STEP * table->site[0]);
     for (int c = 0; c < responses->class_count; c++) {
-        noise[c] = total * ((c + 1 < responses->class_count ? table->site[c + 1] : SHARE_STEPS) - (c ? table->site[c] : 0)) / SHARE_STEPS;
-        responses->paths[c] = responses->paths[c] ? responses->paths[c] : make_path(responses, responses->taus[c]);
+        noise[c] =
+            total *
+            ((c + 1 < responses->class_count ? table->site[c + 1] : SHARE_STEPS) - (c ? table->site[c] : 0)) /
+            SHARE_STEPS;
+        responses->paths[c] =
+            responses->paths[c] ? responses->paths[c] : make_path(responses, responses->taus[c]);
     }
-    Probes probes = {.membrane = membrane_of(neuron, responses->dt, 0), .with_traces = responses->with_traces, .trace_decay = (float)fmax(1 - responses->dt / tau, 0)};
+    Probes probes = {.membrane = membrane_of(neuron, responses->dt, 0),
+                     .with_traces = responses->with_traces,
+                     .trace_decay = (float)fmax(1 - responses->dt / tau, 0)};
     for (int i = 0; i < PROBE_CELLS; i++) {
-        probes.bias[i] = (float)(probes.membrane.bias + rheobase_of(neuron) + spread_of(responses, neuron, noise) * BEND * sinh(FIRST + PITCH * i));
+        probes.bias[i] = (float)(probes.membrane.bias + rheobase_of(neuron) +
+                                 spread_of(responses, neuron, noise) * BEND * sinh(FIRST + PITCH * i));
         probes.v[i] = (float)neuron->v_re;
     }
     /* Strong noise comes with high rates, which take less time to count. */
-    size_t steps = round_up((uint64_t)((double)responses->steps * fmax(fmin(pow(neuron->v_th - neuron->v_re, 2) / neuron->tau_m / total, 1), 0.05)), RUN);
+    size_t steps =
+        round_up((uint64_t)((double)responses->steps *
+                            fmax(fmin(pow(neuron->v_th - neuron->v_re, 2) / neuron->tau_m / total, 1), 0.05)),
+                 RUN);
     for (size_t first = 0; first < steps; first += RUN) {
         float input[RUN] = {0};
         for (int c = 0; c < responses->class_count; c++) {
@@ -120,12 +141,14 @@ static void fill_table(Responses *responses, Table *table) {
     for (int i = 0; i < PROBE_CELLS; i++) {
         double rate = spikes[i] / ((double)steps * responses->dt);
         table->root_rates[i] = sqrt(rate);
-        table->trace_excess[i] = responses->with_traces && spikes[i] > 0 ? traces[i] / spikes[i] - tau * rate : 0;
+        table->trace_excess[i] =
+            responses->with_traces && spikes[i] > 0 ? traces[i] / spikes[i] - tau * rate : 0;
     }
 }
 
 static bool same_neuron(const Neuron *a, const Neuron *b) {
-    return a->tau_m == b->tau_m && a->e_l == b->e_l && a->v_t == b->v_t && a->delta_t == b->delta_t && a->v_th == b->v_th && a->v_re == b->v_re;
+    return a->tau_m == b->tau_m && a->e_l == b->e_l && a->v_t == b->v_t && a->delta_t == b->delta_t &&
+           a->v_th == b->v_th && a->v_re == b->v_re;
 }
 
 static const Table *table_at(Responses *responses, const Neuron *neuron, const int *site) {
@@ -154,7 +177,8 @@ bool responses_curve(Responses *responses, int population, const double *noise, 
     if (!(total < 1e12))
         return false;
     for (int c = 0; c < responses->class_count; c++) {
-        double place = c ? SHARE_STEPS * before[c] / (total + 1e-100) : log1p(total / FAINT_NOISE) / LEVEL_STEP;
+        double place =
+            c ? SHARE_STEPS * before[c] / (total + 1e-100) : log1p(total / FAINT_NOISE) / LEVEL_STEP;
         site[c] = (int)place;
         fractions[c] = place - site[c];
     }
@@ -172,15 +196,18 @@ bool responses_curve(Responses *responses, int population, const double *noise, 
     return true;
 }
 
-/* A cubic B-spline, which also smooths the tables' counting noise. Above the grid the rate goes on in a line. */
+/* A cubic B-spline, which also smooths the tables' counting noise. Above the grid the rate goes on in a line.
+ */
 Response curve_at(const Curve *curve, double input) {
     double highest = curve->rheobase + curve->spread * BEND * sinh(FIRST + PITCH * (PROBE_CELLS - 3));
-    double z = (fmin(input, highest) - curve->rheobase) / (curve->spread * BEND), place = (asinh(z) - FIRST) / PITCH;
+    double z = (fmin(input, highest) - curve->rheobase) / (curve->spread * BEND),
+           place = (asinh(z) - FIRST) / PITCH;
     if (!(place > -2))
         return (Response){0};
     int first = (int)floor(place) - 1;
     double t = place - floor(place), s = 1 - t, root = 0, root_slope = 0, excess = 0;
-    const double basis[] = {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2), t * t * t / 6};
+    const double basis[] = {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2),
+                            t * t * t / 6};
     const double basis_slope[] = {-s * s / 2, t * (1.5 * t - 2), -s * (1.5 * s - 2), t * t / 2};
     for (int k = 0; k < curve->count; k++) {
         for (int i = GREATER(first, 0); i < first + 4; i++) {

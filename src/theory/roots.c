@@ -18,7 +18,8 @@ static void unpack(const System *system, const double *unknowns, Point *point) {
     const Balance *balance = flow->balance;
     for (size_t i = 0; i < balance->plastic_count; i++)
         point->j[balance->plastic[i]] = unknowns[system->rates + i] * flow->scales[i];
-    (void)balance_solve(balance, flow->epoch, point); /* only for the gains, which it finds even for negative rates */
+    (void)balance_solve(balance, flow->epoch,
+                        point); /* only for the gains, which it finds even for negative rates */
     for (size_t g = 0; g < (size_t)balance->model->group_count; g++)
         point->rates[g] = g < system->rates ? unknowns[g] * RATE_SCALE : flow->epoch->input_rates[g];
 }
@@ -31,7 +32,8 @@ static void residuals(const System *system, const double *unknowns, double *out)
     balance_net_inputs(balance->model, flow->epoch, &flow->work, out, NULL);
     for (size_t i = 0; i < balance->plastic_count; i++) {
         Drift drift = balance_drift(balance, &flow->work, balance->plastic[i]);
-        out[system->rates + i] = isnan(system->held[i]) ? drift.rate_term + drift.covariance_term : flow->work.j[balance->plastic[i]] - system->held[i];
+        out[system->rates + i] = isnan(system->held[i]) ? drift.rate_term + drift.covariance_term
+                                                        : flow->work.j[balance->plastic[i]] - system->held[i];
     }
 }
 
@@ -39,7 +41,8 @@ static void residuals(const System *system, const double *unknowns, double *out)
 static double newton_step(const System *system, double *unknowns) {
     Pool pool = {0};
     size_t n = system->count;
-    double *jacobian = NEW(&pool, double, n * n), *step = NEW(&pool, double, n), *nudged = NEW(&pool, double, n), size = 0;
+    double *jacobian = NEW(&pool, double, n *n), *step = NEW(&pool, double, n),
+           *nudged = NEW(&pool, double, n), size = 0;
     residuals(system, unknowns, step);
     for (size_t column = 0; column < n; column++) {
         double before = unknowns[column], nudge = 1e-7 * fmax(fabs(before), 1);
@@ -76,8 +79,9 @@ static bool find_eigenvalues(const System *system, Point *point, Pool *scratch) 
     for (size_t i = 0; i < m; i++)
         if (isnan(system->held[i]))
             index[loose++] = i;
-    double *weights = NEW(scratch, double, m), *above = NEW(scratch, double, m), *below = NEW(scratch, double, m);
-    double *jacobian = NEW(scratch, double, loose * loose);
+    double *weights = NEW(scratch, double, m), *above = NEW(scratch, double, m),
+           *below = NEW(scratch, double, m);
+    double *jacobian = NEW(scratch, double, loose *loose);
     for (size_t column = 0; column < loose; column++) {
         double nudge = 1e-6 * flow->scales[index[column]];
         for (int sign = -1; sign <= 1; sign += 2) {
@@ -107,7 +111,8 @@ static Point judge_root(const System *system, const double *unknowns, Pool *scra
     const Model *model = balance->model;
     Point point = balance_initial_point(balance);
     unpack(system, unknowns, &point);
-    double *rates = pool_copy(scratch, point.rates, (size_t)model->group_count, sizeof *rates), lowest = INFINITY, highest = 0;
+    double *rates = pool_copy(scratch, point.rates, (size_t)model->group_count, sizeof *rates),
+           lowest = INFINITY, highest = 0;
     for (size_t a = 0; a < system->rates; a++) {
         lowest = fmin(lowest, rates[a]);
         highest = fmax(highest, fabs(rates[a]));
@@ -119,10 +124,12 @@ static Point judge_root(const System *system, const double *unknowns, Pool *scra
     point.exists &= lowest > 1e-8 || highest < 1e-12;
     for (size_t i = 0; i < balance->plastic_count; i++) {
         double j = point.j[balance->plastic[i]];
-        point.exists &= fabs(rule_clip(&model->projections[balance->plastic[i]].rule, j) - j) <= 1e-9 * system->flow->scales[i];
+        point.exists &= fabs(rule_clip(&model->projections[balance->plastic[i]].rule, j) - j) <=
+                        1e-9 * system->flow->scales[i];
     }
     point.exists = point.exists && find_eigenvalues(system, &point, scratch);
-    if (point.exists && point.stable && point.eigenvalue_count && creal(point.eigenvalues[0]) > eigenvalue_noise(&point)) {
+    if (point.exists && point.stable && point.eigenvalue_count &&
+        creal(point.eigenvalues[0]) > eigenvalue_noise(&point)) {
         point.stable = false;
         point.note = "the weights move away from it";
     }
@@ -170,9 +177,11 @@ void roots_search(Flow *flow, const double *around, Points *found) {
     size_t m = flow->balance->plastic_count;
     double weights[MOST_WEIGHTS];
     for (int start = 0; start < STARTS && m <= MOST_WEIGHTS && flow->evaluations > 0; start++) {
-        /* Multiples of irrational numbers spread evenly: here over factors from 1/20 to 20, a quarter negative. */
+        /* Multiples of irrational numbers spread evenly: here over factors from 1/20 to 20, a quarter
+         * negative. */
         for (size_t i = 0; i < m; i++) {
-            double place = fmod(0.5 + start * sqrt(2 + 3 * (double)i), 1), sign = (start >> i % 3) % 4 == 3 ? -1 : 1;
+            double place = fmod(0.5 + start * sqrt(2 + 3 * (double)i), 1),
+                   sign = (start >> i % 3) % 4 == 3 ? -1 : 1;
             weights[i] = sign * copysign(flow->scales[i], around[i]) * exp(6 * place - 3);
         }
         Point point = roots_find(flow, start ? weights : around);

@@ -7,15 +7,21 @@ typedef struct {
 } Times;
 
 static double complex transfer(const Times *times, double omega) {
-    return (1 + I * omega * times->tau_a) * (1 - I * omega * times->tau_b) / (1 + omega * omega * times->tau_x * times->tau_x);
+    return (1 + I * omega * times->tau_a) * (1 - I * omega * times->tau_b) /
+           (1 + omega * omega * times->tau_x * times->tau_x);
 }
 
-static double jitter_filter(double jitter, double omega) { return exp(-omega * omega * jitter * jitter); }
+static double jitter_filter(double jitter, double omega) {
+    return exp(-omega * omega * jitter * jitter);
+}
 
-/* From 0 to infinity. GSL's best estimate stands even where it misses this tolerance, which is far tighter than needed. */
-static double integrate(double (*integrand)(double, void *), Times *times, gsl_integration_workspace *workspace) {
+/* From 0 to infinity. GSL's best estimate stands even where it misses this tolerance, which is far tighter
+ * than needed. */
+static double integrate(double (*integrand)(double, void *), Times *times,
+                        gsl_integration_workspace *workspace) {
     double value = 0, error = 0;
-    (void)gsl_integration_qagiu(&(gsl_function){integrand, times}, 0, 1e-11, 1e-9, workspace->limit, workspace, &value, &error);
+    (void)gsl_integration_qagiu(&(gsl_function){integrand, times}, 0, 1e-11, 1e-9, workspace->limit,
+                                workspace, &value, &error);
     return value;
 }
 
@@ -28,7 +34,8 @@ static double pairing_integrand(double u, void *parameters) {
 
 /* E[max(z + noise, 0)] for Gaussian noise. */
 static double soft_ramp(double z, double sd) {
-    return sd == 0 ? fmax(z, 0) : z * erfc(-z / sd / M_SQRT2) / 2 + sd * exp(-z * z / (2 * sd * sd)) / sqrt(2 * M_PI);
+    return sd == 0 ? fmax(z, 0)
+                   : z * erfc(-z / sd / M_SQRT2) / 2 + sd * exp(-z * z / (2 * sd * sd)) / sqrt(2 * M_PI);
 }
 
 /* The chance that two spikes `lag` apart, each then jittered, fall in one window. */
@@ -48,16 +55,19 @@ static size_t factor_index(const Model *model, int projection, int term) {
     return ((size_t)projection * PAIRINGS + (size_t)(term - FIRST_PAIRING)) * input_count(model);
 }
 
-static void find_pairing_factors(Spectra *spectra, int k, Times times, size_t x, gsl_integration_workspace *workspace) {
+static void find_pairing_factors(Spectra *spectra, int k, Times times, size_t x,
+                                 gsl_integration_workspace *workspace) {
     const Model *model = spectra->model;
     const ProjectionSpec *spec = &model->projections[k];
     for (int term = FIRST_PAIRING; term < TERM_COUNT; term++) {
         /* One cell of a layer is Poisson, however correlated it is with the others. */
-        if (polynomial_degree(spec->rule.terms[term]) < 0 || (term == TERM_XPRE_PRE && spec->from >= model->population_count))
+        if (polynomial_degree(spec->rule.terms[term]) < 0 ||
+            (term == TERM_XPRE_PRE && spec->from >= model->population_count))
             continue;
         times.tau_a = model->groups[trace_is_post(term) ? spec->to : spec->from].tau_syn;
         times.tau_b = model->groups[spike_is_post(term) ? spec->to : spec->from].tau_syn;
-        spectra->pairing_factors[factor_index(model, k, term) + x] = integrate(pairing_integrand, &times, workspace);
+        spectra->pairing_factors[factor_index(model, k, term) + x] =
+            integrate(pairing_integrand, &times, workspace);
     }
 }
 
@@ -80,10 +90,12 @@ Spectra spectra_create(Pool *pool, const Model *model) {
     return spectra;
 }
 
-double spectra_pairing(const Spectra *spectra, int projection, int term, const double *rates, const double *pre_gains, const double *post_gains) {
+double spectra_pairing(const Spectra *spectra, int projection, int term, const double *rates,
+                       const double *pre_gains, const double *post_gains) {
     const Model *model = spectra->model;
     const double *factors = spectra->pairing_factors + factor_index(model, projection, term);
-    const double *trace_gains = trace_is_post(term) ? post_gains : pre_gains, *spike_gains = spike_is_post(term) ? post_gains : pre_gains;
+    const double *trace_gains = trace_is_post(term) ? post_gains : pre_gains,
+                 *spike_gains = spike_is_post(term) ? post_gains : pre_gains;
     double sum = 0;
     for (int g = model->population_count, x = 0; g < model->group_count; g++, x++)
         sum += model->groups[g].correlation * rates[g] * trace_gains[x] * spike_gains[x] * factors[x];
@@ -101,14 +113,17 @@ double complex spectra_cross(const Spectra *spectra, const Point *point, int a, 
     double complex sum = 0;
     for (int g = model->population_count; g < model->group_count; g++) {
         const Group *input = &model->groups[g];
-        Times times = {.tau_a = model->groups[a].tau_syn, .tau_b = model->groups[b].tau_syn, .tau_x = input->tau_syn};
-        double power = point->rates[g] * (input->correlation * jitter_filter(input->jitter, omega) + 1.0 / input->size);
+        Times times = {
+            .tau_a = model->groups[a].tau_syn, .tau_b = model->groups[b].tau_syn, .tau_x = input->tau_syn};
+        double power =
+            point->rates[g] * (input->correlation * jitter_filter(input->jitter, omega) + 1.0 / input->size);
         sum += gain_product(model, point, a, b, g) * power * transfer(&times, omega);
     }
     return sum;
 }
 
-double spectra_covariance(const Spectra *spectra, const Point *point, int a, int b, CovarianceKind kind, double fano) {
+double spectra_covariance(const Spectra *spectra, const Point *point, int a, int b, CovarianceKind kind,
+                          double fano) {
     const Model *model = spectra->model;
     double sum = 0;
     for (int g = model->population_count; g < model->group_count; g++) {

@@ -16,7 +16,8 @@ void theory_create(Theory *theory, const Model *model, bool finite_size) {
 
 void theory_add_finite_size(Theory *theory) {
     theory->has_finite_size = true;
-    theory->finite = finite_predict(&theory->pool, &theory->spectra, theory->epochs, theory->epoch_count, &theory->paper.prediction.initial);
+    theory->finite = finite_predict(&theory->pool, &theory->spectra, theory->epochs, theory->epoch_count,
+                                    &theory->paper.prediction.initial);
 }
 
 void theory_free(Theory *theory) {

@@ -1,4 +1,5 @@
-/* Both theories for one model. This folder knows neither MPI nor HDF5. The caller turns GSL's error handler off. */
+/* Both theories for one model. This folder knows neither MPI nor HDF5. The caller turns GSL's error handler
+ * off. */
 #pragma once
 
 #include "base/text.h"
@@ -34,4 +35,5 @@ void theory_add_text(const Theory *theory, Text *text);
 
 /* Members for a point's rates, and for a matrix of covariances. */
 void json_rates(Text *json, const char *key, const Model *model, const double *rates);
-void json_covariances(Text *json, const char *key, const Theory *theory, const Point *point, CovarianceKind kind);
+void json_covariances(Text *json, const char *key, const Theory *theory, const Point *point,
+                      CovarianceKind kind);

@@ -3,14 +3,16 @@
 #include "theory/nodes.h"
 #include "theory/theory.h"
 
-static void add_by_population(Text *json, const char *key, const Model *model, const double *values, double scale) {
+static void add_by_population(Text *json, const char *key, const Model *model, const double *values,
+                              double scale) {
     json_open(json, key, '{');
     for (int a = 0; a < model->population_count; a++)
         json_number(json, model->groups[a].name, values[a] * scale);
     json_close(json, '}');
 }
 
-static void add_by_projection(Text *json, const char *key, const Model *model, const double *values, double scale, bool plastic_only) {
+static void add_by_projection(Text *json, const char *key, const Model *model, const double *values,
+                              double scale, bool plastic_only) {
     json_open(json, key, '{');
     for (int k = 0; k < model->projection_count; k++)
         if (!plastic_only || is_plastic(&model->projections[k]))
@@ -18,9 +20,12 @@ static void add_by_projection(Text *json, const char *key, const Model *model, c
     json_close(json, '}');
 }
 
-void json_rates(Text *json, const char *key, const Model *model, const double *rates) { add_by_population(json, key, model, rates, 1000); }
+void json_rates(Text *json, const char *key, const Model *model, const double *rates) {
+    add_by_population(json, key, model, rates, 1000);
+}
 
-void json_covariances(Text *json, const char *key, const Theory *theory, const Point *point, CovarianceKind kind) {
+void json_covariances(Text *json, const char *key, const Theory *theory, const Point *point,
+                      CovarianceKind kind) {
     const Model *model = theory->model;
     json_open(json, key, '{');
     for (int a = 0; a < model->population_count; a++) {
@@ -89,12 +94,14 @@ static void add_point(Text *json, const char *key, const Theory *theory, const P
 
 typedef enum { OF_TIME, OF_RATE, OF_WEIGHT, OF_COVARIANCE } Series;
 
-static void add_series(Text *json, const char *key, const Theory *theory, const Prediction *prediction, Series series, int a, int b) {
+static void add_series(Text *json, const char *key, const Theory *theory, const Prediction *prediction,
+                       Series series, int a, int b) {
     json_open(json, key, '[');
     for (size_t i = 0; i < prediction->course.count; i++) {
         const Point *point = &prediction->course.items[i];
         if (series == OF_COVARIANCE)
-            json_number(json, NULL, spectra_covariance(&theory->spectra, point, a, b, COVARIANCE_IN_WINDOW, 1));
+            json_number(json, NULL,
+                        spectra_covariance(&theory->spectra, point, a, b, COVARIANCE_IN_WINDOW, 1));
         else if (series == OF_WEIGHT)
             json_number(json, NULL, point->j[a]);
         else
@@ -116,7 +123,8 @@ static void add_course(Text *json, const Theory *theory, const Prediction *predi
     json_close(json, '}');
     json_open(json, "j", '{');
     for (size_t i = 0; i < theory->balance.plastic_count; i++)
-        add_series(json, model->projections[theory->balance.plastic[i]].name, theory, prediction, OF_WEIGHT, theory->balance.plastic[i], 0);
+        add_series(json, model->projections[theory->balance.plastic[i]].name, theory, prediction, OF_WEIGHT,
+                   theory->balance.plastic[i], 0);
     json_close(json, '}');
     json_open(json, "covariance_in_window", '{');
     for (int a = 0; a < model->population_count && model->population_count <= MOST_PAIRED; a++) {

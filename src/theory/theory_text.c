@@ -1,7 +1,8 @@
 /* The theory for reading. */
 #include "theory/theory.h"
 
-static void add_populations(Text *text, const char *label, const Model *model, const double *values, double scale) {
+static void add_populations(Text *text, const char *label, const Model *model, const double *values,
+                            double scale) {
     text_add(text, "    %-22s", label);
     for (int a = 0; a < model->population_count; a++)
         text_add(text, "%s%s %.5g", a ? ", " : "", model->groups[a].name, values[a] * scale + 0.0);
@@ -11,12 +12,14 @@ static void add_populations(Text *text, const char *label, const Model *model, c
 static void add_weights(Text *text, const Theory *theory, const Point *point) {
     for (size_t i = 0; i < theory->balance.plastic_count; i++) {
         int k = theory->balance.plastic[i];
-        text_add(text, "    %-22s%s %.6g", i ? "" : "mean j (mV)", theory->model->projections[k].name, point->j[k]);
+        text_add(text, "    %-22s%s %.6g", i ? "" : "mean j (mV)", theory->model->projections[k].name,
+                 point->j[k]);
         Drift drift = balance_drift(&theory->balance, point, k);
         if (point->node_rates)
             text_add(text, "; cov(j, r_pre) %.4g mV Hz", 1000 * point->j_rate_covariance[k]);
         else if (!point->eigenvalues)
-            text_add(text, "; dj/dt %.4g mV/s from rates, %.4g from covariances", 1000 * drift.rate_term, 1000 * drift.covariance_term + 0.0);
+            text_add(text, "; dj/dt %.4g mV/s from rates, %.4g from covariances", 1000 * drift.rate_term,
+                     1000 * drift.covariance_term + 0.0);
         text_add(text, "\n");
     }
 }
@@ -24,7 +27,8 @@ static void add_weights(Text *text, const Theory *theory, const Point *point) {
 static void add_point(Text *text, const char *title, const Theory *theory, const Point *point) {
     const Model *model = theory->model;
     const char *verdict = point->stable ? "stable" : "unstable";
-    text_add(text, "  %s: %s%s%s\n", title, point->exists ? verdict : "none", point->note ? "; " : "", point->note ? point->note : "");
+    text_add(text, "  %s: %s%s%s\n", title, point->exists ? verdict : "none", point->note ? "; " : "",
+             point->note ? point->note : "");
     if (!point->exists)
         return;
     add_populations(text, "rates (Hz)", model, point->rates, 1000);
@@ -41,7 +45,8 @@ static void add_point(Text *text, const char *title, const Theory *theory, const
     text_add(text, " (in %g ms windows)\n", model->window);
     for (size_t i = 0; i < point->eigenvalue_count; i++) {
         text_add(text, i ? ", " : "    eigenvalues (1/s)     ");
-        text_add(text, cimag(point->eigenvalues[i]) == 0 ? "%.4g" : "%.4g%+.4gi", 1000 * creal(point->eigenvalues[i]), 1000 * cimag(point->eigenvalues[i]));
+        text_add(text, cimag(point->eigenvalues[i]) == 0 ? "%.4g" : "%.4g%+.4gi",
+                 1000 * creal(point->eigenvalues[i]), 1000 * cimag(point->eigenvalues[i]));
     }
     text_add(text, "%s", point->eigenvalue_count ? "\n" : "");
 }
@@ -55,7 +60,8 @@ static void add_course(Text *text, const Theory *theory, const Prediction *predi
     for (size_t i = 0; i < theory->balance.plastic_count; i++)
         text_add(text, " %7s (mV)", model->projections[theory->balance.plastic[i]].name);
     for (size_t row = 0, rows = LESSER(prediction->course.count - 1, ROWS); row <= rows; row++) {
-        const Point *point = &prediction->course.items[rows ? row * (prediction->course.count - 1) / rows : 0];
+        const Point *point =
+            &prediction->course.items[rows ? row * (prediction->course.count - 1) / rows : 0];
         text_add(text, "\n    %10.5g", point->time / 1000);
         for (int a = 0; a < model->population_count; a++)
             text_add(text, " %12.4g", 1000 * point->rates[a]);
@@ -74,7 +80,10 @@ static void add_prediction(Text *text, const Theory *theory, const Prediction *p
     Pool pool = {0};
     for (size_t e = 0; e < theory->epoch_count; e++) {
         const Epoch *epoch = &theory->epochs[e];
-        add_point(text, theory->epoch_count == 1 ? "Fixed point" : pool_format(&pool, "Fixed point from %g to %g s", epoch->start / 1000, epoch->stop / 1000),
+        add_point(text,
+                  theory->epoch_count == 1 ? "Fixed point"
+                                           : pool_format(&pool, "Fixed point from %g to %g s",
+                                                         epoch->start / 1000, epoch->stop / 1000),
                   theory, &prediction->fixed_points[e]);
     }
     pool_free(&pool);
@@ -86,11 +95,13 @@ void theory_add_text(const Theory *theory, Text *text) {
     const Model *model = theory->model;
     text_add(text, "The paper's theory (N -> infinity)\n");
     if (theory->balance.leak)
-        text_add(text, "  W is singular, so the time course gives the cells a finite gain along its null space.\n");
+        text_add(text,
+                 "  W is singular, so the time course gives the cells a finite gain along its null space.\n");
     add_prediction(text, theory, &theory->paper.prediction);
     for (int k = 0; k < model->projection_count; k++)
         if (!isnan(theory->paper.half_times[k]))
-            text_add(text, "  Half time of %s: %.4g s\n", model->projections[k].name, theory->paper.half_times[k] / 1000);
+            text_add(text, "  Half time of %s: %.4g s\n", model->projections[k].name,
+                     theory->paper.half_times[k] / 1000);
     for (size_t i = 0; i < theory->paper.others.count; i++)
         add_point(text, "Another fixed point", theory, &theory->paper.others.items[i]);
     if (!theory->has_finite_size)

@@ -39,7 +39,9 @@ def build(model):
         equations += "".join(f"dI_{b}/dt = -I_{b}/({tau}*ms) : 1\n" for b, tau in model["tau_syn"].items())
         equations += "dx/dt = -x/(200*ms) : 1" if name in traced else ""
         reset = "v = -75; x += 1" if name in traced else "v = -75"
-        groups[name] = b2.NeuronGroup(group["cells"], equations, threshold="v >= -50", reset=reset, method="euler")
+        groups[name] = b2.NeuronGroup(
+            group["cells"], equations, threshold="v >= -50", reset=reset, method="euler"
+        )
         groups[name].v = "-75 + 20*rand()"
     for name, layer in model["inputs"].items():
         groups[name] = b2.PoissonGroup(layer["cells"], layer["hz"] * b2.Hz)
@@ -50,7 +52,9 @@ def build(model):
         gain = 1 / (math.sqrt(size) * model["tau_syn"][source])
         if "plasticity" in projection:
             pre, post = rule_code(projection["plasticity"], size, j)
-            made = b2.Synapses(*ends, "w : 1", on_pre=f"I_{source}_post += {gain}*w\n{pre}", on_post=post, name=name)
+            made = b2.Synapses(
+                *ends, "w : 1", on_pre=f"I_{source}_post += {gain}*w\n{pre}", on_post=post, name=name
+            )
         else:
             made = b2.Synapses(*ends, on_pre=f"I_{source}_post += {gain * j}", name=name)
         made.connect(p=projection["p"])
@@ -61,7 +65,12 @@ def build(model):
 
 
 def main():
-    model, precision, threads, folder = json.loads(sys.argv[1]), sys.argv[2], int(sys.argv[3]), Path(sys.argv[4])
+    model, precision, threads, folder = (
+        json.loads(sys.argv[1]),
+        sys.argv[2],
+        int(sys.argv[3]),
+        Path(sys.argv[4]),
+    )
     b2.set_device("cpp_standalone", build_on_run=False)
     b2.prefs.core.default_float_dtype = np.dtype(precision).type
     b2.prefs.devices.cpp_standalone.openmp_threads = 0 if threads == 1 else threads
@@ -76,8 +85,12 @@ def main():
             b2.device.insert_code("main", f"brian::{name}.clear();")
     b2.device.build(directory=str(folder), run=False)
     started = time.perf_counter()
-    subprocess.run(["/usr/bin/time", "-f", "%M", "-o", "peak", "./main", "--results_dir", "results/"],
-                   cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(
+        ["/usr/bin/time", "-f", "%M", "-o", "peak", "./main", "--results_dir", "results/"],
+        cwd=folder,
+        check=True,
+        stdout=subprocess.DEVNULL,
+    )
     wall = time.perf_counter() - started
     loop = float((folder / "results/last_run_info.txt").read_text().split()[0])
     rates = {}
@@ -85,7 +98,17 @@ def main():
         counts = next((folder / "results").glob(f"_array_{monitors[name].name}_count_*"))
         rates[name] = float(np.fromfile(counts, np.int32).mean()) / model["seconds"]
     peak = 1024 * int((folder / "peak").read_text())
-    print(json.dumps({"version": b2.__version__, "loop": loop, "construction": wall - loop, "peak": peak, "rates": rates}))
+    print(
+        json.dumps(
+            {
+                "version": b2.__version__,
+                "loop": loop,
+                "construction": wall - loop,
+                "peak": peak,
+                "rates": rates,
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

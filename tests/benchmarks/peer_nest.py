@@ -36,18 +36,38 @@ def main():
     nest.verbosity = nest.VerbosityLevel.ERROR
     started = time.perf_counter()
     nest.set(resolution=0.1, local_num_threads=int(sys.argv[2]))
-    cell = {"C_m": 1.0, "g_L": 1 / 15, "E_L": -72.0, "V_th": -55.0, "Delta_T": 1.0, "V_peak": -50.0,
-            "V_reset": -75.0, "a": 0.0, "b": 0.0, "t_ref": 0.0, "tau_minus": 200.0,
-            "tau_syn_ex": model["tau_syn"]["e"], "tau_syn_in": model["tau_syn"]["i"]}
+    cell = {
+        "C_m": 1.0,
+        "g_L": 1 / 15,
+        "E_L": -72.0,
+        "V_th": -55.0,
+        "Delta_T": 1.0,
+        "V_peak": -50.0,
+        "V_reset": -75.0,
+        "a": 0.0,
+        "b": 0.0,
+        "t_ref": 0.0,
+        "tau_minus": 200.0,
+        "tau_syn_ex": model["tau_syn"]["e"],
+        "tau_syn_in": model["tau_syn"]["i"],
+    }
     groups = {}
     for name, group in model["populations"].items():
-        groups[name] = nest.Create("aeif_psc_exp", group["cells"], {**cell, "V_m": nest.random.uniform(-75, -55)})
+        groups[name] = nest.Create(
+            "aeif_psc_exp", group["cells"], {**cell, "V_m": nest.random.uniform(-75, -55)}
+        )
     for name, layer in model["inputs"].items():
         groups[name] = nest.Create("parrot_neuron", layer["cells"])
-        nest.Connect(nest.Create("poisson_generator", params={"rate": layer["hz"]}), groups[name], syn_spec={"delay": 0.1})
+        nest.Connect(
+            nest.Create("poisson_generator", params={"rate": layer["hz"]}),
+            groups[name],
+            syn_spec={"delay": 0.1},
+        )
     for projection in model["projections"].values():
         wiring = {"rule": "pairwise_bernoulli", "p": projection["p"]}
-        nest.Connect(groups[projection["from"]], groups[projection["to"]], wiring, synapse_spec(model, projection))
+        nest.Connect(
+            groups[projection["from"]], groups[projection["to"]], wiring, synapse_spec(model, projection)
+        )
     recorders = {name: nest.Create("spike_recorder") for name in groups}
     for name, recorder in recorders.items():
         nest.Connect(groups[name], recorder, syn_spec={"delay": 0.1})
@@ -56,9 +76,21 @@ def main():
     nest.Run(1000 * model["seconds"])
     loop = time.perf_counter() - built
     nest.Cleanup()
-    rates = {name: recorders[name].n_events / len(groups[name]) / model["seconds"] for name in model["populations"]}
+    rates = {
+        name: recorders[name].n_events / len(groups[name]) / model["seconds"] for name in model["populations"]
+    }
     peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps({"version": nest.__version__, "loop": loop, "construction": built - started, "peak": peak, "rates": rates}))
+    print(
+        json.dumps(
+            {
+                "version": nest.__version__,
+                "loop": loop,
+                "construction": built - started,
+                "peak": peak,
+                "rates": rates,
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

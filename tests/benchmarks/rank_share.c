@@ -22,7 +22,8 @@ static bool read_model(Model *model, int argc, char **argv, Error *error) {
             tree_assign(&pool, root, argv[i], error);
     bool read = error_none(error) && model_read(model, root, error);
     pool_free(&pool);
-    return read && (argc >= 4 + model->population_count || FAIL(error, STATUS_BAD_INPUT, "a rate is missing"));
+    return read &&
+           (argc >= 4 + model->population_count || FAIL(error, STATUS_BAD_INPUT, "a rate is missing"));
 }
 
 static void stand_in_for_ranks(Network *network, Input *stand_ins) {
@@ -33,7 +34,8 @@ static void stand_in_for_ranks(Network *network, Input *stand_ins) {
         population->fired.count = 0;
         for (size_t i = 0; i < spikes->count; i += spikes_run_length(spikes, i))
             if (slice_has(population->slice, spikes->items[i]))
-                population->fired.items[population->fired.count++] = spikes->items[i] - population->slice.first;
+                population->fired.items[population->fired.count++] =
+                    spikes->items[i] - population->slice.first;
     }
 }
 
@@ -48,7 +50,10 @@ int main(int argc, char **argv) {
     static Group groups[MAX_POPULATIONS];
     static Input stand_ins[MAX_POPULATIONS];
     for (int g = 0; g < model.population_count; g++) {
-        groups[g] = (Group){.name = model.groups[g].name, .size = model.groups[g].size, .rate = strtod(argv[4 + g], NULL) / 1000, .stop = INFINITY};
+        groups[g] = (Group){.name = model.groups[g].name,
+                            .size = model.groups[g].size,
+                            .rate = strtod(argv[4 + g], NULL) / 1000,
+                            .stop = INFINITY};
         input_create(&stand_ins[g], &model, &groups[g]);
     }
     Network network;
@@ -70,7 +75,8 @@ int main(int argc, char **argv) {
         clock_lap(&mark, &plastic);
     }
     double seconds = model_time(&model, steps) / 1000;
-    printf("{\"construction\": %.3g, \"cells\": %.4g, \"inputs\": %.4g, \"static_delivery\": %.4g, \"plastic_delivery\": %.4g}\n",
+    printf("{\"construction\": %.3g, \"cells\": %.4g, \"inputs\": %.4g, \"static_delivery\": %.4g, "
+           "\"plastic_delivery\": %.4g}\n",
            build, cells / seconds, inputs / seconds, fixed / seconds, plastic / seconds);
     network_free(&network);
     model_free(&model);

@@ -3,8 +3,9 @@
 import json
 import math
 
-import support
 from compare import table
+
+import support
 
 RATES = {"e": 5.8, "i": 15.5}
 # A recursive-doubling allgather on a fast network: a latency for each round, and every slot once over the wire.
@@ -22,15 +23,43 @@ def exchange_seconds(size, ranks):
 def rows(name, size):
     model = support.model_file(name, None)
     for ranks in 16, 64, 256, 1024:
-        plan = json.loads(support.poise("plan", model, f"--ranks={ranks}", "--json", settings={"size": size}).stdout)
+        plan = json.loads(
+            support.poise("plan", model, f"--ranks={ranks}", "--json", settings={"size": size}).stdout
+        )
         if plan["bytes_per_rank"] > MOST_BYTES:
             continue
         steps = 8000 if size < 10**6 else 1000
-        share = json.loads(support.call([support.BUILD / "tests/rank_share", model, ranks, steps, *RATES.values(), f"size={size}"]).stdout)
+        share = json.loads(
+            support.call(
+                [support.BUILD / "tests/rank_share", model, ranks, steps, *RATES.values(), f"size={size}"]
+            ).stdout
+        )
         built, exchange = share.pop("construction"), exchange_seconds(size, ranks)
-        yield [size, name, ranks, f"{built:.2g}", *(f"{seconds:.2g}" for seconds in share.values()), f"{exchange:.2g}", f"{sum(share.values()) + exchange:.2g}"]
+        yield [
+            size,
+            name,
+            ranks,
+            f"{built:.2g}",
+            *(f"{seconds:.2g}" for seconds in share.values()),
+            f"{exchange:.2g}",
+            f"{sum(share.values()) + exchange:.2g}",
+        ]
 
 
 if __name__ == "__main__":
-    table("Seconds per model second", ["N", "Model", "Ranks", "Construction (s)", "Cells", "Inputs", "Static", "Plastic", "Exchange (modelled)", "Estimate"],
-          (row for size in (10**5, 10**6) for name in ("static", "kohonen") for row in rows(name, size)))
+    table(
+        "Seconds per model second",
+        [
+            "N",
+            "Model",
+            "Ranks",
+            "Construction (s)",
+            "Cells",
+            "Inputs",
+            "Static",
+            "Plastic",
+            "Exchange (modelled)",
+            "Estimate",
+        ],
+        (row for size in (10**5, 10**6) for name in ("static", "kohonen") for row in rows(name, size)),
+    )

@@ -11,7 +11,13 @@ from support import MODELS, check, datasets, poise, run, theory
 
 
 def test_run_prints_and_stores_what_check_gives(out):
-    printed = poise("run", MODELS / "kohonen.yaml", "-o", out, settings={"size": 4000, "duration": "5 s", "record.spikes": []}).stdout
+    printed = poise(
+        "run",
+        MODELS / "kohonen.yaml",
+        "-o",
+        out,
+        settings={"size": 4000, "duration": "5 s", "record.spikes": []},
+    ).stdout
     assert printed.endswith(poise("check", out, "--no-finite-size").stdout)
     assert "`poise check` adds it" in printed and "still moving" in printed and "not a prediction" in printed
     stored = json.loads(datasets(out)["theory/predictions"].item())
@@ -24,16 +30,30 @@ def test_run_prints_and_stores_what_check_gives(out):
 def test_the_gap_to_the_papers_theory_shrinks_as_n_grows(tmp_path):
     gaps = []
     for size in 1500, 6000, 24000:
-        result = run("static", tmp_path / f"{size}.h5", settings={"size": size, "duration": "3 s", "analysis.burn_in": "0.5 s"})
+        result = run(
+            "static",
+            tmp_path / f"{size}.h5",
+            settings={"size": size, "duration": "3 s", "analysis.burn_in": "0.5 s"},
+        )
         gaps.append(-check(result, "--no-finite-size")["rows"]["rate", "i"]["gap"])
     assert gaps[0] > 1.4 * gaps[1] > 1.4**2 * gaps[2] > 0
 
 
 def test_a_network_that_oscillates_disagrees(out):
     # Slow inhibition breaks the asynchronous state, which the balance equations cannot see.
-    run("static", out, settings={"size": 3000, "duration": "6 s", "populations.i.tau_syn": "40 ms", "populations.e.tau_syn": "2 ms", "limits.max_rate": "10 kHz"})
+    run(
+        "static",
+        out,
+        settings={
+            "size": 3000,
+            "duration": "6 s",
+            "populations.i.tau_syn": "40 ms",
+            "populations.e.tau_syn": "2 ms",
+            "limits.max_rate": "10 kHz",
+        },
+    )
     report = check(out, expect=4)
-    assert report["verdict"] == report["rows"]["rate", "e"]["verdict"] == "disagrees"
+    assert report["verdict"] == report["rows"]["rate", "i"]["verdict"] == "disagrees"
 
 
 def test_a_short_run_is_not_judged(out):
@@ -42,7 +62,9 @@ def test_a_short_run_is_not_judged(out):
 
 
 def test_homeostasis_is_explained_by_measured_values_and_predicted_by_the_finite_size_theory(out):
-    report = check(run("static", out, settings=paper(j_ei=-250, size=5000, seconds=30, ei=homeostatic(0.005))))
+    report = check(
+        run("static", out, settings=paper(j_ei=-250, size=5000, seconds=30, ei=homeostatic(0.005)))
+    )
     weight, parts = report["rows"]["j", "ei"], report["from_measured_values"]["e"]
     assert weight["finite_size"] == pytest.approx(weight["simulated"], rel=0.04)
     assert weight["paper"] == pytest.approx(-119.7, abs=1) and weight["simulated"] < -150
@@ -58,6 +80,20 @@ def test_finite_size_rates_match_brian2(size, rates):
     assert np.dot(distribution["share"], distribution["rates"]["e"]) == pytest.approx(state["rates"]["e"])
 
 
+def test_finite_size_holds_where_noise_is_weak(out):
+    settings = {
+        "size": 8000,
+        "duration": "4 s",
+        "analysis.burn_in": "0.5 s",
+        "inputs.x.rate": "6 Hz",
+        "projections.ex.j": 160,
+        "neuron.tau_m": "13 ms",
+    }
+    rate = check(run("static", out, settings=settings))["rows"]["rate", "e"]
+    assert rate["finite_size"] == pytest.approx(rate["simulated"], rel=0.04)
+    assert rate["paper"] > 1.15 * rate["simulated"]
+
+
 def test_finite_size_tends_to_the_papers_theory():
     found = theory("static", settings={"size": 10**8})
     assert found["finite_size"]["initial"]["rates"] == pytest.approx(found["initial"]["rates"], rel=0.002)
@@ -65,7 +101,9 @@ def test_finite_size_tends_to_the_papers_theory():
 
 @pytest.mark.parametrize(("start", "authors"), [(-250, -171), (-55, -76)])
 def test_finite_size_finds_the_authors_homeostatic_end_points(start, authors):
-    end = theory("static", settings=paper(j_ei=start, size=15000, ei=homeostatic(0.001)))["finite_size"]["fixed_point"]
+    end = theory("static", settings=paper(j_ei=start, size=15000, ei=homeostatic(0.001)))["finite_size"][
+        "fixed_point"
+    ]
     assert end["j"]["ei"] == pytest.approx(authors, rel=0.04)
 
 
@@ -73,7 +111,14 @@ def test_finite_size_is_deterministic_and_ignores_the_seed():
     assert theory("static")["finite_size"] == theory("static", settings={"seed": 9})["finite_size"]
 
 
-@pytest.mark.parametrize(("settings", "words"), [(paper(c=0.9), "correlations up to"), ({"size": 100}, "too few"), (paper(5, size=5000, ee=cases.kohonen(beta=6)), "blow-up")])
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (paper(c=0.9), "correlations up to"),
+        ({"size": 100}, "too few"),
+        (paper(5, size=5000, ee=cases.kohonen(beta=6)), "blow-up"),
+    ],
+)
 def test_finite_size_says_where_it_has_no_answer(settings, words):
     found = theory("static", settings=settings)
     assert found["fixed_point"] and found["finite_size"]["fixed_point"] is None

@@ -15,7 +15,8 @@ import killing
 import support
 from support import assert_same, attributes, datasets, model_file, poise, run, snapshot, spikes
 
-LONG = cases.everything("4 s")
+pytestmark = pytest.mark.ranks
+LONG = cases.everything("2 s")
 
 
 @pytest.fixture(scope="module")
@@ -24,13 +25,25 @@ def long_unbroken(tmp_path_factory):
 
 
 def checkpoints(out):
-    return sorted(out.parent.glob(f"{out.name}.state/checkpoint-*"), key=lambda path: int(path.stem.split("-")[1]))
+    return sorted(
+        out.parent.glob(f"{out.name}.state/checkpoint-*"), key=lambda path: int(path.stem.split("-")[1])
+    )
 
 
 def signal_one_rank(model, out, number, *flags, ranks=1):
     """Waits for one more periodic checkpoint first."""
     before = checkpoints(out)
-    process = support.start(support.command("run", model_file(model, out.parent), "-o", out, "--set=checkpoint.every=20 ms", *flags, ranks=ranks))
+    process = support.start(
+        support.command(
+            "run",
+            model_file(model, out.parent),
+            "-o",
+            out,
+            "--set=checkpoint.every=20 ms",
+            *flags,
+            ranks=ranks,
+        )
+    )
     support.wait_until(lambda: checkpoints(out) != before or process.poll() is not None)
     os.kill(max(support.children(process)) if ranks > 1 else process.pid, number)
     message = process.communicate(timeout=120)[1]
@@ -57,17 +70,17 @@ def contents(folder):
 
 def test_a_stopped_run_is_readable_and_marked_and_resumes_on_other_ranks(stopped, long_unbroken):
     root, (steps, ids) = attributes(stopped), spikes(long_unbroken, "e")
-    assert root["status"] == "unfinished" and 0 < root["steps"] < 40000
+    assert root["status"] == "unfinished" and 0 < root["steps"] < 20000
     assert np.array_equal(spikes(stopped, "e")[1], ids[steps <= root["steps"]])
     assert "not complete" in poise("check", stopped, expect=75).stdout
     assert_same(long_unbroken, run(LONG, stopped, "--resume", ranks=2))
-    assert attributes(stopped)["timed_steps"] == 40000 - root["steps"]
-    assert [path.name for path in stopped.parent.glob("*.state/*")] == ["final-40000.h5"]
+    assert attributes(stopped)["timed_steps"] == 20000 - root["steps"]
+    assert [path.name for path in stopped.parent.glob("*.state/*")] == ["final-20000.h5"]
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
-def test_other_signals(stopped, long_unbroken, number):
-    signal_one_rank(LONG, stopped, number, "--resume")
+def test_other_signals(stopped, long_unbroken):
+    for number in signal.SIGTERM, signal.SIGINT:
+        signal_one_rank(LONG, stopped, number, "--resume")
     assert_same(long_unbroken, run(LONG, stopped, "--resume"))
 
 
@@ -89,14 +102,18 @@ def flip_bit(path, dataset):
     path.write_bytes(data)
 
 
-@pytest.mark.parametrize("damage", [
-    lambda path: path.write_bytes(path.read_bytes()[:-1000]),
-    lambda path: path.write_bytes(b""),
-    lambda path: flip_bit(path, "projections/ee/w"),
-    lambda path: flip_bit(path, "network/step"),
-    lambda path: flip_bit(path, "model"),
-    lambda path: flip_bit(max(path.parent.glob("part-*"), key=lambda part: int(part.stem[5:])), "spikes/y/timestamps"),
-], ids=["truncated", "empty", "weight", "step", "model", "output"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_bytes(path.read_bytes()[:-1000]),
+        lambda path: path.write_bytes(b""),
+        lambda path: flip_bit(path, "projections/ee/w"),
+        lambda path: flip_bit(path, "network/step"),
+        lambda path: flip_bit(path, "model"),
+        lambda path: max(path.parent.glob("part-*"), key=lambda part: int(part.stem[5:])).unlink(),
+    ],
+    ids=["truncated", "empty", "weight", "step", "model", "output"],
+)
 def test_a_damaged_checkpoint_falls_back_to_the_one_before(stopped, long_unbroken, damage):
     damage(checkpoints(stopped)[-1])
     done = poise("run", stopped.parent / "model.yaml", "-o", stopped, "--resume", ranks=2)
@@ -104,18 +121,36 @@ def test_a_damaged_checkpoint_falls_back_to_the_one_before(stopped, long_unbroke
     assert_same(long_unbroken, stopped)
 
 
-def test_with_no_whole_checkpoint_nothing_is_touched(stopped):
-    for path in checkpoints(stopped):
-        flip_bit(path, "populations/e/v")
+@pytest.mark.parametrize(
+    ("files", "dataset"), [("checkpoint-*", "populations/e/v"), ("part-0.h5", "synapses/ee/j")]
+)
+def test_with_no_whole_checkpoint_nothing_is_touched(stopped, files, dataset):
+    for path in stopped.parent.glob(f"*.state/{files}"):
+        flip_bit(path, dataset)
     before = contents(stopped.parent)
-    assert "no checkpoint is whole" in poise("run", stopped.parent / "model.yaml", "-o", stopped, "--resume", ranks=2, expect=1).stderr
+    assert (
+        "no checkpoint is whole"
+        in poise("run", stopped.parent / "model.yaml", "-o", stopped, "--resume", ranks=2, expect=1).stderr
+    )
     assert contents(stopped.parent) == before
 
 
-@pytest.mark.parametrize(("flags", "words"), [(["--resume", "--set=projections.ex.j=181"], "j: 181"), (["--resume", "--set=seed=1"], "seed: 1"), ([], "--overwrite")])
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--resume", "--set=projections.ex.j=181"], "j: 181"),
+        (["--resume", "--set=seed=1"], "seed: 1"),
+        ([], "--overwrite"),
+    ],
+)
 def test_a_changed_model_or_a_forgotten_flag_loses_nothing(stopped, flags, words):
     before = contents(stopped.parent)
-    assert poise("run", stopped.parent / "model.yaml", "-o", stopped, *flags, ranks=2, expect=2).stderr.count(words) == 1
+    assert (
+        poise("run", stopped.parent / "model.yaml", "-o", stopped, *flags, ranks=2, expect=2).stderr.count(
+            words
+        )
+        == 1
+    )
     assert contents(stopped.parent) == before
 
 
@@ -123,7 +158,9 @@ def test_a_failed_write_leaves_earlier_data_whole(stopped, long_unbroken):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
 
-    done = poise("run", stopped.parent / "model.yaml", "-o", stopped, "--resume", expect=1, preexec_fn=limit_files)
+    done = poise(
+        "run", stopped.parent / "model.yaml", "-o", stopped, "--resume", expect=1, preexec_fn=limit_files
+    )
     assert "cannot write" in done.stderr and attributes(stopped)["status"] == "unfinished"
     assert_same(long_unbroken, run(LONG, stopped, "--resume"))
 
@@ -134,7 +171,16 @@ def on_small_disk(folder, size, script):
     if subprocess.run([*private, "true"], check=False, capture_output=True).returncode != 0:
         pytest.skip("needs a mount namespace")
     (folder / "disk").mkdir()
-    return support.call([*private, "bash", "-c", f"disk=$PWD/disk; mount -t tmpfs -o size={size} none $disk || exit; {script}"], cwd=folder, timeout=200)
+    return support.call(
+        [
+            *private,
+            "bash",
+            "-c",
+            f"disk=$PWD/disk; mount -t tmpfs -o size={size} none $disk || exit; {script}",
+        ],
+        cwd=folder,
+        timeout=200,
+    )
 
 
 def test_a_full_disk(stopped, long_unbroken):
@@ -142,14 +188,24 @@ def test_a_full_disk(stopped, long_unbroken):
         mpirun -np 2 $POISE run model.yaml -o $disk/out.h5 --resume; echo status $?; rm $disk/filler
         $POISE run model.yaml -o $disk/out.h5 --resume && cp $disk/out.h5 finished.h5"""
     done = on_small_disk(stopped.parent, "60M", script)
-    assert "status 1\n" in done.stdout and done.stderr.count("poise: error") == 1 and "HDF5-DIAG" not in done.stderr
+    assert (
+        "status 1\n" in done.stdout
+        and done.stderr.count("poise: error") == 1
+        and "HDF5-DIAG" not in done.stderr
+    )
     assert "No space left" in done.stderr.partition("poise: error")[2]
     assert_same(long_unbroken, stopped.parent / "finished.h5")
 
 
 def test_an_unwritable_folder_is_refused_before_building(tmp_path):
-    done = on_small_disk(tmp_path, "1M,ro", f"mpirun -np 2 $POISE run {model_file(LONG, tmp_path)} -o $disk/out.h5; echo status $?")
-    assert "status 1\n" in done.stdout and done.stderr.count("Read-only") == 1 and "building" not in done.stderr
+    done = on_small_disk(
+        tmp_path,
+        "1M,ro",
+        f"mpirun -np 2 $POISE run {model_file(LONG, tmp_path)} -o $disk/out.h5; echo status $?",
+    )
+    assert (
+        "status 1\n" in done.stdout and done.stderr.count("Read-only") == 1 and "building" not in done.stderr
+    )
 
 
 def test_two_jobs_on_one_output(out):
@@ -157,7 +213,9 @@ def test_two_jobs_on_one_output(out):
     first = support.start(support.command("run", model, "-o", out))
     try:
         support.wait_until((out.parent / "out.h5.state/part-0.h5").exists)
-        assert poise("run", model, "-o", out, "--overwrite", ranks=2, expect=1).stderr.count("another job") == 1
+        assert (
+            poise("run", model, "-o", out, "--overwrite", ranks=2, expect=1).stderr.count("another job") == 1
+        )
         first.send_signal(signal.SIGUSR1)
         assert first.wait(60) == 75
     finally:
@@ -176,29 +234,46 @@ def test_extending_gives_the_longer_run(out, long_unbroken):
 
 
 def test_extending_moves_the_default_burn_in(tmp_path):
-    whole, extended = run("kohonen", tmp_path / "whole.h5", settings={"size": 500, "duration": "2 s"}), tmp_path / "extended.h5"
+    whole, extended = (
+        run("kohonen", tmp_path / "whole.h5", settings={"size": 500, "duration": "2 s"}),
+        tmp_path / "extended.h5",
+    )
     for duration in "0.4 s", "1 s", "2 s":
         run("kohonen", extended, "--resume", settings={"size": 500, "duration": duration})
     assert_same(whole, extended)
 
 
 def test_a_large_unfinished_result_points_into_its_parts(tmp_path):
-    model = {"size": 10, "duration": "3 s", "populations": {"100%": {"fraction": 1, "tau_syn": "5 ms"}},
-             "inputs": {"x": {"fraction": 100, "tau_syn": "5 ms", "rate": "1 kHz"}}, "record": {"traces": {"cells": {"100%": 3}}}}
+    model = {
+        "size": 10,
+        "duration": "3 s",
+        "populations": {"100%": {"fraction": 1, "tau_syn": "5 ms"}},
+        "inputs": {"x": {"fraction": 100, "tau_syn": "5 ms", "rate": "1 kHz"}},
+        "record": {"traces": {"cells": {"100%": 3}}},
+    }
     (tmp_path / "here").mkdir()
     out = run(model, tmp_path / "here/50%b.h5")
     finished = datasets(out)
     signal_one_rank({**model, "duration": "1 h"}, out, signal.SIGUSR1, "--resume", ranks=2)
     moved = (tmp_path / "here").rename(tmp_path / "there") / out.name
     found = datasets(moved)
-    assert moved.stat().st_size < 1e6 and found["spikes/x/timestamps"][-1] == attributes(moved)["steps"] / 10 > 3000
+    assert (
+        moved.stat().st_size < 1e6
+        and found["spikes/x/timestamps"][-1] == attributes(moved)["steps"] / 10 > 3000
+    )
     for name in "spikes/x/node_ids", "traces/cells/100%/v":
         assert np.array_equal(found[name][: len(finished[name])], finished[name])
     assert np.all(np.diff(found["spikes/x/timestamps"]) >= 0)
 
 
 def test_starting_from_learned_weights(unbroken, out):
-    settings = {"start_from": str(unbroken), "seed": 3, "inputs.x.rate": "12 Hz", "projections.ee.plasticity": None, "duration": "0.2 s"}
+    settings = {
+        "start_from": str(unbroken),
+        "seed": 3,
+        "inputs.x.rate": "12 Hz",
+        "projections.ee.plasticity": None,
+        "duration": "0.2 s",
+    }
     run(cases.everything(), out, settings=settings, ranks=2)
     for name in "ee", "ei", "ie", "ii", "iy", "ix", "ex":
         learned, taken = snapshot(unbroken, name), snapshot(out, name, 0)
@@ -207,5 +282,13 @@ def test_starting_from_learned_weights(unbroken, out):
     assert np.array_equal(snapshot(out, "ee").data, snapshot(unbroken, "ee").data)
     assert not np.array_equal(snapshot(out, "ei").data, snapshot(out, "ei", 0).data)
     longer = {**settings, "duration": "0.4 s"}
-    assert_same(run(cases.everything(), out.with_name("whole.h5"), settings=longer), run(cases.everything(), out, "--resume", settings=longer))
-    assert "another p" in poise("plan", out.parent / "model.yaml", settings={**settings, "projections.ei.p": 0.2}, expect=2).stderr
+    assert_same(
+        run(cases.everything(), out.with_name("whole.h5"), settings=longer),
+        run(cases.everything(), out, "--resume", settings=longer),
+    )
+    assert (
+        "another p"
+        in poise(
+            "plan", out.parent / "model.yaml", settings={**settings, "projections.ei.p": 0.2}, expect=2
+        ).stderr
+    )

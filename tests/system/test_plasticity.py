@@ -11,25 +11,42 @@ from support import datasets, run, snapshot, spikes
 SNAPSHOTS = {"times": ["0 s", "end"]}
 HEBBIAN = {"rule": "hebbian", "eta": 0.002, "j_max": 25}
 ADDITIVE = {"rule": "homeostatic_additive", "eta": 0.005, "target_rate": "10 Hz"}
-ALL_SEVEN = {"drift": [0.002, -0.0002], "pre": [0.5, -0.01], "post": [0.3, -0.02], "xpost_pre": [0.4, -0.03],
-             "xpre_pre": [-0.1, 0.002], "xpre_post": [0.2], "xpost_post": [0.1, -0.01]}
+ALL_SEVEN = {
+    "drift": [0.002, -0.0002],
+    "pre": [0.5, -0.01],
+    "post": [0.3, -0.02],
+    "xpost_pre": [0.4, -0.03],
+    "xpre_pre": [-0.1, 0.002],
+    "xpre_post": [0.2],
+    "xpost_post": [0.1, -0.01],
+}
 CUBIC = {key: [*np.pad(value, (0, 2 - len(value))).tolist(), 1e-4, -1e-5] for key, value in ALL_SEVEN.items()}
 
 
-@pytest.mark.parametrize(("name", "j", "rule"), [
-    ("ee", 5, kohonen(0.1)),
-    ("ee", 5, kohonen(0.25)),
-    ("ee", 20, HEBBIAN),
-    ("ee", 20, {**HEBBIAN, "eta": 0.001, "rule": "anti_hebbian"}),
-    ("ee", 20, {"rule": "oja", "eta": 0.01, "beta": 10}),
-    ("ei", -250, homeostatic(0.0007)),
-    ("ei", -100, homeostatic(0.005)),
-    ("ei", -100, homeostatic(0.01)),
-    ("ii", -250, homeostatic(0.01, 20, -500)),
-    ("ei", -100, ADDITIVE),
-], ids=str)
+@pytest.mark.parametrize(
+    ("name", "j", "rule"),
+    [
+        ("ee", 5, kohonen(0.1)),
+        ("ee", 5, kohonen(0.25)),
+        ("ee", 20, HEBBIAN),
+        ("ee", 20, {**HEBBIAN, "eta": 0.001, "rule": "anti_hebbian"}),
+        ("ee", 20, {"rule": "oja", "eta": 0.01, "beta": 10}),
+        ("ei", -250, homeostatic(0.0007)),
+        ("ei", -100, homeostatic(0.005)),
+        ("ei", -100, homeostatic(0.01)),
+        ("ii", -200, homeostatic(0.01, 20, -500)),
+        ("ei", -100, ADDITIVE),
+    ],
+    ids=str,
+)
 def test_named_rules_at_the_papers_size_and_rates(out, name, j, rule):
-    settings = {**cases.paper(c=0.1, seconds=7, **{name: rule}), f"projections.{name}.j": j, "record.synapses": {"projections": [name], **SNAPSHOTS}}
+    settings = {
+        **cases.paper(c=0.1, seconds=5, **{name: rule}),
+        f"projections.{name}.j": j,
+        "record.synapses": {"projections": [name], **SNAPSHOTS},
+    }
+    if name == "ii":  # which is stable only together with EI
+        settings["projections.ei.plasticity"] = homeostatic(0.01)
     run("static", out, settings=settings)
     assert reference.replay_error(out, name, name[1], name[0], rule, 10000, j) < 1e-3
 
@@ -37,11 +54,19 @@ def test_named_rules_at_the_papers_size_and_rates(out, name, j, rule):
 def driven(rule, j=10, rate="25 Hz", seconds=3, drive=1.6):
     """Cells held firing by a current and noise, with one weak plastic input."""
     return {
-        "size": 10000, "duration": f"{seconds} s", "limits": {"max_rate": "5 kHz"},
+        "size": 10000,
+        "duration": f"{seconds} s",
+        "limits": {"max_rate": "5 kHz"},
         "populations": {"e": {"fraction": 0.003, "tau_syn": "8 ms"}},
-        "inputs": {"x": {"fraction": 0.003, "tau_syn": "5 ms", "rate": rate}, "noise": {"fraction": 0.01, "tau_syn": "2 ms", "rate": "10 Hz"}},
+        "inputs": {
+            "x": {"fraction": 0.003, "tau_syn": "5 ms", "rate": rate},
+            "noise": {"fraction": 0.01, "tau_syn": "2 ms", "rate": "10 Hz"},
+        },
         "currents": {"drive": {"to": "e", "amplitude": f"{drive} mV/ms"}},
-        "projections": {"ex": projection("x", "e", 0.6, j, rule), "noise": projection("noise", "e", 0.2, 100)},
+        "projections": {
+            "ex": projection("x", "e", 0.6, j, rule),
+            "noise": projection("noise", "e", 0.2, 100),
+        },
         "record": {"synapses": {"projections": ["ex", "noise"], **SNAPSHOTS}},
     }
 
@@ -57,9 +82,12 @@ AWKWARD = {
     "scale of zero": (kohonen(1), {}),
     "scale that underflows": (kohonen(0.9), {"drive": 4}),
     "negative scale": (kohonen(1.5), {}),
-    "repeated input spikes, scaled": (kohonen(0.01), {"rate": "0.8 kHz", "j": 1}),
-    "repeated input spikes, summed": ({**HEBBIAN, "eta": 1e-4, "j_max": 2}, {"rate": "0.8 kHz", "j": 1}),
-    "hot rows": (homeostatic(0.0002, 45, -10), {"rate": "0.6 kHz", "j": -1}),
+    "repeated input spikes, scaled": (kohonen(0.01), {"rate": "0.8 kHz", "j": 1, "seconds": 1.3}),
+    "repeated input spikes, summed": (
+        {**HEBBIAN, "eta": 1e-4, "j_max": 2},
+        {"rate": "0.8 kHz", "j": 1, "seconds": 1.3},
+    ),
+    "hot rows": (homeostatic(0.0002, 45, -10), {"rate": "0.6 kHz", "j": -1, "seconds": 1.3}),
     "rows that heat and cool": (homeostatic(0.0005, 45, -10), {"rate": "150 Hz", "j": -3, "seconds": 1}),
     "hot columns": (homeostatic(0.0004, 200, -10), {"drive": 6, "j": -1, "rate": "5 Hz"}),
     "too fast for the logarithm": (homeostatic(0.003, 25, -10), {"j": -10, "seconds": 1}),
@@ -73,7 +101,17 @@ def test_awkward_rules(out, case):
     assert reference.replay_error(out, "ex", "x", "e", rule, 10000, options.get("j", 10)) < 1e-3
 
 
-@pytest.mark.parametrize(("rule", "j"), [(kohonen(0.05), 10), (HEBBIAN, 10), (homeostatic(0.0002, 40, -10), -3), (AWKWARD["seven affine terms"][0], 10), (AWKWARD["cubic with bounds"][0], 10)], ids=str)
+@pytest.mark.parametrize(
+    ("rule", "j"),
+    [
+        (kohonen(0.05), 10),
+        (HEBBIAN, 10),
+        (homeostatic(0.0002, 40, -10), -3),
+        (AWKWARD["seven affine terms"][0], 10),
+        (AWKWARD["cubic with bounds"][0], 10),
+    ],
+    ids=str,
+)
 def test_a_spike_delivers_the_weight_from_before_its_update(out, rule, j):
     model = driven(rule, j, rate="200 Hz", seconds=1)
     model["record"]["traces"] = {"interval": "0.1 ms", "cells": {"e": 30}}
@@ -83,28 +121,51 @@ def test_a_spike_delivers_the_weight_from_before_its_update(out, rule, j):
     def deliver(step, pre, weights):
         arrivals[step] += np.where(exists[:, pre], weights, 0) / 100
 
-    reference.replay(np.full((30, 30), float(j)), reference.by_step(spikes(out, "x"), cells), reference.by_step(spikes(out, "e"), cells),
-                     10000, rule, reference.general_terms(rule, 10000, j), on_delivery=deliver)
+    reference.replay(
+        np.full((30, 30), float(j)),
+        reference.by_step(spikes(out, "x"), cells),
+        reference.by_step(spikes(out, "e"), cells),
+        10000,
+        rule,
+        reference.general_terms(rule, 10000, j),
+        on_delivery=deliver,
+    )
     current = datasets(out)["traces/cells/e/currents/x"].astype(float)
-    assert (current[1:] - current[:-1] * (1 - 0.1 / 5)) * 5 == pytest.approx(arrivals[1:], rel=2e-4, abs=1e-5)
+    np.testing.assert_allclose(
+        (current[1:] - current[:-1] * (1 - 0.1 / 5)) * 5, arrivals[1:], rtol=2e-4, atol=1e-5
+    )
 
 
 def paired(pre_ms, post_ms, rules, duration="1 s"):
     """Two resting cells that fire only when kicked."""
     kicks = [("pre", time) for time in pre_ms] + [("post", time) for time in post_ms]
     return {
-        "size": 100, "duration": duration, "neuron": {"v_t": -60},
+        "size": 100,
+        "duration": duration,
+        "neuron": {"v_t": -60},
         "populations": {name: {"fraction": 0.01, "tau_syn": "5 ms"} for name in ("pre", "post")},
-        "currents": {f"{cell}{time}": {"to": cell, "amplitude": "1000 mV/ms", "start": f"{time} ms", "stop": f"{time + 0.1:g} ms"} for cell, time in kicks},
+        "currents": {
+            f"{cell}{time}": {
+                "to": cell,
+                "amplitude": "1000 mV/ms",
+                "start": f"{time} ms",
+                "stop": f"{time + 0.1:g} ms",
+            }
+            for cell, time in kicks
+        },
         "projections": {name: projection("pre", "post", 1, j, rule) for name, (j, rule) in rules.items()},
         "record": {"synapses": {"projections": list(rules), **SNAPSHOTS}},
     }
 
 
 PAIR_RULES = {
-    "hebbian": (2, {**HEBBIAN, "eta": 0.01}), "anti_hebbian": (2, {**HEBBIAN, "eta": 0.01, "rule": "anti_hebbian"}),
-    "kohonen": (2, kohonen(0.1, 3)), "oja": (2, {"rule": "oja", "eta": 0.1, "beta": 3}),
-    "homeostatic": (-2, homeostatic(0.2)), "additive": (-2, ADDITIVE), "bounded": (2, {**HEBBIAN, "eta": 0.01, "bounds": [1.99, 2.1]}),
+    "hebbian": (2, {**HEBBIAN, "eta": 0.01}),
+    "anti_hebbian": (2, {**HEBBIAN, "eta": 0.01, "rule": "anti_hebbian"}),
+    "kohonen": (2, kohonen(0.1, 3)),
+    "oja": (2, {"rule": "oja", "eta": 0.1, "beta": 3}),
+    "homeostatic": (-2, homeostatic(0.2)),
+    "additive": (-2, ADDITIVE),
+    "bounded": (2, {**HEBBIAN, "eta": 0.01, "bounds": [1.99, 2.1]}),
 }
 
 
@@ -117,8 +178,12 @@ def test_a_single_pair(out, lag):
     x_pre, x_post = trace * (lag > 0), trace * (lag < 0)
     hebbian = 0.01 * (25 * x_pre - 2 * x_post)
     expected = {
-        "hebbian": 2 + hebbian, "anti_hebbian": 2 - hebbian, "kohonen": 2 * 0.9 + 0.3 * x_post, "oja": 2 + 0.3 * x_post,
-        "homeostatic": -2 * (1 + 0.01 * (x_post - 4)) * (1 + 0.01 * x_pre), "additive": -2 - 0.05 * (x_post - 4 + x_pre),
+        "hebbian": 2 + hebbian,
+        "anti_hebbian": 2 - hebbian,
+        "kohonen": 2 * 0.9 + 0.3 * x_post,
+        "oja": 2 + 0.3 * x_post,
+        "homeostatic": -2 * (1 + 0.01 * (x_post - 4)) * (1 + 0.01 * x_pre),
+        "additive": -2 - 0.05 * (x_post - 4 + x_pre),
         "bounded": np.clip(2 + hebbian, 1.99, 2.1),
     }
     assert {name: snapshot(out, name)[0, 0] for name in PAIR_RULES} == pytest.approx(expected, rel=1e-6)

@@ -16,6 +16,7 @@ def test_the_model_is_as_awkward_as_intended(unbroken):
 
 
 @pytest.mark.parametrize("ranks", [2, 3, 5])
+@pytest.mark.ranks
 def test_any_number_of_ranks(unbroken, out, ranks):
     assert_same(unbroken, run(cases.everything(), out, ranks=ranks))
     assert attributes(out)["ranks"] == ranks
@@ -27,14 +28,19 @@ def test_any_kernel(unbroken, out, kernel):
     assert attributes(out)["kernel"] == kernel
 
 
+@pytest.mark.ranks
 def test_tcp_transport(unbroken, out):
     tcp = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
     assert_same(unbroken, run(cases.everything(), out, ranks=2, env=tcp))
 
 
 def test_any_recording(unbroken, out):
-    record = {"interval": "0.7 ms", "spikes": ["e"], "synapses": {"projections": ["ee", "ei", "ii", "iy"], "times": ["3 ms", "end"]},
-              "traces": {"interval": "0.1 ms", "cells": {"i": 9}, "weights": {"ii": 50, "iy": 20}}}
+    record = {
+        "interval": "0.7 ms",
+        "spikes": ["e"],
+        "synapses": {"projections": ["ee", "ei", "ii", "iy"], "times": ["3 ms", "end"]},
+        "traces": {"interval": "0.1 ms", "cells": {"i": 9}, "weights": {"ii": 50, "iy": 20}},
+    }
     run({**cases.everything(), "record": record}, out)
     assert_same(unbroken, out, "spikes/e/")
     assert_same(unbroken, out, "statistics/")
@@ -44,10 +50,20 @@ def test_any_recording(unbroken, out):
 
 
 @pytest.mark.parametrize("model", ["kohonen", "homeostatic"])
+@pytest.mark.ranks
 def test_rows_of_several_blocks(tmp_path, model):
     settings = {"size": 6001, "duration": "0.9 s", "record.synapses": {"projections": ["ee", "ei"]}}
     first = run(model, tmp_path / "1.h5", settings=settings)
-    assert_same(first, run(model, tmp_path / "2.h5", settings=settings, ranks=2, env={"POISE_KERNEL": KERNELS[len(KERNELS) // 2]}))
+    assert_same(
+        first,
+        run(
+            model,
+            tmp_path / "2.h5",
+            settings=settings,
+            ranks=2,
+            env={"POISE_KERNEL": KERNELS[len(KERNELS) // 2]},
+        ),
+    )
 
 
 def test_the_seed_matters_in_all_its_bits(unbroken, out):

@@ -30,15 +30,21 @@ def test_static_covariances():
         assert 0.955 < state["covariance_in_window"][a][b] / state["covariance"][a][b] < 0.98
 
 
-@pytest.mark.parametrize(("settings", "expected"), [
-    (paper(5, ee=kohonen()), {"ee": "3.0000"}),
-    (paper(5, c=0.1, ee=kohonen()), {"ee": "3.0779"}),
-    (paper(ei=homeostatic(0.005)), {"ei": "-119.658"}),
-    (paper(j_ei=-250, c=0.1, ei=homeostatic(0.005)), {"ei": "-120.827"}),
-    ({**paper(c=0.1, ei=homeostatic(0.005)), "tau_stdp": "50 ms"}, {"ei": "-123.6959"}),
-    ({**paper(ei=homeostatic(0.01), ii=homeostatic(0.01, 20, -500)), "projections.ii.j": -200}, {"ei": "-140.000", "ii": "-292.500"}),
-    (paper(20, ee={"rule": "hebbian", "eta": 0.001, "j_max": 25, "bounds": [0, 22]}), {"ee": "22.0000"}),
-])
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (paper(5, ee=kohonen()), {"ee": "3.0000"}),
+        (paper(5, c=0.1, ee=kohonen()), {"ee": "3.0779"}),
+        (paper(ei=homeostatic(0.005)), {"ei": "-119.658"}),
+        (paper(j_ei=-250, c=0.1, ei=homeostatic(0.005)), {"ei": "-120.827"}),
+        ({**paper(c=0.1, ei=homeostatic(0.005)), "tau_stdp": "50 ms"}, {"ei": "-123.6959"}),
+        (
+            {**paper(ei=homeostatic(0.01), ii=homeostatic(0.01, 20, -500)), "projections.ii.j": -200},
+            {"ei": "-140.000", "ii": "-292.500"},
+        ),
+        (paper(20, ee={"rule": "hebbian", "eta": 0.001, "j_max": 25, "bounds": [0, 22]}), {"ee": "22.0000"}),
+    ],
+)
 def test_fixed_points(settings, expected):
     end = theory(settings)["fixed_point"]
     assert end["stable"] and end["reached"]
@@ -48,47 +54,83 @@ def test_fixed_points(settings, expected):
 def test_kohonens_fixed_points_meet_and_vanish():
     found = theory(paper(5, ee=kohonen()), "--critical", "projections.ee.plasticity.beta=2:12")
     assert digits(found["critical"]["paper"], "8.04")
-    assert [(other["j"]["ee"], other["stable"]) for other in found["other_fixed_points"]] == [(pytest.approx(42), False)]
+    assert [(other["j"]["ee"], other["stable"]) for other in found["other_fixed_points"]] == [
+        (pytest.approx(42), False)
+    ]
     past = theory(paper(5, ee=kohonen(beta=8.1)))
     assert past["fixed_point"] is None and "blow-up" in past["notes"]["fixed_point"]
 
 
 @pytest.mark.parametrize(("c", "shown"), [(0, "19.5"), (1, "15.7")])
 def test_hebbian_half_times(c, shown):
-    assert digits(theory(paper(20, c=c, ee={"rule": "hebbian", "eta": 0.001, "j_max": 25}))["half_time"]["ee"], shown)
+    assert digits(
+        theory(paper(20, c=c, ee={"rule": "hebbian", "eta": 0.001, "j_max": 25}))["half_time"]["ee"], shown
+    )
 
 
 def test_optogenetics_with_its_singular_w(tmp_path):
     found = support.theory(cases.optogenetics(c=0), "--no-finite-size", folder=tmp_path)
     before, during, after = (epoch["fixed_point"] for epoch in found["epochs"])
-    assert digits(during["j"]["e1_i"], "-158.12") and digits(during["j"]["e2_i"], "-119.66") and digits(during["rates"]["i"], "23.4")
+    assert (
+        digits(during["j"]["e1_i"], "-158.12")
+        and digits(during["j"]["e2_i"], "-119.66")
+        and digits(during["rates"]["i"], "23.4")
+    )
     assert before["j"] == pytest.approx(after["j"]) and digits(after["j"]["e1_i"], "-119.66")
-    assert during["stable"] and found["course"]["time"][-1] == 300 and max(found["course"]["rates"]["e1"]) > 15
+    assert (
+        during["stable"] and found["course"]["time"][-1] == 300 and max(found["course"]["rates"]["e1"]) > 15
+    )
 
 
-@pytest.mark.parametrize(("name", "term", "shown"), [("ee", "xpre_post", "0.481086"), ("ie", "xpre_post", "0.590236"), ("ie", "xpost_pre", "0.362839"), ("ii", "xpost_pre", "0.474264")])
+@pytest.mark.parametrize(
+    ("name", "term", "shown"),
+    [
+        ("ee", "xpre_post", "0.481086"),
+        ("ie", "xpre_post", "0.590236"),
+        ("ie", "xpost_pre", "0.362839"),
+        ("ii", "xpost_pre", "0.474264"),
+    ],
+)
 def test_g_constants(name, term, shown):
     state = theory(paper(c=0.5, **{name: {"rule": "general", "eta": 1, term: 1}}))["initial"]
-    assert digits(state["drift"][name]["covariance_term"] / (state["rates"][name[0]] * state["rates"][name[1]] * 0.5 / 10), shown)
+    assert digits(
+        state["drift"][name]["covariance_term"]
+        / (state["rates"][name[0]] * state["rates"][name[1]] * 0.5 / 10),
+        shown,
+    )
 
 
 def test_unstable_fixed_points_are_called_so():
     anti = theory(paper(20, ee={"rule": "anti_hebbian", "eta": 0.001, "j_max": 25}))["fixed_point"]
-    assert anti["j"]["ee"] == pytest.approx(25) and not anti["stable"] and not anti["reached"] and anti["eigenvalues"][0][0] > 0
+    assert (
+        anti["j"]["ee"] == pytest.approx(25)
+        and not anti["stable"]
+        and not anti["reached"]
+        and anti["eigenvalues"][0][0] > 0
+    )
     both = theory(paper(ei=homeostatic(0.01), ii=homeostatic(0.02, 20)))["fixed_point"]
     assert both["j"]["ii"] == pytest.approx(-292.5) and not both["stable"]
 
 
-@pytest.mark.parametrize(("settings", "words"), [
-    ({"projections.ex.j": 50}, "would have to fire at -"),
-    ({"projections.ee.j": 67.5}, "singular"),
-    ({"projections.ee.j": 100, "projections.ex.j": 50}, "unstable"),
-    ({"projections": {"ex": projection("x", "e", 0.1, 1)}}, "singular"),
-])
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"projections.ex.j": 50}, "would have to fire at -"),
+        ({"projections.ee.j": 67.5}, "singular"),
+        ({"projections.ee.j": 100, "projections.ex.j": 50}, "unstable"),
+        ({"projections": {"ex": projection("x", "e", 0.1, 1)}}, "singular"),
+    ],
+)
 def test_no_balance_is_explained_and_warned_of(settings, words, out):
     found = theory(settings)
     assert (found["initial"] is None or not found["initial"]["stable"]) and words in found["notes"]["initial"]
-    warned = support.poise("run", support.MODELS / "static.yaml", "-o", out, settings={**settings, "size": 100, "duration": "1 ms"}).stderr
+    warned = support.poise(
+        "run",
+        support.MODELS / "static.yaml",
+        "-o",
+        out,
+        settings={**settings, "size": 100, "duration": "1 ms"},
+    ).stderr
     assert words in warned.partition("building")[0]
 
 
@@ -99,13 +141,46 @@ class ThreePopulations:
     q, tau = np.array([0.5, 0.3, 0.2, 0.2, 0.1]), np.array([8.0, 4, 6, 10, 3])
     j = np.array([[20.0, -90, -40, 170, 30], [100, -150, -20, 120, 0], [80, -30, -210, 90, 60]])
     rates, c, jitter = np.array([0.01, 0.02]), np.array([0.1, 0.3]), np.array([5.0, 2])
-    rule = {"rule": "general", "eta": 0.01, "drift": -0.01, "pre": [1, 0.01], "post": [-20, -0.5], "xpost_pre": [0, 0.1], "xpre_pre": -0.2, "xpre_post": [-1, 0.1], "xpost_post": [0, 0, -1e-4]}
+    rule = {
+        "rule": "general",
+        "eta": 0.01,
+        "drift": -0.01,
+        "pre": [1, 0.01],
+        "post": [-20, -0.5],
+        "xpost_pre": [0, 0.1],
+        "xpre_pre": -0.2,
+        "xpre_post": [-1, 0.1],
+        "xpost_post": [0, 0, -1e-4],
+    }
 
     def model(self):
-        groups = {name: {"fraction": float(q), "tau_syn": f"{tau} ms"} for name, q, tau in zip(self.names, self.q, self.tau, strict=True)}
-        layers = {name: {**groups.pop(name), "rate": f"{self.rates[k]} kHz", "correlation": float(self.c[k]), "jitter": f"{self.jitter[k]} ms"} for k, name in enumerate("xy")}
-        projections = {self.names[a] + self.names[b]: projection(self.names[b], self.names[a], 0.1, float(j), self.rule if (a, b) == (0, 1) else None) for (a, b), j in np.ndenumerate(self.j)}
-        return {"size": 10000, "duration": "20 s", "populations": groups, "inputs": layers, "projections": projections, "currents": {"bias": {"to": "c", "amplitude": "0.5 mV/ms"}}}
+        groups = {
+            name: {"fraction": float(q), "tau_syn": f"{tau} ms"}
+            for name, q, tau in zip(self.names, self.q, self.tau, strict=True)
+        }
+        layers = {
+            name: {
+                **groups.pop(name),
+                "rate": f"{self.rates[k]} kHz",
+                "correlation": float(self.c[k]),
+                "jitter": f"{self.jitter[k]} ms",
+            }
+            for k, name in enumerate("xy")
+        }
+        projections = {
+            self.names[a] + self.names[b]: projection(
+                self.names[b], self.names[a], 0.1, float(j), self.rule if (a, b) == (0, 1) else None
+            )
+            for (a, b), j in np.ndenumerate(self.j)
+        }
+        return {
+            "size": 10000,
+            "duration": "20 s",
+            "populations": groups,
+            "inputs": layers,
+            "projections": projections,
+            "currents": {"bias": {"to": "c", "amplitude": "0.5 mV/ms"}},
+        }
 
     def w(self, j_ab):
         j = self.j.copy()
@@ -118,15 +193,33 @@ class ThreePopulations:
 
     def spectra(self, j_ab, f, uncorrelated=1):
         w = self.w(j_ab) / (1 + 2j * np.pi * f[:, None, None] * self.tau)
-        power = self.rates * (self.c * np.exp(-((2 * np.pi * f[:, None] * self.jitter) ** 2)) + uncorrelated / (self.q[3:] * 10000))
+        power = self.rates * (
+            self.c * np.exp(-((2 * np.pi * f[:, None] * self.jitter) ** 2))
+            + uncorrelated / (self.q[3:] * 10000)
+        )
         transfer = np.linalg.solve(w[:, :, :3], w[:, :, 3:])
         return transfer * power[:, None, :] @ transfer.conj().transpose(0, 2, 1)
 
     def drift(self, j):
         f, r = np.linspace(-0.4, 0.4, 4001), self.balance(j)
-        paired = 200 * np.outer(r, r) + integrate.trapezoid(200 / (1 + 2j * np.pi * f[:, None, None] * 200) * self.spectra(j, f, 0), f, axis=0).real
-        factors = {"drift": 1, "pre": r[1], "post": r[0], "xpost_pre": paired[0, 1], "xpre_pre": paired[1, 1], "xpre_post": paired[1, 0], "xpost_post": paired[0, 0]}
-        return 0.01 * sum(np.polynomial.polynomial.polyval(j, self.rule[term]) * factor for term, factor in factors.items())
+        paired = (
+            200 * np.outer(r, r)
+            + integrate.trapezoid(
+                200 / (1 + 2j * np.pi * f[:, None, None] * 200) * self.spectra(j, f, 0), f, axis=0
+            ).real
+        )
+        factors = {
+            "drift": 1,
+            "pre": r[1],
+            "post": r[0],
+            "xpost_pre": paired[0, 1],
+            "xpre_pre": paired[1, 1],
+            "xpre_post": paired[1, 0],
+            "xpost_post": paired[0, 0],
+        }
+        return 0.01 * sum(
+            np.polynomial.polynomial.polyval(j, self.rule[term]) * factor for term, factor in factors.items()
+        )
 
 
 def matrix(table):
@@ -135,23 +228,37 @@ def matrix(table):
 
 def test_three_populations_against_an_independent_calculation(tmp_path):
     case = ThreePopulations()
-    found = support.theory(case.model(), "--no-finite-size", "--scan=ab=-100:-80:3", "--perturb=ab=-5", folder=tmp_path)
+    found = support.theory(
+        case.model(), "--no-finite-size", "--scan=ab=-100:-80:3", "--perturb=ab=-5", folder=tmp_path
+    )
     rates, intrinsic = case.balance(-90), np.diag(case.balance(-90) * 250 / (case.q[:3] * 10000))
     assert list(found["initial"]["rates"].values()) == pytest.approx(1000 * rates)
-    assert matrix(found["initial"]["covariance"]) == pytest.approx(250 * case.spectra(-90, np.zeros(1))[0].real - intrinsic)
+    assert matrix(found["initial"]["covariance"]) == pytest.approx(
+        250 * case.spectra(-90, np.zeros(1))[0].real - intrinsic
+    )
     f = np.linspace(-20, 20, 100_001)
-    windowed = integrate.trapezoid((250 * np.sinc(250 * f[:, None, None])) ** 2 * case.spectra(-90, f).real, f, axis=0)
+    windowed = integrate.trapezoid(
+        (250 * np.sinc(250 * f[:, None, None])) ** 2 * case.spectra(-90, f).real, f, axis=0
+    )
     assert matrix(found["initial"]["covariance_in_window"]) == pytest.approx(windowed - intrinsic, rel=1e-4)
     scanned = np.add(*found["scan"]["drift"]["ab"].values())
     assert scanned == pytest.approx([1000 * case.drift(j) for j in (-100, -90, -80)], rel=1e-6)
 
     end = found["fixed_point"]["j"]["ab"]
     assert end == pytest.approx(optimize.brentq(case.drift, end - 1, end + 1), rel=1e-7)
-    assert found["fixed_point"]["eigenvalues"][0][0] == pytest.approx(1000 * (case.drift(end + 0.001) - case.drift(end - 0.001)) / 0.002, rel=1e-4)
-    course = integrate.solve_ivp(lambda _, j: [case.drift(j[0])], (0, 20000), [-90.0], t_eval=[2000, 20000], rtol=1e-8).y[0]
-    assert np.interp([2, 20], found["course"]["time"], found["course"]["j"]["ab"]) == pytest.approx(course, rel=1e-5)
+    assert found["fixed_point"]["eigenvalues"][0][0] == pytest.approx(
+        1000 * (case.drift(end + 0.001) - case.drift(end - 0.001)) / 0.002, rel=1e-4
+    )
+    course = integrate.solve_ivp(
+        lambda _, j: [case.drift(j[0])], (0, 20000), [-90.0], t_eval=[2000, 20000], rtol=1e-8
+    ).y[0]
+    assert np.interp([2, 20], found["course"]["time"], found["course"]["j"]["ab"]) == pytest.approx(
+        course, rel=1e-5
+    )
     spectra = 1000 * case.spectra(course[-1], np.array(found["spectra"]["frequency"]) / 1000)
-    assert matrix(found["spectra"]["real"]) + 1j * matrix(found["spectra"]["imaginary"]) == pytest.approx(spectra.transpose(1, 2, 0), rel=1e-4)
+    assert matrix(found["spectra"]["real"]) + 1j * matrix(found["spectra"]["imaginary"]) == pytest.approx(
+        spectra.transpose(1, 2, 0), rel=1e-4
+    )
 
     change = (case.w(-95) - case.w(-90))[:, :3]
     first_order = (np.eye(3) - np.linalg.solve(case.w(-90)[:, :3], change)) @ rates
@@ -170,11 +277,26 @@ def test_the_perturbed_covariance_is_right_to_first_order():
 def test_random_models_never_give_nan_or_a_crash(tmp_path):
     random = np.random.default_rng(7)
     for _ in range(25):
-        rules = {name: {"rule": "general", "eta": float(10 ** random.uniform(-5, 1)),
-                        **{str(term): random.normal(size=random.integers(1, 4)).round(2).tolist() for term in random.choice(["drift", "pre", "post", "xpre_post", "xpost_pre"], 2)}}
-                 for name in random.choice(["ee", "ei", "ii", "ex"], 2).tolist()}
-        settings = paper(float(random.uniform(-20, 80)), float(random.uniform(-300, 0)), float(random.choice([0, 1])), **rules)
+        rules = {
+            name: {
+                "rule": "general",
+                "eta": float(10 ** random.uniform(-5, 1)),
+                **{
+                    str(term): random.normal(size=random.integers(1, 4)).round(2).tolist()
+                    for term in random.choice(["drift", "pre", "post", "xpre_post", "xpost_pre"], 2)
+                },
+            }
+            for name in random.choice(["ee", "ei", "ii", "ex"], 2).tolist()
+        }
+        settings = paper(
+            float(random.uniform(-20, 80)),
+            float(random.uniform(-300, 0)),
+            float(random.choice([0, 1])),
+            **rules,
+        )
         found = theory(settings)
         assert found["fixed_point"] is not None or found["notes"]["fixed_point"]
-        text = support.poise("theory", support.MODELS / "static.yaml", "--no-finite-size", settings=settings).stdout
+        text = support.poise(
+            "theory", support.MODELS / "static.yaml", "--no-finite-size", settings=settings
+        ).stdout
         assert not {"nan", "-nan", "inf", "-inf"} & set(text.replace(",", " ").split())

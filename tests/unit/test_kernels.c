@@ -36,7 +36,9 @@ TEST(rows_are_counted_for_any_number_of_them) {
             for (size_t cell = 0; cell < sizeof counts; cell++) {
                 unsigned expected = 0;
                 for (size_t r = 0; r < used; r++)
-                    expected += bits[r][cell / CHUNK_CELLS * CHUNK_BYTES + cell % CHUNK_BYTES] >> cell % CHUNK_CELLS / CHUNK_BYTES & 1U;
+                    expected += bits[r][cell / CHUNK_CELLS * CHUNK_BYTES + cell % CHUNK_BYTES] >>
+                                    cell % CHUNK_CELLS / CHUNK_BYTES &
+                                1U;
                 assert_int_equal(counts[cell], expected);
             }
         }
@@ -59,9 +61,12 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
                 currents[i / CELLS][i % CELLS] = 0.25F;
                 channels[i / CELLS] = (Channel){currents[i / CELLS], counts, -0.001F, 0.5F};
             }
-            assert_close(ldexp((double)kernels[k]->sum_current(channels, CELLS), -CURRENT_SUM_BITS), 0.25 * CELLS - 0.001 * (3 * 32640 + 27028), 1e-4);
+            assert_close(ldexp((double)kernels[k]->sum_current(channels, CELLS), -CURRENT_SUM_BITS),
+                         0.25 * CELLS - 0.001 * (3 * 32640 + 27028), 1e-4);
             uint32_t fired[CELLS];
-            size_t fired_count = kernels[k]->advance_cells(&(Cells){membrane_of(&neuron, 0.1, 2), v[k], CELLS, used, channels}, fired), seen = 0;
+            size_t fired_count = kernels[k]->advance_cells(
+                       &(Cells){membrane_of(&neuron, 0.1, 2), v[k], CELLS, used, channels}, fired),
+                   seen = 0;
             for (int i = 1; i < CELLS; i++) {
                 double before = (float)(-50.001 - 0.03 * i), current = 0.25 - 0.001 * (i % 256);
                 double after = before + 0.1 * ((-72 - before + exp(before + 55)) / 15 + 2 + used * current);
@@ -77,7 +82,8 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(rows_are_counted_for_any_number_of_them),
-                                       cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rows_are_counted_for_any_number_of_them),
+        cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,9 +6,12 @@
 
 static void read_model(Model *model, double p, const char *rule) {
     Pool pool = {0};
-    const char *text = pool_format(&pool, "{size: 4999, duration: 1 s, populations: {e: {fraction: 1, tau_syn: 5 ms}}, "
-        "inputs: {x: {fraction: 0.02, tau_syn: 5 ms, rate: 50 Hz, correlation: 0.3}}, "
-        "projections: {ex: {from: x, to: e, p: %g, j: -100, plasticity: %s}}}", p, rule);
+    const char *text =
+        pool_format(&pool,
+                    "{size: 4999, duration: 1 s, populations: {e: {fraction: 1, tau_syn: 5 ms}}, "
+                    "inputs: {x: {fraction: 0.02, tau_syn: 5 ms, rate: 50 Hz, correlation: 0.3}}, "
+                    "projections: {ex: {from: x, to: e, p: %g, j: -100, plasticity: %s}}}",
+                    p, rule);
     assert_true(model_read_text(model, text, "test", &(Error){0}));
     pool_free(&pool);
 }
@@ -42,7 +45,8 @@ TEST(the_transposer_visits_each_synapse_once_in_file_order) {
     network_create(&network, &model, (Share){0, 1}, kernels_best());
     const Projection *projection = network.projections;
     Transposer transposer = transposer_of(projection);
-    uint32_t *positions = NEW(&model.pool, uint32_t, projection->synapse_count), *filed = NEW(&model.pool, uint32_t, projection->synapse_count);
+    uint32_t *positions = NEW(&model.pool, uint32_t, projection->synapse_count),
+             *filed = NEW(&model.pool, uint32_t, projection->synapse_count);
     int32_t *sources = NEW(&model.pool, int32_t, projection->synapse_count);
     for (uint32_t i = 0; i < projection->synapse_count; i++)
         positions[i] = i;
@@ -53,7 +57,9 @@ TEST(the_transposer_visits_each_synapse_once_in_file_order) {
             for (uint32_t i = transposer.starts[column]; i < transposer.starts[column + 1]; i++) {
                 uint64_t position = 0;
                 assert_true(i == transposer.starts[column] || sources[i] > sources[i - 1]);
-                assert_true(lists_find(&projection->lists, (uint32_t)sources[i], transposer.columns.first + column, &position) && position == filed[i]);
+                assert_true(lists_find(&projection->lists, (uint32_t)sources[i],
+                                       transposer.columns.first + column, &position) &&
+                            position == filed[i]);
             }
         }
     }
@@ -111,7 +117,9 @@ TEST(an_input_may_start_at_any_step) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(any_slice_has_the_whole_rows_synapses), cmocka_unit_test(the_transposer_visits_each_synapse_once_in_file_order),
-                                       cmocka_unit_test(schemes_follow_from_coefficients), cmocka_unit_test(an_input_may_start_at_any_step)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_slice_has_the_whole_rows_synapses),
+        cmocka_unit_test(the_transposer_visits_each_synapse_once_in_file_order),
+        cmocka_unit_test(schemes_follow_from_coefficients), cmocka_unit_test(an_input_may_start_at_any_step)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -48,7 +48,10 @@ TEST(a_run_that_is_stopped_and_extended_reports_as_an_unbroken_one) {
     assert_int_equal(call(run, "broken.h5", "resume|quiet|set=duration=0.4 s"), POISE_OK);
     call(poise_check, "broken.h5", "json|no-finite-size");
     assert_string_equal(printed, unbroken);
-    assert_int_equal(call(sweep, "sweep", "overwrite|quiet|set=duration=124 ms|set=start_from=whole.h5|set=sweep.seed=[1, 2]"), POISE_OK);
+    assert_int_equal(
+        call(sweep, "sweep",
+             "overwrite|quiet|set=duration=124 ms|set=start_from=whole.h5|set=sweep.seed=[1, 2]"),
+        POISE_OK);
 }
 
 TEST(failures_come_back_with_their_cause) {
@@ -60,9 +63,11 @@ TEST(failures_come_back_with_their_cause) {
 }
 
 TEST(theory_and_plan) {
-    const char *plain = "set=populations.tiny=null|set=populations.silent=null|set=populations.burst=null|set=currents=null|set=record=null|set=inputs.y=null|"
-                        "set=projections.iy=null|set=projections.ey=null|set=projections.tiny=null|set=projections.none=null|"
-                        "set=projections.burst_i=null|set=projections.burst_e=null|set=dt=1 ms|scan=ee=1:30:4|perturb=ei=5";
+    const char *plain =
+        "set=populations.tiny=null|set=populations.silent=null|set=populations.burst=null|set=currents=null|"
+        "set=record=null|set=inputs.y=null|"
+        "set=projections.iy=null|set=projections.ey=null|set=projections.tiny=null|set=projections.none=null|"
+        "set=projections.burst_i=null|set=projections.burst_e=null|set=dt=1 ms|scan=ee=1:30:4|perturb=ei=5";
     assert_int_equal(call(poise_theory, model_path, plain), POISE_OK);
     assert_non_null(strstr(printed, "sd over cells"));
     assert_int_equal(call(poise_plan, model_path, "ranks=3|json"), POISE_OK);
@@ -72,8 +77,9 @@ TEST(theory_and_plan) {
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     model_path = argv[1];
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_run_that_is_stopped_and_extended_reports_as_an_unbroken_one),
-                                       cmocka_unit_test(failures_come_back_with_their_cause), cmocka_unit_test(theory_and_plan)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_run_that_is_stopped_and_extended_reports_as_an_unbroken_one),
+        cmocka_unit_test(failures_come_back_with_their_cause), cmocka_unit_test(theory_and_plan)};
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
     MPI_Finalize();
     return failed;

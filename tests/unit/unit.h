@@ -10,4 +10,5 @@
 #include <math.h>
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
-#define assert_close(value, expected, tolerance) assert_true(fabs((double)(value) - (double)(expected)) <= (tolerance))
+#define assert_close(value, expected, tolerance)                                                             \
+    assert_true(fabs((double)(value) - (double)(expected)) <= (tolerance))

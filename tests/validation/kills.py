@@ -8,4 +8,6 @@ import killing
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         during_writes = killing.kill_and_resume(Path(folder), kills=100, seed=2)
-    print(f"100 kills, {during_writes} of them while a file was being written; every result is the unbroken one")
+    print(
+        f"100 kills, {during_writes} of them while a file was being written; every result is the unbroken one"
+    )

@@ -18,28 +18,61 @@ REFERENCES = {
     "static, 10 000": (paper(25, -150, 0, 10000, 100), {"e": 5.66, "i": 14.74}),
     "static, correlated": (paper(10, -100, 0.1, 10000, 100), {"e": 7.84, "i": 18.70}),
     "kohonen": (paper(5, -100, 0, 5000, 40, ee=kohonen()), {"e": 6.37, "i": 15.68, "ee": 2.76}),
-    "hebbian": (paper(20, -100, 0.1, 5000, 40, ee={"rule": "hebbian", "j_max": 25, "eta": 0.002}), {"e": 11.27, "i": 24.52, "ee": 21.90}),
-    "oja": (paper(20, -100, 0, 5000, 40, ee={"rule": "oja", "beta": 10, "eta": 0.01}), {"e": 7.57, "i": 17.82, "ee": 12.44}),
-    "homeostatic from -250": (paper(25, -250, 0.1, 5000, 50, ei=homeostatic(0.005)), {"e": 9.77, "i": 21.70, "ei": -162.6}),
-    "homeostatic from -100": (paper(25, -100, 0.1, 5000, 50, ei=homeostatic(0.005)), {"e": 9.82, "i": 21.79, "ei": -99.8}),
+    "hebbian": (
+        paper(20, -100, 0.1, 5000, 40, ee={"rule": "hebbian", "j_max": 25, "eta": 0.002}),
+        {"e": 11.27, "i": 24.52, "ee": 21.90},
+    ),
+    "oja": (
+        paper(20, -100, 0, 5000, 40, ee={"rule": "oja", "beta": 10, "eta": 0.01}),
+        {"e": 7.57, "i": 17.82, "ee": 12.44},
+    ),
+    "homeostatic from -250": (
+        paper(25, -250, 0.1, 5000, 50, ei=homeostatic(0.005)),
+        {"e": 9.77, "i": 21.70, "ei": -162.6},
+    ),
+    "homeostatic from -100": (
+        paper(25, -100, 0.1, 5000, 50, ei=homeostatic(0.005)),
+        {"e": 9.82, "i": 21.79, "ei": -99.8},
+    ),
     "EI and II": (
-        {**paper(25, -100, 0, 5000, 60, ei=homeostatic(0.01), ii=homeostatic(0.01, 20, -500)), "projections.ii.j": -200},
+        {
+            **paper(25, -100, 0, 5000, 60, ei=homeostatic(0.01), ii=homeostatic(0.01, 20, -500)),
+            "projections.ii.j": -200,
+        },
         {"e": 10.14, "i": 20.23, "ei": -113.9, "ii": -269.9},
     ),
-    "additive": ({**paper(25, -100, 0.1, 5000, 20, ei=ADDITIVE), **STIMULUS}, {"e": 9.58, "i": 60.97, "ei": -75.3}),
+    "additive": (
+        {**paper(25, -100, 0.1, 5000, 20, ei=ADDITIVE), **STIMULUS},
+        {"e": 9.58, "i": 60.97, "ei": -75.3},
+    ),
 }
 
 
 def validate(title, settings, expected, result):
     plastic = [name for name in expected if len(name) == 2]
-    support.run("static", result, "--overwrite", ranks=2, settings={**settings, "record.synapses": {"projections": plastic, "times": ["0 s", "end"]}})
+    support.run(
+        "static",
+        result,
+        "--overwrite",
+        ranks=2,
+        settings={**settings, "record.synapses": {"projections": plastic, "times": ["0 s", "end"]}},
+    )
     report, passed = support.check(result, expect=None), True
     for name, value in expected.items():
         found = report["rows"]["j" if name in plastic else "rate", name]["simulated"]
         line = f"{title:22} {name:2} {found:8.2f} against {value:8.2f}: {found / value - 1:+.1%}"
         passed &= abs(found / value - 1) <= 0.05
         if name in plastic:
-            error = reference.replay_error(result, name, name[1], name[0], settings[f"projections.{name}.plasticity"], settings["size"], settings[f"projections.{name}.j"], (30, 100))
+            error = reference.replay_error(
+                result,
+                name,
+                name[1],
+                name[0],
+                settings[f"projections.{name}.plasticity"],
+                settings["size"],
+                settings[f"projections.{name}.j"],
+                (30, 100),
+            )
             line += f"; replay error {error:.1e} of the change"
             passed &= error < 1e-3
         print(line, flush=True)

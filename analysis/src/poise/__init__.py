@@ -6,12 +6,36 @@ from poise._program import theory
 from poise._report import report
 from poise._result import Result, Series, Spikes, WeightHistory, open
 from poise._statistics import (
-    correlations, covariances, cross_spectrum, fano_factors, isi_cv, mean_covariance, rates, spike_counts,
+    correlations,
+    covariances,
+    cross_spectrum,
+    fano_factors,
+    isi_cv,
+    mean_covariance,
+    rates,
+    spike_counts,
 )
 from poise._sweep import Sweep, open_sweep
 
 __all__ = [
-    "Result", "ResultError", "Series", "Spikes", "Sweep", "WeightHistory", "correlations", "covariances",
-    "cross_spectrum", "fano_factors", "isi_cv", "mean_covariance", "open", "open_sweep", "rates", "report",
-    "spike_counts", "theory", "to_neo", "to_pandas",
+    "Result",
+    "ResultError",
+    "Series",
+    "Spikes",
+    "Sweep",
+    "WeightHistory",
+    "correlations",
+    "covariances",
+    "cross_spectrum",
+    "fano_factors",
+    "isi_cv",
+    "mean_covariance",
+    "open",
+    "open_sweep",
+    "rates",
+    "report",
+    "spike_counts",
+    "theory",
+    "to_neo",
+    "to_pandas",
 ]

@@ -11,11 +11,17 @@ from poise._result import Result
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="poise-analysis", description="Analyses results of the poise simulator.")
+    parser = argparse.ArgumentParser(
+        prog="poise-analysis", description="Analyses results of the poise simulator."
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('poise-analysis')}")
-    command = parser.add_subparsers(required=True, dest="command").add_parser("report", help="make a self-contained web page")
+    command = parser.add_subparsers(required=True, dest="command").add_parser(
+        "report", help="make a self-contained web page"
+    )
     command.add_argument("result", type=Path, metavar="RESULT.h5")
-    command.add_argument("-o", "--output", type=Path, help="the page to write (default: the result's name with .html)")
+    command.add_argument(
+        "-o", "--output", type=Path, help="the page to write (default: the result's name with .html)"
+    )
     arguments = parser.parse_args()
     try:
         with Result(arguments.result, partial=True) as result:

@@ -17,7 +17,9 @@ def _require(name: str) -> ModuleType:
         raise ImportError(f"this needs {name}: pip install 'poise-analysis[{name}]'") from None
 
 
-def to_neo(result: Result, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None) -> list[Any]:
+def to_neo(
+    result: Result, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None
+) -> list[Any]:
     """A neo.SpikeTrain for each cell."""
     neo = _require("neo")
     stop = result.duration if stop is None else stop
@@ -25,7 +27,10 @@ def to_neo(result: Result, group: str, cells: ArrayLike | None = None, start: fl
     order = np.argsort(spikes.cells, kind="stable")
     times, ids = spikes.times[order].clip(start, stop), spikes.cells[order]
     bounds = zip(chosen.tolist(), np.searchsorted(ids, chosen), np.searchsorted(ids, chosen + 1), strict=True)
-    return [neo.SpikeTrain(times[first:end], units="s", t_start=start, t_stop=stop, group=group, cell=cell) for cell, first, end in bounds]
+    return [
+        neo.SpikeTrain(times[first:end], units="s", t_start=start, t_stop=stop, group=group, cell=cell)
+        for cell, first, end in bounds
+    ]
 
 
 def to_pandas(result: Result, table: str, group: str | None = None) -> Any:
@@ -44,4 +49,6 @@ def to_pandas(result: Result, table: str, group: str | None = None) -> Any:
         columns = {name: tuple(series) for name, series in result.currents(group).items()}
     else:
         raise ValueError('expected "rates", "weights" or "check", or "spikes" or "currents" with a group')
-    return pandas.DataFrame({name: pandas.Series(values, times) for name, (times, values) in columns.items()}).rename_axis("time")
+    return pandas.DataFrame(
+        {name: pandas.Series(values, times) for name, (times, values) in columns.items()}
+    ).rename_axis("time")

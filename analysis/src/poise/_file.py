@@ -31,10 +31,16 @@ def _check_parts(file: h5py.File, path: Path) -> None:
 
 
 def _check(file: h5py.File, path: Path, partial: bool) -> None:
-    if "format_version" not in file.attrs or "format" not in file or text_of(file["format"]) != "poise result":
+    if (
+        "format_version" not in file.attrs
+        or "format" not in file
+        or text_of(file["format"]) != "poise result"
+    ):
         raise ResultError(f"{path} is not a poise result")
     if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-        raise ResultError(f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this package reads; upgrade it")
+        raise ResultError(
+            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this package reads; upgrade it"
+        )
     status = file.attrs["status"]
     if status != "complete" and not partial:
         state = "is unfinished" if status == "unfinished" else f"ran away ({file.attrs['cause']})"
@@ -45,7 +51,9 @@ def _check(file: h5py.File, path: Path, partial: bool) -> None:
 
 def open_file(path: Path, partial: bool) -> h5py.File:
     if not path.is_file():
-        raise ResultError(f"{path} is a folder; use open_sweep" if path.is_dir() else f"{path} does not exist")
+        raise ResultError(
+            f"{path} is a folder; use open_sweep" if path.is_dir() else f"{path} does not exist"
+        )
     file = None
     try:
         file = h5py.File(path, "r", locking=False)

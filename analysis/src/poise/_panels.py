@@ -43,7 +43,11 @@ def raster(result: Result, _theory: Any) -> Figure | None:
     if not groups:
         return None
     figure, (axes,) = _grid(1)
-    total, offset, start = sum(result.groups[name] for name in groups), 0, max(result.duration - RASTER_SECONDS, 0)
+    total, offset, start = (
+        sum(result.groups[name] for name in groups),
+        0,
+        max(result.duration - RASTER_SECONDS, 0),
+    )
     for name in groups:
         count = min(result.groups[name], -(-RASTER_CELLS * result.groups[name] // total))
         spikes = result.spikes(name, np.arange(count), start)
@@ -57,7 +61,12 @@ def raster(result: Result, _theory: Any) -> Figure | None:
 def rates(result: Result, theory: Any) -> Figure | None:
     figure, (axes,) = _grid(1)
     for name in result.populations:
-        axes.plot(*map(_thinned, result.population_rate(name)), color=_colour_of(result, name), linewidth=1, alpha=0.55)
+        axes.plot(
+            *map(_thinned, result.population_rate(name)),
+            color=_colour_of(result, name),
+            linewidth=1,
+            alpha=0.55,
+        )
         draw_courses(axes, theory, "rates", name, _colour_of(result, name))
     axes.set(xlabel="time (s)", ylabel="rate (Hz)", xlim=(0, result.duration), ylim=(0, None))
     _legend(figure, result, result.populations[:12], source_keys(bool(theory["finite_size"])))
@@ -73,7 +82,12 @@ def weights(result: Result, theory: Any) -> Figure | None:
         axes.fill_between(times, mean - std, mean + std, color=colour(2), alpha=0.15, linewidth=0)
         axes.plot(times, mean, color=colour(2))
         draw_courses(axes, theory, "j", name, "black")
-        axes.set(title=f"{name}: mean ± sd over synapses", xlabel="time (s)", ylabel="j (mV)", xlim=(0, result.duration))
+        axes.set(
+            title=f"{name}: mean ± sd over synapses",
+            xlabel="time (s)",
+            ylabel="j (mV)",
+            xlim=(0, result.duration),
+        )
     _legend(figure, result, [], source_keys(bool(theory["finite_size"])))
     return figure
 
@@ -87,7 +101,12 @@ def currents(result: Result, _theory: Any) -> Figure | None:
         times = _thinned(next(iter(sources.values())).times)
         for source, series in sources.items():
             axes.plot(times, _thinned(series.values), color=_colour_of(result, source), linewidth=1)
-        axes.plot(times, _thinned(np.sum([series.values for series in sources.values()], axis=0)), color="black", linewidth=1)
+        axes.plot(
+            times,
+            _thinned(np.sum([series.values for series in sources.values()], axis=0)),
+            color="black",
+            linewidth=1,
+        )
         axes.axhline(0, color="0.8", linewidth=0.6, zorder=0)
         axes.set(title=f"into {name}", xlabel="time (s)", ylabel="mean current (mV/ms)")
     shown = [name for name in result.groups if any(name in sources for sources in inputs.values())]
@@ -98,7 +117,9 @@ def currents(result: Result, _theory: Any) -> Figure | None:
 def _histogram(axes: Axes, values: Floats, shade: str, bins: int = 30) -> None:
     finite = values[np.isfinite(values)].astype(float)
     if len(finite):
-        axes.hist(finite, bins=bins, weights=np.full(len(finite), 1 / len(finite)), histtype="step", color=shade)
+        axes.hist(
+            finite, bins=bins, weights=np.full(len(finite), 1 / len(finite)), histtype="step", color=shade
+        )
 
 
 def _has_windows(result: Result) -> bool:
@@ -108,7 +129,9 @@ def _has_windows(result: Result) -> bool:
 def distributions(result: Result, _theory: Any) -> Figure | None:
     if result.duration <= result.burn_in:
         return None
-    recorded = [name for name in result.populations if name in result.recorded_groups and _has_windows(result)]
+    recorded = [
+        name for name in result.populations if name in result.recorded_groups and _has_windows(result)
+    ]
     matrices = [name for name in result.plastic if len(result.snapshot_times(name))][:3]
     figure, panels = _grid(1 + 2 * bool(recorded) + len(matrices))
     for name in result.populations:
@@ -121,7 +144,9 @@ def distributions(result: Result, _theory: Any) -> Figure | None:
         panels[2].set(xlabel="Fano factor")
     for axes, name in zip(panels[len(panels) - len(matrices) :], matrices, strict=True):
         _histogram(axes, result.snapshot(name, rows=slice(SNAPSHOT_ROWS)).data, colour(2), 60)
-        axes.set(xlabel=f"j of {name} at {result.snapshot_times(name)[-1]:g} s (mV)", ylabel="share of synapses")
+        axes.set(
+            xlabel=f"j of {name} at {result.snapshot_times(name)[-1]:g} s (mV)", ylabel="share of synapses"
+        )
     _legend(figure, result, result.populations[:12])
     return figure
 
@@ -130,20 +155,34 @@ def covariances(result: Result, check: Any) -> Figure | None:
     rows = [row for row in check["rows"] if row["quantity"] == "covariance"][:10]
     if not rows:
         return None
-    recorded = [name for name in result.populations if name in result.recorded_groups and _has_windows(result)][:3]
+    recorded = [
+        name for name in result.populations if name in result.recorded_groups and _has_windows(result)
+    ][:3]
     figure, panels = _grid(1 + bool(recorded))
     for index, row in enumerate(rows):
         panels[0].errorbar(index, row["simulated"], row["standard_error"], fmt="o", color="black", capsize=3)
         for key, style, shade in ("paper", PAPER, colour(4)), ("finite_size", FINITE, colour(5)):
             if row[key] is not None:
-                panels[0].plot([index - 0.3, index + 0.3], [row[key]] * 2, color=shade, label=key.replace("_", " ") if index == 0 else None, **style)
+                panels[0].plot(
+                    [index - 0.3, index + 0.3],
+                    [row[key]] * 2,
+                    color=shade,
+                    label=key.replace("_", " ") if index == 0 else None,
+                    **style,
+                )
     panels[0].set_xticks(range(len(rows)), [row["name"] for row in rows], rotation=45 if len(rows) > 4 else 0)
-    panels[0].set(title="mean ± s.e., and theory", ylabel=f"covariance of counts in {1000 * result.window:g} ms")
+    panels[0].set(
+        title="mean ± s.e., and theory", ylabel=f"covariance of counts in {1000 * result.window:g} ms"
+    )
     if panels[0].get_legend_handles_labels()[0]:
         panels[0].legend()
     for index, pair in enumerate(combinations_with_replacement(recorded, 2)):
         _histogram(panels[1], _statistics.correlations(result, *pair), colour(index), 50)
         panels[1].plot([], [], color=colour(index), label=" " + ", ".join(pair))
-        panels[1].set(title="pairs among up to 200 cells of each", xlabel="correlation coefficient", ylabel="share of pairs")
+        panels[1].set(
+            title="pairs among up to 200 cells of each",
+            xlabel="correlation coefficient",
+            ylabel="share of pairs",
+        )
         panels[1].legend()
     return figure

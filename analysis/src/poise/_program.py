@@ -21,7 +21,9 @@ def ask(*arguments: str, text: str | None = None) -> Any:
     program = find_program()
     if program is None:
         raise ResultError("the poise program is not on PATH; put it there, or its path in POISE")
-    done = subprocess.run([program, *arguments, "--json"], input=text, capture_output=True, encoding="utf-8", check=False)
+    done = subprocess.run(
+        [program, *arguments, "--json"], input=text, capture_output=True, encoding="utf-8", check=False
+    )
     if done.returncode not in REPORTED:
         raise ResultError(done.stderr.strip())
     return json.loads(done.stdout)

@@ -28,7 +28,12 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         marked = ' class="disagrees"' if cells[-1] == "disagrees" else ""
         return f"<tr{marked}>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    return '<div class="wide"><table>' + line(header, "th") + "\n".join(line(row, "td") for row in rows) + "</table></div>"
+    return (
+        '<div class="wide"><table>'
+        + line(header, "th")
+        + "\n".join(line(row, "td") for row in rows)
+        + "</table></div>"
+    )
 
 
 def _number(value: object, digits: int = 4) -> str:
@@ -40,21 +45,48 @@ def _number(value: object, digits: int = 4) -> str:
 def _verdict(result: Result, check: Any) -> str:
     theory = "finite-size theory" if check["judged_by"] == "finite_size" else "paper's theory"
     judged = check["verdict"] in ("agrees", "disagrees")
-    sentence = f"The simulation {check['verdict']} with the {theory}." if judged else f"No verdict: {check['verdict']}."
+    sentence = (
+        f"The simulation {check['verdict']} with the {theory}."
+        if judged
+        else f"No verdict: {check['verdict']}."
+    )
     style = check["verdict"] if judged else ""
     if result.attributes["status"] != "complete":
-        sentence, style = f"Not complete: {result.attributes.get('cause', 'the run is unfinished')}. {sentence}", "disagrees"
+        sentence, style = (
+            f"Not complete: {result.attributes.get('cause', 'the run is unfinished')}. {sentence}",
+            "disagrees",
+        )
     notes = "".join(f"<li>{escape(note)}</li>" for note in check["notes"])
     return f'<p class="verdict {style}">{escape(sentence)}</p><ul>{notes}</ul>'
 
 
 def _comparison(check: Any) -> str:
     rows = [
-        [f"{row['quantity']} {row['name']}" + (f" ({row['units']})" if row["units"] else ""), _number(row["simulated"]), _number(row["standard_error"], 2),
-         _number(row["paper"]), _number(row["finite_size"]), _number(row["gap"], 2), _number(row["allowed_gap"], 2), row["verdict"]]
+        [
+            f"{row['quantity']} {row['name']}" + (f" ({row['units']})" if row["units"] else ""),
+            _number(row["simulated"]),
+            _number(row["standard_error"], 2),
+            _number(row["paper"]),
+            _number(row["finite_size"]),
+            _number(row["gap"], 2),
+            _number(row["allowed_gap"], 2),
+            row["verdict"],
+        ]
         for row in check["rows"]
     ]
-    return _table([f"from {check['start']:g} to {check['stop']:g} s", "simulated", "s.e.", "paper", "finite size", "gap", "allowed", "verdict"], rows)
+    return _table(
+        [
+            f"from {check['start']:g} to {check['stop']:g} s",
+            "simulated",
+            "s.e.",
+            "paper",
+            "finite size",
+            "gap",
+            "allowed",
+            "verdict",
+        ],
+        rows,
+    )
 
 
 def _figures(result: Result, theory: Any, check: Any) -> Iterable[str]:
@@ -63,8 +95,14 @@ def _figures(result: Result, theory: Any, check: Any) -> Iterable[str]:
 
     from poise import _panels, _style
 
-    sections = [("Spikes", _panels.raster, None), ("Rates", _panels.rates, theory), ("Weights", _panels.weights, theory),
-                ("Balance of currents", _panels.currents, None), ("Distributions", _panels.distributions, None), ("Covariances", _panels.covariances, check)]
+    sections = [
+        ("Spikes", _panels.raster, None),
+        ("Rates", _panels.rates, theory),
+        ("Weights", _panels.weights, theory),
+        ("Balance of currents", _panels.currents, None),
+        ("Distributions", _panels.distributions, None),
+        ("Covariances", _panels.covariances, check),
+    ]
     # A name with a $ in it is not a formula.
     with matplotlib.rc_context({**_style.SETTINGS, "text.parse_math": False}):
         for title, draw, given in sections:
@@ -83,9 +121,15 @@ def report(result: Result, path: PathLike) -> None:
     sizes = ", ".join(f"{count} {name}" for name, count in result.groups.items())
     page = [
         f'<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>',
-        f"<style>{STYLE}</style><h1>{title}</h1>", _verdict(result, check), f"<p>{result.duration:g} s of {escape(sizes)} cells.</p>",
-        *_figures(result, theory, check), "<h2>Simulation beside theory</h2>", _comparison(check),
-        f"<h2>Model</h2><pre>{escape(result.model)}</pre>", "<h2>Provenance</h2>",
-        _table(["attribute", "value"], [[key, _number(value)] for key, value in result.attributes.items()]), "</html>",
+        f"<style>{STYLE}</style><h1>{title}</h1>",
+        _verdict(result, check),
+        f"<p>{result.duration:g} s of {escape(sizes)} cells.</p>",
+        *_figures(result, theory, check),
+        "<h2>Simulation beside theory</h2>",
+        _comparison(check),
+        f"<h2>Model</h2><pre>{escape(result.model)}</pre>",
+        "<h2>Provenance</h2>",
+        _table(["attribute", "value"], [[key, _number(value)] for key, value in result.attributes.items()]),
+        "</html>",
     ]
     Path(path).write_text("\n".join(page), encoding="utf-8")

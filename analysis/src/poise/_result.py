@@ -46,10 +46,13 @@ class Result:
         self.path = Path(path)
         self._file = open_file(self.path, partial)
         self.attributes: dict[str, Any] = {
-            key: value.item() if isinstance(value, np.generic) else value for key, value in self._file.attrs.items()
+            key: value.item() if isinstance(value, np.generic) else value
+            for key, value in self._file.attrs.items()
         }
         statistics = self._get("statistics", "statistics")
-        self.groups: dict[str, int] = {name: len(statistics["cell_rates"][name]) for name in self._names("groups")}
+        self.groups: dict[str, int] = {
+            name: len(statistics["cell_rates"][name]) for name in self._names("groups")
+        }
         self.populations: list[str] = list(self.theory["course"]["rates"])
         self.projections: list[str] = self._names("projections")
         self.plastic: list[str] = [name for name in self.projections if name in self._file["weights"]]
@@ -104,7 +107,10 @@ class Result:
     def statistic(self, quantity: str, *names: str) -> float:
         """One of the simulator's own, such as ("rate", "e"), ("covariance", "e", "i") or ("j_mean", "ee")."""
         kind = "projections" if quantity in self._get("statistics/projections", "statistics") else "groups"
-        dataset, known = self._get(f"statistics/{kind}/{quantity}", f"statistic '{quantity}'"), self._names(kind)
+        dataset, known = (
+            self._get(f"statistics/{kind}/{quantity}", f"statistic '{quantity}'"),
+            self._names(kind),
+        )
         if len(names) != dataset.ndim or not set(names) <= set(known):
             raise ResultError(f"'{quantity}' takes {dataset.ndim} of these names: {', '.join(known)}")
         return float(dataset[tuple(known.index(name) for name in names)])
@@ -113,7 +119,9 @@ class Result:
         """Each cell's rate after the burn-in, which is there even if spikes were not recorded."""
         return np.asarray(self._get(f"statistics/cell_rates/{group}", f"group '{group}'")[:])
 
-    def spike_chunks(self, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None) -> Iterator[Spikes]:
+    def spike_chunks(
+        self, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None
+    ) -> Iterator[Spikes]:
         """The spikes in pieces of bounded size, in order."""
         report = self._get(f"spikes/{group}", f"spikes of '{group}'")
         times, ids = report["timestamps"], report["node_ids"]
@@ -129,9 +137,14 @@ class Result:
             keep = slice(None) if wanted is None else wanted[chunk.cells]
             yield Spikes(chunk.times[keep], chunk.cells[keep])
 
-    def spikes(self, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None) -> Spikes:
+    def spikes(
+        self, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None
+    ) -> Spikes:
         chunks = [Spikes(np.empty(0), np.empty(0, np.int64)), *self.spike_chunks(group, cells, start, stop)]
-        return Spikes(np.concatenate([chunk.times for chunk in chunks]), np.concatenate([chunk.cells for chunk in chunks]))
+        return Spikes(
+            np.concatenate([chunk.times for chunk in chunks]),
+            np.concatenate([chunk.cells for chunk in chunks]),
+        )
 
     def population_rate(self, group: str) -> Series:
         """Each value is the mean over the recording interval that ends at its time."""
@@ -142,7 +155,11 @@ class Result:
         """The mean input from each source, in mV/ms."""
         self._get(f"rates/{population}", f"group '{population}'")
         sources = self._file.get(f"currents/{population}", {})
-        return {name: Series(sources[name]["time"][:] / 1000, sources[name]["mean"][:]) for name in self.groups if name in sources}
+        return {
+            name: Series(sources[name]["time"][:] / 1000, sources[name]["mean"][:])
+            for name in self.groups
+            if name in sources
+        }
 
     def weights(self, projection: str) -> WeightHistory:
         series = self._get(f"weights/{projection}", f"plastic projection '{projection}'")
@@ -154,7 +171,9 @@ class Result:
         path = f"synapses/{projection}/time"
         return np.asarray(self._file[path][:] / 1000) if path in self._file else np.empty(0)
 
-    def snapshot(self, projection: str, index: int = -1, rows: slice = slice(None)) -> scipy.sparse.csr_matrix:
+    def snapshot(
+        self, projection: str, index: int = -1, rows: slice = slice(None)
+    ) -> scipy.sparse.csr_matrix:
         """j, with a row for each postsynaptic cell, or for a slice of them."""
         if not -(count := len(self.snapshot_times(projection))) <= index < count:
             raise ResultError(f"{self.path} holds {count} snapshots of '{projection}'; see record.synapses")
@@ -164,13 +183,22 @@ class Result:
             raise ValueError("rows must be consecutive")
         starts = group["indptr"][first : max(end, first) + 1]
         span = slice(starts[0], starts[-1])
-        return scipy.sparse.csr_matrix((group["j"][index, span], group["indices"][span], starts - starts[0]), shape=(len(starts) - 1, group.attrs["columns"]))
+        return scipy.sparse.csr_matrix(
+            (group["j"][index, span], group["indices"][span], starts - starts[0]),
+            shape=(len(starts) - 1, group.attrs["columns"]),
+        )
 
     def trace(self, population: str, source: str | None = None) -> tuple[Integers, Series]:
         """The traced cells, and their voltages or their currents from `source`, as [time, cell]."""
         cells = self._get(f"traces/cells/{population}", f"traces of '{population}'")
-        values = cells["v"] if source is None else self._get(f"{cells.name}/currents/{source}", f"current from '{source}'")
-        return cells["node_ids"][:].astype(np.int64), Series(self._file["traces/time"][:] / 1000, values[:].astype(float))
+        values = (
+            cells["v"]
+            if source is None
+            else self._get(f"{cells.name}/currents/{source}", f"current from '{source}'")
+        )
+        return cells["node_ids"][:].astype(np.int64), Series(
+            self._file["traces/time"][:] / 1000, values[:].astype(float)
+        )
 
     def weight_trace(self, projection: str) -> tuple[Integers, Series]:
         """The traced synapses as rows of (post, pre), and their j as [time, synapse]."""
@@ -188,7 +216,9 @@ def group_size(result: Result, group: str) -> int:
 def chosen_cells(result: Result, group: str, cells: ArrayLike | None) -> Integers:
     size = group_size(result, group)
     chosen = np.arange(size) if cells is None else np.atleast_1d(cells)
-    if chosen.ndim != 1 or (chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= size)):
+    if chosen.ndim != 1 or (
+        chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= size)
+    ):
         raise ValueError(f"cells of '{group}' are whole numbers from 0 to {size - 1}")
     return chosen.astype(np.int64)
 

@@ -23,7 +23,9 @@ def _span(result: Result, start: float | None, stop: float | None) -> tuple[floa
     return start, stop
 
 
-def _windows(result: Result, window: float | None, start: float | None, stop: float | None) -> tuple[float, float, int]:
+def _windows(
+    result: Result, window: float | None, start: float | None, stop: float | None
+) -> tuple[float, float, int]:
     """The first window's start, their length and their number."""
     start, stop = _span(result, start, stop)
     window = result.window if window is None else window
@@ -37,7 +39,9 @@ def _window_of(times: Floats, start: float, window: float, count: int) -> Intege
     return index.clip(0, count - 1)
 
 
-def _count_blocks(result: Result, group: str, cells: ArrayLike | None, windows: tuple[float, float, int]) -> Iterator[Floats]:
+def _count_blocks(
+    result: Result, group: str, cells: ArrayLike | None, windows: tuple[float, float, int]
+) -> Iterator[Floats]:
     """Counts as [cell, window], for some windows at a time."""
     start, window, count = windows
     distinct, order = np.unique(chosen_cells(result, group, cells), return_inverse=True)
@@ -48,7 +52,9 @@ def _count_blocks(result: Result, group: str, cells: ArrayLike | None, windows: 
         width, begin = min(step, count - first), start + first * window
         counts = np.zeros(len(distinct) * width)
         for times, ids in result.spike_chunks(group, cells, begin, begin + width * window):
-            counts += np.bincount(row_of[ids] * width + _window_of(times, begin, window, width), minlength=len(counts))
+            counts += np.bincount(
+                row_of[ids] * width + _window_of(times, begin, window, width), minlength=len(counts)
+            )
         yield counts.reshape(len(distinct), width)[order]
 
 
@@ -63,7 +69,11 @@ def _population_counts(result: Result, group: str, windows: tuple[float, float, 
 
 def _count_moments(result: Result, group: str, windows: tuple[float, float, int]) -> tuple[Floats, Floats]:
     """Each cell's mean and variance."""
-    sums, squares, count = np.zeros(group_size(result, group)), np.zeros(group_size(result, group)), windows[2]
+    sums, squares, count = (
+        np.zeros(group_size(result, group)),
+        np.zeros(group_size(result, group)),
+        windows[2],
+    )
     for counts in _count_blocks(result, group, None, windows):
         sums += counts.sum(axis=1)
         squares += (counts**2).sum(axis=1)
@@ -71,7 +81,9 @@ def _count_moments(result: Result, group: str, windows: tuple[float, float, int]
 
 
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    return np.asarray(np.divide(numerator, denominator, out=np.full(numerator.shape, np.nan), where=denominator > 0))
+    return np.asarray(
+        np.divide(numerator, denominator, out=np.full(numerator.shape, np.nan), where=denominator > 0)
+    )
 
 
 def rates(result: Result, group: str, *, start: float | None = None, stop: float | None = None) -> Floats:
@@ -102,28 +114,55 @@ def isi_cv(result: Result, group: str, *, start: float | None = None, stop: floa
     return _ratio(np.sqrt(_ratio(np.maximum(squares - total * mean, 0), count - 1)), mean)
 
 
-def fano_factors(result: Result, group: str, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+def fano_factors(
+    result: Result,
+    group: str,
+    *,
+    window: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Floats:
     """Each cell's sample variance of its counts over their mean; NaN for a silent cell."""
     mean, variance = _count_moments(result, group, _windows(result, window, start, stop))
     return _ratio(variance, mean)
 
 
-def spike_counts(result: Result, group: str, cells: ArrayLike, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+def spike_counts(
+    result: Result,
+    group: str,
+    cells: ArrayLike,
+    *,
+    window: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Floats:
     """The counts of the chosen cells, as [cell, window]."""
     return np.hstack(list(_count_blocks(result, group, cells, _windows(result, window, start, stop))))
 
 
-def mean_covariance(result: Result, first: str, second: str, *, window: float | None = None, start: float | None = None, stop: float | None = None) -> float:
+def mean_covariance(
+    result: Result,
+    first: str,
+    second: str,
+    *,
+    window: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> float:
     """The count covariance averaged over all pairs of distinct cells, without forming them."""
     windows = _windows(result, window, start, stop)
-    summed = np.cov(_population_counts(result, first, windows), _population_counts(result, second, windows))[0, 1]
+    summed = np.cov(_population_counts(result, first, windows), _population_counts(result, second, windows))[
+        0, 1
+    ]
     if first == second:
         summed -= _count_moments(result, first, windows)[1].sum()
     pairs = result.groups[first] * (result.groups[second] - (first == second))
     return float(summed / pairs) if pairs else np.nan
 
 
-def _sampled_pairs(result: Result, groups: tuple[str, str], sample: int, seed: int, windows: tuple[float, float, int]) -> tuple[Floats, Floats]:
+def _sampled_pairs(
+    result: Result, groups: tuple[str, str], sample: int, seed: int, windows: tuple[float, float, int]
+) -> tuple[Floats, Floats]:
     """Each pair's covariance, and the product of its two variances."""
     random, same = np.random.default_rng(seed), groups[0] == groups[1]
     streams = []
@@ -136,7 +175,9 @@ def _sampled_pairs(result: Result, groups: tuple[str, str], sample: int, seed: i
     sums, products, step = np.zeros(total), np.zeros((total, total)), max(BLOCK_COUNTS // total, 1)
     for first in range(0, count, step):
         block = start + first * window, window, min(step, count - first)
-        counts = np.vstack([np.hstack(list(_count_blocks(result, group, cells, block))) for group, cells in streams])
+        counts = np.vstack(
+            [np.hstack(list(_count_blocks(result, group, cells, block))) for group, cells in streams]
+        )
         sums += counts.sum(axis=1)
         products += counts @ counts.T
     matrix = (products - np.outer(sums, sums) / count) / (count - 1)
@@ -145,24 +186,60 @@ def _sampled_pairs(result: Result, groups: tuple[str, str], sample: int, seed: i
     return matrix[rows, columns], matrix[rows, rows] * matrix[columns, columns]
 
 
-def covariances(result: Result, first: str, second: str, *, sample: int = 200, seed: int = 0, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+def covariances(
+    result: Result,
+    first: str,
+    second: str,
+    *,
+    sample: int = 200,
+    seed: int = 0,
+    window: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Floats:
     """The count covariance of each pair of distinct cells, among `sample` drawn from each group."""
     return _sampled_pairs(result, (first, second), sample, seed, _windows(result, window, start, stop))[0]
 
 
-def correlations(result: Result, first: str, second: str, *, sample: int = 200, seed: int = 0, window: float | None = None, start: float | None = None, stop: float | None = None) -> Floats:
+def correlations(
+    result: Result,
+    first: str,
+    second: str,
+    *,
+    sample: int = 200,
+    seed: int = 0,
+    window: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Floats:
     """The same pairs' correlation coefficients; NaN where a cell's count never varies."""
-    covariance, variances = _sampled_pairs(result, (first, second), sample, seed, _windows(result, window, start, stop))
+    covariance, variances = _sampled_pairs(
+        result, (first, second), sample, seed, _windows(result, window, start, stop)
+    )
     return _ratio(covariance, np.sqrt(variances))
 
 
-def cross_spectrum(result: Result, first: str, second: str, *, resolution: float = 1.0, bin_width: float = 0.001, start: float | None = None, stop: float | None = None) -> tuple[Floats, NDArray[np.complex128]]:
+def cross_spectrum(
+    result: Result,
+    first: str,
+    second: str,
+    *,
+    resolution: float = 1.0,
+    bin_width: float = 0.001,
+    start: float | None = None,
+    stop: float | None = None,
+) -> tuple[Floats, NDArray[np.complex128]]:
     """Frequencies, and the cross-spectrum of two groups' mean spike trains by Welch's method, both in Hz.
 
     The density is two-sided, with the sign of the theory's: independent Poisson cells give rate / cells.
     """
     windows = _windows(result, bin_width, start, stop)
-    a, b = (_population_counts(result, group, windows) / result.groups[group] / bin_width for group in (first, second))
+    a, b = (
+        _population_counts(result, group, windows) / result.groups[group] / bin_width
+        for group in (first, second)
+    )
     length = min(round(1 / (resolution * bin_width)), windows[2])
-    frequencies, density = scipy.signal.csd(b - b.mean(), a - a.mean(), 1 / bin_width, nperseg=length, detrend=False, return_onesided=False)
+    frequencies, density = scipy.signal.csd(
+        b - b.mean(), a - a.mean(), 1 / bin_width, nperseg=length, detrend=False, return_onesided=False
+    )
     return frequencies[frequencies >= 0], density[frequencies >= 0]

@@ -10,8 +10,15 @@ COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 PAPER: dict[str, Any] = {"linestyle": "--", "linewidth": 1.3}
 FINITE: dict[str, Any] = {"linestyle": ":", "linewidth": 2.2}
 SETTINGS: dict[str, Any] = {
-    "font.size": 9, "axes.titlesize": 10, "axes.titlelocation": "left", "axes.spines.top": False, "axes.spines.right": False,
-    "legend.frameon": False, "legend.fontsize": 8, "figure.constrained_layout.use": True, "axes.formatter.useoffset": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "figure.constrained_layout.use": True,
+    "axes.formatter.useoffset": False,
 }
 
 
@@ -20,7 +27,10 @@ def colour(index: int) -> str:
 
 
 def source_keys(finite_size: bool = True, **simulated: Any) -> list[Line2D]:
-    keys = [Line2D([], [], color="0.3", label="simulation", **simulated), Line2D([], [], color="0.3", label="the paper's theory", **PAPER)]
+    keys = [
+        Line2D([], [], color="0.3", label="simulation", **simulated),
+        Line2D([], [], color="0.3", label="the paper's theory", **PAPER),
+    ]
     return keys + [Line2D([], [], color="0.3", label="finite-size theory", **FINITE)] * finite_size
 
 
@@ -28,4 +38,6 @@ def draw_courses(axes: Axes, theory: Any, quantity: str, name: str, shade: str) 
     """Draws both theories' time courses of a rate or a weight."""
     for prediction, style in (theory, PAPER), (theory["finite_size"], FINITE):
         if prediction:
-            axes.plot(prediction["course"]["time"], prediction["course"][quantity][name], color=shade, **style)
+            axes.plot(
+                prediction["course"]["time"], prediction["course"][quantity][name], color=shade, **style
+            )
