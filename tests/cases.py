@@ -61,7 +61,7 @@ def optogenetics(size=10000, c=0.1, seconds=300):
 
 
 def everything(duration="1 s"):
-    """Every scheme, form and recorder; sizes that divide by nothing; a tiny, a silent and a bursting population."""
+    """Every scheme, form and recorder; odd sizes; a tiny, a silent and a bursting population."""
     affine = {
         "rule": "general",
         "eta": 0.001,

@@ -7,6 +7,16 @@ import cases
 import support
 
 
+def launch(model, out, state, ranks):
+    """Returns once the run has touched its folder."""
+    launched = time.time()
+    process = support.start(support.command("run", model, "-o", out, "--resume", ranks=ranks))
+    support.wait_until(
+        lambda: process.poll() is not None or state.exists() and state.stat().st_mtime > launched
+    )
+    return process
+
+
 def kill_and_resume(folder, kills, seed):
     """Runs over and over until `kills` have hit. Returns how many of them left a half-written file."""
     chance = random.Random(seed)
@@ -22,13 +32,7 @@ def kill_and_resume(folder, kills, seed):
         out, reached = folder / f"killed-{runs}.h5", 0
         state = out.with_name(out.name + ".state")
         while kills > 0 and reached < 15000:
-            launched = time.time()
-            process = support.start(
-                support.command("run", model, "-o", out, "--resume", ranks=chance.choice([1, 2, 3]))
-            )
-            support.wait_until(
-                lambda: process.poll() is not None or state.exists() and state.stat().st_mtime > launched
-            )  # noqa: B023
+            process = launch(model, out, state, chance.choice([1, 2, 3]))
             time.sleep(chance.uniform(0, 0.7))
             assert process.poll() in (None, 0), process.stderr.read()
             kills -= process.poll() is None

@@ -98,7 +98,7 @@ def replay_error(result, name, source, target, rule, size, initial_j, most=(60, 
 
 
 def integrate_cell(v, steps, arrivals, taus, injected, neuron, dt=0.1):
-    """One cell. `arrivals[source][step]` is the summed J of that step's spikes. Returns V, currents and spike steps."""
+    """Returns V, currents and spike steps. `arrivals[source][step]` is that step's summed J."""
     currents = dict.fromkeys(taus, 0.0)
     voltages, history, fired = [v], [dict(currents)], []
     for step in range(1, steps + 1):

@@ -229,7 +229,8 @@ def figure_6(data: Experiments) -> Drawn:
         ),
         Claim(
             "They shorten the half time",
-            f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory {predicted[0]:.1f} and {predicted[-1]:.1f} s",
+            f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory "
+            f"{predicted[0]:.1f} and {predicted[-1]:.1f} s",
             measured[-1] < measured[0],
         ),
     ]

@@ -142,7 +142,7 @@ def theory_of(model: str, *flags: str, **settings: Any) -> Any:
 def panels(titles: Sequence[Sequence[str]], keys: bool = True) -> tuple[Figure, dict[str, Axes]]:
     """A grid of titled axes, by each title's letter."""
     figure = Figure(figsize=(max(3.5 * len(titles[0]), 7), 2.9 * len(titles) + 0.4))
-    grid = figure.subplot_mosaic([[title[0] for title in row] for row in titles])  # type: ignore[arg-type]
+    grid = figure.subplot_mosaic([[title[0] for title in row] for row in titles])
     for title in (title for row in titles for title in row):
         grid[title[0]].set_title(title)
     if keys:

@@ -45,7 +45,7 @@ def draw_manifold(data: Experiments, axes: dict[str, Axes]) -> list[Claim]:
     fits = []
     for index, result in enumerate(sweep):
         matrix, shade = result.snapshot("ei", rows=slice(400)), ramp(index, len(sweep))
-        # A cell whose rate was typical from the start changes little, so take the one that changed most typically.
+        # The cell whose mean weight changed by the median amount.
         changes = np.abs(np.asarray(matrix.sum(axis=1)).ravel() / np.diff(matrix.indptr) - weight.x[index])
         row = matrix[int(np.argsort(changes)[len(changes) // 2])]
         pre_rates = result.cell_rates("i")[row.indices]
@@ -64,7 +64,8 @@ def draw_manifold(data: Experiments, axes: dict[str, Axes]) -> list[Claim]:
     return [
         Claim(
             "Final weights depend on the initial ones",
-            f"from {weight.mean.min():.0f} to {weight.mean.max():.0f}; the plain theory has {end['j']['ei']:.0f} for all",
+            f"from {weight.mean.min():.0f} to {weight.mean.max():.0f}; the plain theory has "
+            f"{end['j']['ei']:.0f} for all",
             np.ptp(weight.mean) > 20,
         ),
         Claim(

@@ -1,4 +1,4 @@
-"""Runs the experiments of Akil, Rosenbaum and Josić, and draws their figures. Finished work is not done again."""
+"""Runs the paper's experiments and draws its figures. Finished work is not done again."""
 
 import argparse
 import json

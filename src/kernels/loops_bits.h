@@ -11,14 +11,15 @@ INLINE void count_chunk(uint8_t *counts, const uint8_t *const *rows, size_t row_
     Words nibbles[PARTS][4] = {0};
     for (size_t r = 0; r < row_count; r++) {
         __builtin_prefetch(prefetched[r] + prefetch_offset);
-        UNROLL for (size_t part = 0; part < PARTS; part++) {
+        EACH_WAY (part, PARTS) {
             Words bits;
             memcpy(&bits, rows[r] + offset + part * sizeof bits, sizeof bits);
-            UNROLL for (int bit = 0; bit < 4; bit++) nibbles[part][bit] += bits >> bit & 0x11111111U;
+            EACH_WAY (bit, 4)
+                nibbles[part][bit] += bits >> bit & 0x11111111U;
         }
     }
-    UNROLL for (size_t bit = 0; bit < 8; bit++) {
-        UNROLL for (size_t part = 0; part < PARTS; part++) {
+    EACH_WAY (bit, 8) {
+        EACH_WAY (part, PARTS) {
             uint8_t *at = counts + 8 * offset + CHUNK_BYTES * bit + part * sizeof(Words);
             Words sum = {0};
             if (adding)

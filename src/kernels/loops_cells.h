@@ -6,11 +6,15 @@
 /* `drive` is the bias plus the currents. */
 INLINE void advance_voltages(const Membrane *membrane, Floats *v, Floats *drive) {
     Floats upswing[MOST_WAYS];
-    EACH_WAY(k, MOST_WAYS) upswing[k] = fused(v[k], splat(membrane->steepness), splat(membrane->onset));
-    EACH_WAY(k, MOST_WAYS) drive[k] = fused(v[k], splat(membrane->leak), drive[k]);
+    EACH_WAY (k, MOST_WAYS)
+        upswing[k] = fused(v[k], splat(membrane->steepness), splat(membrane->onset));
+    EACH_WAY (k, MOST_WAYS)
+        drive[k] = fused(v[k], splat(membrane->leak), drive[k]);
     raise_two(upswing, MOST_WAYS, false);
-    EACH_WAY(k, MOST_WAYS) upswing[k] = fused(drive[k], splat(membrane->dt), upswing[k]);
-    EACH_WAY(k, MOST_WAYS) v[k] += upswing[k];
+    EACH_WAY (k, MOST_WAYS)
+        upswing[k] = fused(drive[k], splat(membrane->dt), upswing[k]);
+    EACH_WAY (k, MOST_WAYS)
+        v[k] += upswing[k];
 }
 
 INLINE Floats channel_current(const Channel *channel, size_t cell) {
@@ -24,22 +28,29 @@ INLINE size_t advance_through(const Cells *cells, const Channel *channels, int c
     size_t count = cells->count, fired_count = 0;
     for (size_t i = 0; i < count; i += (size_t)MOST_WAYS * LANES) {
         Floats drive[MOST_WAYS], v[MOST_WAYS];
-        EACH_WAY(k, MOST_WAYS) drive[k] = splat(membrane.bias);
-        _Pragma("GCC unroll 4") for (int c = 0; c < channel_count; c++) {
+        EACH_WAY (k, MOST_WAYS)
+            drive[k] = splat(membrane.bias);
+#pragma GCC unroll 4
+        for (int c = 0; c < channel_count; c++) {
             Floats current[MOST_WAYS];
-            EACH_WAY(k, MOST_WAYS) current[k] = channel_current(&channels[c], i + k * LANES);
-            EACH_WAY(k, MOST_WAYS) store(channels[c].current + i + k * LANES, current[k] * channels[c].decay);
-            EACH_WAY(k, MOST_WAYS) drive[k] += current[k];
+            EACH_WAY (k, MOST_WAYS)
+                current[k] = channel_current(&channels[c], i + k * LANES);
+            EACH_WAY (k, MOST_WAYS)
+                store(channels[c].current + i + k * LANES, current[k] * channels[c].decay);
+            EACH_WAY (k, MOST_WAYS)
+                drive[k] += current[k];
         }
-        EACH_WAY(k, MOST_WAYS) v[k] = load(voltages + i + k * LANES);
+        EACH_WAY (k, MOST_WAYS)
+            v[k] = load(voltages + i + k * LANES);
         advance_voltages(&membrane, v, drive);
-        EACH_WAY(k, MOST_WAYS) store(voltages + i + k * LANES, v[k]);
+        EACH_WAY (k, MOST_WAYS)
+            store(voltages + i + k * LANES, v[k]);
         Floats highest = greater(greater(v[0], v[1]), greater(v[2], v[3]));
         if (__builtin_expect(!lanes_at_least(highest, splat(membrane.threshold)), 1))
             continue;
         uint64_t lanes = 0;
-        EACH_WAY(k, MOST_WAYS)
-        lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane.threshold)) << k * LANES;
+        EACH_WAY (k, MOST_WAYS)
+            lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane.threshold)) << k * LANES;
         for (; lanes; lanes &= lanes - 1) {
             size_t cell = i + (size_t)__builtin_ctzll(lanes);
             voltages[cell] = membrane.reset;
@@ -53,7 +64,8 @@ INLINE size_t advance_through(const Cells *cells, const Channel *channels, int c
 /* With a known number of channels in a local copy, their constants stay in registers. */
 INLINE size_t advance_with_few(const Cells *cells, int channel_count, uint32_t *fired) {
     Channel channels[4];
-    UNROLL for (int c = 0; c < channel_count; c++) channels[c] = cells->channels[c];
+    EACH_WAY (c, (size_t)channel_count)
+        channels[c] = cells->channels[c];
     return advance_through(cells, channels, channel_count, fired);
 }
 
@@ -101,11 +113,13 @@ INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool wi
     for (size_t first = 0; first < PROBE_CELLS; first += (size_t)MOST_WAYS * LANES) {
         Floats v[MOST_WAYS], drive[MOST_WAYS];
         Ints spikes[MOST_WAYS] = {0};
-        EACH_WAY(k, MOST_WAYS) v[k] = load(probes->v + first + k * LANES);
+        EACH_WAY (k, MOST_WAYS)
+            v[k] = load(probes->v + first + k * LANES);
         for (size_t step = 0; step < steps; step++) {
-            EACH_WAY(k, MOST_WAYS) drive[k] = load(probes->bias + first + k * LANES) + input[step];
+            EACH_WAY (k, MOST_WAYS)
+                drive[k] = load(probes->bias + first + k * LANES) + input[step];
             advance_voltages(&membrane, v, drive);
-            EACH_WAY(k, MOST_WAYS) {
+            EACH_WAY (k, MOST_WAYS) {
                 size_t i = first + k * LANES;
                 Ints fires = v[k] >= membrane.threshold;
                 v[k] = choose(fires, splat(membrane.reset), v[k]);
@@ -119,7 +133,8 @@ INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool wi
                 store(probes->trace + i, trace + choose(fires, splat(1), zero));
             }
         }
-        EACH_WAY(k, MOST_WAYS) store(probes->v + first + k * LANES, v[k]);
+        EACH_WAY (k, MOST_WAYS)
+            store(probes->v + first + k * LANES, v[k]);
         memcpy(probes->spikes + first, spikes, sizeof spikes);
     }
 }

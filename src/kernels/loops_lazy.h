@@ -32,7 +32,7 @@ INLINE void gather_piece(Form form, Piece *piece, const LazyArrays *arrays, uint
     for (size_t i = 0; i < count; i += ROUND, targets += ROUND, copies += width * ROUND) {
         __builtin_prefetch(coming_weights + i, 1);
         __builtin_prefetch(coming_targets + i);
-        EACH_WAY(k, ROUND) {
+        EACH_WAY (k, ROUND) {
             size_t vector = k / LANES * width, group = k % LANES / 4, lane = k % 4;
             if (width == 2) {
                 Pair record = ((const Pair *)records)[targets[k]];
@@ -56,7 +56,7 @@ INLINE void split_records(Form form, const Piece *piece, size_t first, Floats *r
     if (form_record_floats(form) == 2)
         return;
     Floats c = load(copies + (size_t)2 * LANES), d = load(copies + (size_t)3 * LANES);
-    EACH_WAY(k, 2) {
+    EACH_WAY (k, 2) {
         Floats other = k ? odd_lanes(c, d) : even_lanes(c, d);
         record[k + 2] = odd_lanes(record[k], other);
         record[k] = even_lanes(record[k], other);
@@ -105,18 +105,24 @@ INLINE Words update_vectors(Form form, const RowSpike *spike, Piece *piece, floa
     Floats w[WAYS], value[WAYS], updated[WAYS];
     Floats records[WAYS][4];
     Words signs = {0};
-    EACH_WAY(k, ways) split_records(form, piece, first + k * LANES, records[k]);
-    EACH_WAY(k, ways) w[k] = load(weights + first + k * LANES);
-    EACH_WAY(k, ways) value[k] = lazy_value(form, spike, records[k], w[k]);
-    EACH_WAY(k, ways) updated[k] = w[k] + lazy_change(form, spike, records[k], value[k]);
-    EACH_WAY(k, ways) signs |= (Words)records[k][0];
+    EACH_WAY (k, ways)
+        split_records(form, piece, first + k * LANES, records[k]);
+    EACH_WAY (k, ways)
+        w[k] = load(weights + first + k * LANES);
+    EACH_WAY (k, ways)
+        value[k] = lazy_value(form, spike, records[k], w[k]);
+    EACH_WAY (k, ways)
+        updated[k] = w[k] + lazy_change(form, spike, records[k], value[k]);
+    EACH_WAY (k, ways)
+        signs |= (Words)records[k][0];
     if (form == FORM_LOGARITHMIC)
         raise_two(value, ways, false);
-    EACH_WAY(k, ways) store(piece->charges + first + k * LANES, value[k] * spike->gain);
+    EACH_WAY (k, ways)
+        store(piece->charges + first + k * LANES, value[k] * spike->gain);
     /* Lanes past the end belong to the next segment. */
-    EACH_WAY(k, ways)
-    store(weights + first + k * LANES,
-          ways == 1 ? leading(count - (uint32_t)first, updated[k], w[k]) : updated[k]);
+    EACH_WAY (k, ways)
+        store(weights + first + k * LANES,
+              ways == 1 ? leading(count - (uint32_t)first, updated[k], w[k]) : updated[k]);
     return signs;
 }
 
@@ -139,16 +145,17 @@ INLINE void scatter_piece(Piece *piece, float *current, const uint16_t *targets,
     __asm__("" : "+r"(before));
     memset(piece->charges + count, 0, ROUND * sizeof(float)); /* adding zero fills the last round */
     for (const uint16_t *end = targets + count; targets < end; targets += ROUND, charges += ROUND) {
-        EACH_WAY(quad, ROUND / 4) {
+        EACH_WAY (quad, ROUND / 4) {
             size_t at[4];
             float sums[4];
-            EACH_WAY(k, 4) {
+            EACH_WAY (k, 4) {
                 sums[k] = before[at[k] = targets[4 * quad + k]];
                 __asm__("" : "+" FLOAT_REGISTER(sums[k]));
                 sums[k] += charges[4 * quad + k];
             }
             /* Last to first, as a filler may share its target with a real synapse. */
-            EACH_WAY(k, 4) current[at[3 - k]] = sums[3 - k];
+            EACH_WAY (k, 4)
+                current[at[3 - k]] = sums[3 - k];
         }
     }
 }

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
 
 #if defined(__x86_64__)
 #define FLOAT_REGISTER "x"
@@ -59,7 +58,7 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 
 /* Long chains of dependent operations leave the processor idle, so several vectors go through them side by
  * side. */
-#define EACH_WAY(way, ways) UNROLL for (size_t way = 0; way < (ways); way++)
+#define EACH_WAY(way, ways) _Pragma("GCC unroll 16") for (size_t way = 0; way < (ways); way++)
 enum { MOST_WAYS = 4 };
 
 /* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of
@@ -71,13 +70,20 @@ INLINE void raise_two(Floats *z, size_t ways, bool precise) {
     const float *terms = precise ? precise_terms : rough_terms;
     const Floats rounder = splat(0x1.8p23F);
     Floats shifted[MOST_WAYS], sum[MOST_WAYS];
-    EACH_WAY(k, ways) z[k] = greater(z[k], splat(-100));
-    EACH_WAY(k, ways) z[k] = lesser(z[k], splat(100));
-    EACH_WAY(k, ways) shifted[k] = z[k] + rounder;
-    EACH_WAY(k, ways) z[k] -= shifted[k] - rounder;
-    EACH_WAY(k, ways) sum[k] = splat(terms[0]);
-    const int degree = precise ? 6 : 4;
-    UNROLL for (int power = 1; power <= degree; power++) EACH_WAY(k, ways) sum[k] =
-        fused(sum[k], z[k], splat(terms[power]));
-    EACH_WAY(k, ways) z[k] = (Floats)((Words)sum[k] + ((Words)shifted[k] << 23));
+    EACH_WAY (k, ways)
+        z[k] = greater(z[k], splat(-100));
+    EACH_WAY (k, ways)
+        z[k] = lesser(z[k], splat(100));
+    EACH_WAY (k, ways)
+        shifted[k] = z[k] + rounder;
+    EACH_WAY (k, ways)
+        z[k] -= shifted[k] - rounder;
+    EACH_WAY (k, ways)
+        sum[k] = splat(terms[0]);
+    const size_t degree = precise ? 6 : 4;
+    EACH_WAY (term, degree)
+        EACH_WAY (k, ways)
+            sum[k] = fused(sum[k], z[k], splat(terms[term + 1]));
+    EACH_WAY (k, ways)
+        z[k] = (Floats)((Words)sum[k] + ((Words)shifted[k] << 23));
 }

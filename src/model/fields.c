@@ -77,9 +77,9 @@ bool field_read_list(Reader *reader, const Node *node, const Field *field, size_
         return FAIL_AT(reader->error, node, "expected a list of %s%zu values, got %zu%s",
                        least < most ? "1 to " : "", most, node->count,
                        node->count > most ? "; a decimal comma would split a number in two" : "");
-    EACH_CHILD(item, node)
-    if (!field_read_quantity(reader, item, field, values++))
-        return false;
+    EACH_CHILD (item, node)
+        if (!field_read_quantity(reader, item, field, values++))
+            return false;
     return true;
 }
 
@@ -123,7 +123,7 @@ static bool check_keys(Reader *reader, const Node *map, const Field *fields) {
     for (; fields[count].key; count++)
         keys[count] = fields[count].key;
     const Node *previous = NULL;
-    EACH_CHILD(entry, map) {
+    EACH_CHILD (entry, map) {
         /* In {j: 1,5} YAML sees a key named 5. */
         if (previous && previous->text && tree_is_null(entry) && *entry->key >= '0' && *entry->key <= '9')
             return FAIL_AT(reader->error, previous,

@@ -30,7 +30,7 @@ static bool read_spikes(Reader *reader, const Node *node) {
         return true;
     if (!field_expect(reader, node, NODE_LIST, "all, none, or a list of populations and inputs"))
         return false;
-    EACH_CHILD(item, node) {
+    EACH_CHILD (item, node) {
         int g = field_choose_group(reader, item, item->text, true);
         if (g < 0)
             return false;
@@ -68,7 +68,7 @@ static bool read_synapses(Reader *reader, const Node *node) {
     const Node *names = field_node(node, "projections");
     if (!field_expect(reader, names, NODE_LIST, "a list of projections"))
         return false;
-    EACH_CHILD(item, names) {
+    EACH_CHILD (item, names) {
         int k = field_choose_projection(reader, item, item->text);
         if (k < 0)
             return false;
@@ -104,9 +104,9 @@ static bool read_traced_cells(Reader *reader, const Node *node) {
     uint32_t *cells = group->traced.cells = NEW(&reader->model->pool, uint32_t, group->traced.count);
     for (uint32_t i = 0; i < group->traced.count; i++)
         cells[i] = i;
-    EACH_CHILD(item, node)
-    if (!read_cell(reader, item, group, cells++))
-        return false;
+    EACH_CHILD (item, node)
+        if (!read_cell(reader, item, group, cells++))
+            return false;
     return true;
 }
 
@@ -121,7 +121,7 @@ static bool read_traced_weights(Reader *reader, const Node *node) {
     if (node->kind == NODE_LIST)
         projection->traced_pairs = pool_alloc(&model->pool, node->count, sizeof *projection->traced_pairs);
     size_t i = 0;
-    EACH_CHILD(item, node) {
+    EACH_CHILD (item, node) {
         uint32_t *pair = projection->traced_pairs[i++];
         if (item->kind != NODE_LIST || item->count != 2)
             return FAIL_AT(reader->error, item, "expected a pair [post, pre] of cell ids");
@@ -137,9 +137,9 @@ static bool read_each(Reader *reader, const Node *map, bool (*read)(Reader *, co
         return true;
     if (!field_expect(reader, map, NODE_MAP, "a mapping from names to a count or a list"))
         return false;
-    EACH_CHILD(entry, map)
-    if (!read(reader, entry))
-        return false;
+    EACH_CHILD (entry, map)
+        if (!read(reader, entry))
+            return false;
     return true;
 }
 

@@ -116,7 +116,7 @@ static bool read_named(Reader *reader, const Node *map, size_t most,
         return false;
     if (map->count > most)
         return FAIL_AT(reader->error, map, "%zu entries are past the limit of %zu", map->count, most);
-    EACH_CHILD(entry, map) {
+    EACH_CHILD (entry, map) {
         if (tree_is_null(entry) && *entry->text)
             continue;
         const char *name = read_name(reader, entry);

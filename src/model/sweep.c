@@ -13,7 +13,7 @@ bool sweep_count(const Node *root, size_t *count, Error *error) {
     if (sweep->kind != NODE_MAP)
         return FAIL_AT(error, sweep, "expected a mapping from key paths to lists, such as {seed: [1, 2, 3]}");
     *count = sweep->count ? 1 : 0;
-    EACH_CHILD(axis, sweep) {
+    EACH_CHILD (axis, sweep) {
         if (axis->kind != NODE_LIST || axis->count == 0)
             return FAIL_AT(error, axis, "expected a list of one or more values, under a dotted key path");
         *count *= axis->count;
@@ -28,8 +28,8 @@ static void add_json(Text *json, const char *key, const Node *node) {
     double number = 0;
     if (node->kind != NODE_SCALAR) {
         json_open(json, key, node->kind == NODE_MAP ? '{' : '[');
-        EACH_CHILD(child, node)
-        add_json(json, child->key, child);
+        EACH_CHILD (child, node)
+            add_json(json, child->key, child);
         json_close(json, node->kind == NODE_MAP ? '}' : ']');
     } else if (!integer_parse(node->text, &integer)) {
         json_raw(json, key, "");
@@ -49,9 +49,9 @@ Node *sweep_point(Pool *pool, const Node *root, size_t point, const char **value
     Node *model = NEW(pool, Node, 1);
     *model = (Node){.kind = NODE_MAP, .source = root->source, .line = root->line};
     const Node *sweep = field_node(root, "sweep");
-    EACH_CHILD(entry, root)
-    if (entry != sweep)
-        tree_append(model, tree_copy(pool, entry));
+    EACH_CHILD (entry, root)
+        if (entry != sweep)
+            tree_append(model, tree_copy(pool, entry));
     Text json = {0};
     json_open(&json, NULL, '{');
     for (const Node *axis = sweep ? sweep->first : NULL; axis && stride; axis = axis->next) {

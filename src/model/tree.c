@@ -29,8 +29,8 @@ static void overwrite(Pool *pool, Node *node, const Node *value) {
                    .key_line = value->key_line,
                    .parent = node->parent,
                    .next = node->next};
-    EACH_CHILD(child, value)
-    tree_append(node, tree_copy(pool, child));
+    EACH_CHILD (child, value)
+        tree_append(node, tree_copy(pool, child));
 }
 
 Node *tree_copy(Pool *pool, const Node *node) {
@@ -112,7 +112,7 @@ void tree_error_choice(Error *error, const Node *node, const char *what, const c
 /* The length of the key that `path` starts with. Names may hold dots, so an existing key goes first. */
 static size_t leading_key_length(const Node *map, const char *path) {
     size_t length = strcspn(path, ".");
-    EACH_CHILD(child, map) {
+    EACH_CHILD (child, map) {
         size_t known = strlen(child->key);
         if (known > length && strncmp(child->key, path, known) == 0 && (!path[known] || path[known] == '.'))
             length = known;

@@ -51,9 +51,9 @@ static bool admit(Parser *parser, const Node *node, int depth) {
         return fail_here(
             parser,
             pool_format(parser->pool, "more values than the limit of %d, with aliases expanded", MAX_NODES));
-    EACH_CHILD(child, node)
-    if (!admit(parser, child, depth + 1))
-        return false;
+    EACH_CHILD (child, node)
+        if (!admit(parser, child, depth + 1))
+            return false;
     return true;
 }
 
@@ -85,7 +85,7 @@ static bool add_entry(Parser *parser, Node *map, Node *entry) {
 static bool merge(Parser *parser, Node *map, const Node *merged, bool list_allowed) {
     if (merged->kind != NODE_MAP && !(merged->kind == NODE_LIST && list_allowed))
         return FAIL_AT(parser->error, merged, "the merge key << takes a mapping or a list of mappings");
-    EACH_CHILD(child, merged) {
+    EACH_CHILD (child, merged) {
         if (merged->kind == NODE_LIST
                 ? !merge(parser, map, child, false)
                 : !tree_find(map, child->key) && !add_entry(parser, map, tree_copy(parser->pool, child)))

@@ -17,7 +17,8 @@ static uint64_t store_chunk(uint8_t *chunk, const uint64_t *words, const uint64_
     uint64_t counts = 0; /* one in each byte */
     for (size_t part = 0; part < 8; part++) {
         uint64_t bytes = 0;
-        _Pragma("GCC unroll 8") for (size_t bit = 0; bit < 8; bit++) {
+#pragma GCC unroll 8
+        for (size_t bit = 0; bit < 8; bit++) {
             uint64_t ones = spread[((const uint8_t *)words)[8 * bit + part]];
             bytes += ones << bit;
             counts += ones;

@@ -79,7 +79,9 @@ static void count_lists(Projection *projection, const uint32_t *cells, size_t co
             Segment segment = lists_segment(lists, cells[i], block);
             uint8_t *counts = own->counts + segment.first_cell;
             const uint16_t *targets = lists->targets + segment.begin;
-            _Pragma("GCC unroll 4") for (uint32_t k = 0; k < segment.count; k++) counts[targets[k]]++;
+#pragma GCC unroll 4
+            for (uint32_t k = 0; k < segment.count; k++)
+                counts[targets[k]]++;
         }
     }
 }
@@ -110,7 +112,8 @@ static void step_weighted(Projection *projection, int64_t step, const Spikes *pr
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, pre->items[i], block);
             float *current = projection->channel->current + segment.first_cell;
-            _Pragma("GCC unroll 4") for (uint64_t k = segment.begin; k < segment.begin + segment.count; k++)
+#pragma GCC unroll 4
+            for (uint64_t k = segment.begin; k < segment.begin + segment.count; k++)
                 current[lists->targets[k]] += weights[k] * gain;
         }
     }

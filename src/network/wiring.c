@@ -44,7 +44,8 @@ void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *word
 static inline size_t list_bits(uint64_t bits, uint32_t first, uint32_t *targets) {
     size_t count = 0;
     do {
-        _Pragma("GCC unroll 8") for (int k = 0; k < 8; k++) {
+#pragma GCC unroll 8
+        for (int k = 0; k < 8; k++) {
             targets[count] = first + (uint32_t)__builtin_ctzll(bits | (uint64_t)1 << 63);
             count += bits != 0;
             bits &= bits - 1;

@@ -110,7 +110,7 @@ def test_spectra_have_the_theorys_scale_and_sign(result):
     assert (own.real / expected)[2:30].mean() == pytest.approx(1, abs=0.2) and (own.real / expected)[
         150:
     ].mean() == pytest.approx(1, abs=0.05)
-    # In the theory a cross-spectrum is first times the conjugate of second, so what lags has a negative phase.
+    # A cross-spectrum is first times the conjugate of second, so what lags has a negative phase.
     assert np.angle(poise.cross_spectrum(result, "i", "x")[1][30:60].sum()) < 0
 
 
@@ -197,7 +197,8 @@ def test_a_hundred_million_spikes_take_under_a_gigabyte(out):
     script = f"""
 import resource, numpy, poise
 result = poise.open({str(support.run(model, out))!r})
-print(poise.rates(result, "x").sum() * 100, poise.isi_cv(result, "x").mean(), poise.fano_factors(result, "x").mean(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(poise.rates(result, "x").sum() * 100, poise.isi_cv(result, "x").mean(),
+      poise.fano_factors(result, "x").mean(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
     count, cv, fano, kilobytes = map(float, support.call([sys.executable, "-c", script]).stdout.split())
     out.unlink()

@@ -1,6 +1,6 @@
 """Times poise, Brian2 and NEST on the benchmark models, one after another on the same two cores.
 
-Prints Markdown tables, and keeps every measurement in the folder as JSON. Run it on an otherwise idle machine.
+Prints Markdown tables, and keeps every measurement in the folder as JSON. Run it on an idle machine.
 """
 
 import argparse

@@ -8,7 +8,7 @@ from compare import table
 import support
 
 RATES = {"e": 5.8, "i": 15.5}
-# A recursive-doubling allgather on a fast network: a latency for each round, and every slot once over the wire.
+# A recursive-doubling allgather on a fast network: a latency for each round, and each slot sent once.
 LATENCY, BYTES_PER_SECOND = 2e-6, 5e9
 MOST_BYTES = 8e9
 

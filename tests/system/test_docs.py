@@ -1,7 +1,7 @@
 """The docs' examples run as they are written.
 
-A page's `sh` and `python` blocks run in order, in one folder. A `yaml` block whose first line is `# NAME.yaml` is
-saved under that name first. `console` blocks are for what needs a cluster or is this test suite itself.
+A page's `sh` and `python` blocks run in order, in one folder. A `yaml` block that starts with `# NAME.yaml`
+is saved under that name. `console` blocks take long, need a cluster, or are tested elsewhere.
 """
 
 import re

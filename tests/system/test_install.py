@@ -57,7 +57,8 @@ def test_from_a_git_url(repository, tmp_path):
         [
             "sh",
             "-c",
-            "cmake -S poise -B b -DCMAKE_BUILD_TYPE=None && cmake --build b -j 4 && cmake --install b --prefix installed && rm -r b poise",
+            "cmake -S poise -B b -DCMAKE_BUILD_TYPE=None && cmake --build b -j 4 && cmake --install b "
+            "--prefix installed && rm -r b poise",
         ],
         cwd=tmp_path,
     )
@@ -92,7 +93,8 @@ def test_from_the_package(unpacked, tmp_path):
     "recipe",
     [
         'cmake -S "$PREFIX/share/doc/poise/docs/example" -B . -DCMAKE_PREFIX_PATH="$PREFIX" && make',
-        'mpicc "$PREFIX/share/doc/poise/docs/example/example.c" $(pkg-config --cflags --libs poise) -o example',
+        'mpicc "$PREFIX/share/doc/poise/docs/example/example.c" $(pkg-config --cflags --libs poise) -o '
+        "example",
     ],
     ids=["cmake", "pkg-config"],
 )

@@ -162,8 +162,11 @@ def main():
     for quantity, rows in measured.items():
         finite, paper, _ = zip(*rows, strict=True)
         print(
-            f"{quantity:14} within {TARGETS[quantity]:.0%}: {sum(error <= TARGETS[quantity] for error in finite)} of {len(rows)}; median {np.median(finite):.1%}, "
-            f"worst {max(finite):.1%} ({max(rows)[2]}); paper's median {np.median(paper):.1%}, worst {max(paper):.1%}"
+            f"{quantity:14} within {TARGETS[quantity]:.0%}: "
+            f"{sum(error <= TARGETS[quantity] for error in finite)} of {len(rows)}; median "
+            f"{np.median(finite):.1%}, "
+            f"worst {max(finite):.1%} ({max(rows)[2]}); paper's median {np.median(paper):.1%}, worst "
+            f"{max(paper):.1%}"
         )
     return any(max(rows)[0] > TARGETS[quantity] for quantity, rows in measured.items())
 

@@ -40,16 +40,19 @@ def plan_and_checkpoint(model):
         read = support.attributes(out)["seconds_checkpoint_read"]
     miss = 2 * plan["bytes_per_rank"] / first["peak_bytes"] - 1
     print(
-        f"{model:12} rates {rates[0]:.2f}, {rates[1]:.2f} Hz; peak {first['peak_bytes'] / 1e9:.2f} GB (plan {miss:+.1%}); "
-        f"result {result / 1e6:.1f} MB (plan {plan['result_bytes'] / result - 1:+.0%}); checkpoint {checkpoint / 1e9:.3f} GB "
-        f"(plan {plan['checkpoint_bytes'] / checkpoint - 1:+.0%}), written in {first['seconds_checkpoint_write']:.1f} s, read in {read:.1f} s",
+        f"{model:12} rates {rates[0]:.2f}, {rates[1]:.2f} Hz; peak {first['peak_bytes'] / 1e9:.2f} GB "
+        f"(plan {miss:+.1%}); "
+        f"result {result / 1e6:.1f} MB (plan {plan['result_bytes'] / result - 1:+.0%}); checkpoint "
+        f"{checkpoint / 1e9:.3f} GB "
+        f"(plan {plan['checkpoint_bytes'] / checkpoint - 1:+.0%}), written in "
+        f"{first['seconds_checkpoint_write']:.1f} s, read in {read:.1f} s",
         flush=True,
     )
     return abs(miss) < 0.1
 
 
 def past_32_bits():
-    """One rank holds 2.2e9 plastic synapses. Two resume from its checkpoint. A kick makes every cell fire once."""
+    """One rank holds 2.2e9 plastic synapses, and two resume from it. Every cell is made to fire once."""
     cells = 47000
     model = {
         "size": cells,

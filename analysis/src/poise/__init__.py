@@ -1,4 +1,4 @@
-"""Reads and analyses the results of the poise simulator. Times are in seconds, rates in Hz and weights in mV."""
+"""Analyses results of the poise simulator. Times are in seconds, rates in Hz and weights in mV."""
 
 from poise._convert import to_neo, to_pandas
 from poise._file import ResultError

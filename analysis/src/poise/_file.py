@@ -39,7 +39,8 @@ def _check(file: h5py.File, path: Path, partial: bool) -> None:
         raise ResultError(f"{path} is not a poise result")
     if (version := file.attrs["format_version"]) > FORMAT_VERSION:
         raise ResultError(
-            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this package reads; upgrade it"
+            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this package "
+            f"reads; upgrade it"
         )
     status = file.attrs["status"]
     if status != "complete" and not partial:

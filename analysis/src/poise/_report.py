@@ -11,15 +11,17 @@ from poise import _program
 from poise._result import PathLike, Result
 
 STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white;
+  max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.4rem; overflow-wrap: anywhere; } h2 { font-size: 1.15rem; margin-top: 2rem; }
 img { width: 100%; } .wide { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; }
 th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e2e2e2; }
 th:first-child, td:first-child, th:last-child, td:last-child { text-align: left; }
-pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px; }
+pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .verdict { padding: .7rem 1rem; font-size: 1.15rem; border-left: 6px solid #777; background: #f3f3f3; }
-.agrees { border-color: #0072B2; background: #e8f3fa; } .disagrees { border-color: #D55E00; background: #fdeee3; }
+.agrees { border-color: #0072B2; background: #e8f3fa; }
+.disagrees { border-color: #D55E00; background: #fdeee3; }
 """
 
 
@@ -53,7 +55,7 @@ def _verdict(result: Result, check: Any) -> str:
     style = check["verdict"] if judged else ""
     if result.attributes["status"] != "complete":
         sentence, style = (
-            f"Not complete: {result.attributes.get('cause', 'the run is unfinished')}. {sentence}",
+            f"Not complete: {result.attributes.get('cause', 'unfinished')}. {sentence}",
             "disagrees",
         )
     notes = "".join(f"<li>{escape(note)}</li>" for note in check["notes"])
@@ -104,23 +106,25 @@ def _figures(result: Result, theory: Any, check: Any) -> Iterable[str]:
         ("Covariances", _panels.covariances, check),
     ]
     # A name with a $ in it is not a formula.
-    with matplotlib.rc_context({**_style.SETTINGS, "text.parse_math": False}):
+    with matplotlib.rc_context(_style.SETTINGS | {"text.parse_math": False}):
         for title, draw, given in sections:
             if figure := draw(result, given):
                 image = io.BytesIO()
                 figure.savefig(image, format="png", dpi=150)
-                yield f'<h2>{title}</h2><img alt="{title}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+                data = base64.b64encode(image.getvalue()).decode()
+                yield f'<h2>{title}</h2><img alt="{title}" src="data:image/png;base64,{data}">'
 
 
 def report(result: Result, path: PathLike) -> None:
-    """Writes the page. If the run left out the finite-size theory, the poise program adds it where it is at hand."""
+    """Writes the page. If the run left out the finite-size theory, `poise` adds it, where that is found."""
     theory, check = result.theory, result.check
     if theory["finite_size"] is None and _program.find_program():
         theory, check = _program.theory(result), _program.ask("check", str(result.path.absolute()))
     title = escape(result.path.name)
     sizes = ", ".join(f"{count} {name}" for name, count in result.groups.items())
     page = [
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>',
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        f'<meta name="viewport" content="width=device-width"><title>{title}</title>',
         f"<style>{STYLE}</style><h1>{title}</h1>",
         _verdict(result, check),
         f"<p>{result.duration:g} s of {escape(sizes)} cells.</p>",

@@ -40,7 +40,7 @@ class WeightHistory(NamedTuple):
 
 
 class Result:
-    """Made by `poise.open`. Methods read only what they return. A time window runs from after `start` to `stop`."""
+    """Made by `poise.open`. Methods read only what they return. Windows hold `stop` but not `start`."""
 
     def __init__(self, path: PathLike, partial: bool = False) -> None:
         self.path = Path(path)

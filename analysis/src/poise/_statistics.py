@@ -1,7 +1,7 @@
 """Statistics of recorded spikes, which are read a piece at a time.
 
-`start` defaults to the end of the burn-in, `stop` to the end of the run, and `window` to the model's. With those
-the definitions are the simulator's own. Counts use whole windows only.
+`start` defaults to the end of the burn-in, `stop` to the end of the run, and `window` to the model's.
+With those the definitions are the simulator's own. Counts use whole windows only.
 """
 
 from collections.abc import Iterator
@@ -96,7 +96,7 @@ def rates(result: Result, group: str, *, start: float | None = None, stop: float
 
 
 def isi_cv(result: Result, group: str, *, start: float | None = None, stop: float | None = None) -> Floats:
-    """Each cell's sample sd of its interspike intervals over their mean; NaN with fewer than four intervals."""
+    """Each cell's sample sd of its intervals over their mean; NaN with fewer than four intervals."""
     size = group_size(result, group)
     last, moments = np.full(size, np.nan), np.zeros((3, size))
     for chunk in result.spike_chunks(group, None, *_span(result, start, stop)):

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 PAPER: dict[str, Any] = {"linestyle": "--", "linewidth": 1.3}
 FINITE: dict[str, Any] = {"linestyle": ":", "linewidth": 2.2}
-SETTINGS: dict[str, Any] = {
+SETTINGS: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",

@@ -51,6 +51,7 @@ def open_sweep(folder: PathLike, partial: bool = False) -> Sweep:
         raise ResultError(f"{folder} holds no results of a sweep")
     if len(points) < expected and not partial:
         raise ResultError(
-            f"{folder} is unfinished: {len(points)} of {expected} points are complete; open it with partial=True to read those"
+            f"{folder} is unfinished: {len(points)} of {expected} points are complete; open it with "
+            f"partial=True to read those"
         )
     return Sweep(points)
