@@ -4,6 +4,7 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
 # Each need is DEBIAN_PACKAGE, or DEBIAN_PACKAGE:COMMAND if it gives a command to look for elsewhere.
+# shellcheck disable=SC2034  # for the scripts that source this
 build_needs=(gcc:cc make:make cmake:cmake openmpi-bin:mpirun libopenmpi-dev:mpicc libc6-dev libhdf5-openmpi-dev
     libgsl-dev libyaml-dev librandom123-dev python3-venv:python3)
 

@@ -137,7 +137,7 @@ def wait_until(condition, seconds=120, pause=0.01):
 
 
 def attributes(path):
-    with h5py.File(path, locking=False) as file:
+    with h5py.File(path) as file:
         return dict(file.attrs)
 
 
@@ -148,7 +148,7 @@ def datasets(path, under=""):
         if isinstance(item, h5py.Dataset) and name.startswith(under):
             found[name] = np.asarray(item[()])
 
-    with h5py.File(path, locking=False) as file:
+    with h5py.File(path) as file:
         file.visititems(visit)
     return found
 

@@ -8,7 +8,7 @@
 
 static bool same_file(const char *a, const char *b) {
     struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
 }
 
@@ -16,8 +16,7 @@ static void run_point(const Team *team, const Source *source, int64_t point, con
                       const Settings *settings, FILE *out, Error *error) {
     Loaded loaded;
     if (source_load(source, point, &loaded, error) &&
-        (same_file(path, source->path) ||
-         (loaded.model.start_from && same_file(path, loaded.model.start_from))))
+        (same_file(path, source->path) || same_file(path, loaded.model.start_from)))
         error_set(error, STATUS_BAD_INPUT, "the output %s is one of the run's own inputs", path);
     if (team_agree(team, error))
         job_run(team, &loaded, path, settings, out, error);

@@ -2,12 +2,11 @@
 #include "api/job.h"
 
 #include "api/call.h"
+#include "api/memory.h"
 #include "base/clock.h"
 #include "base/json.h"
 #include "io/checkpoint.h"
 #include "theory/compare.h"
-
-#include <sys/resource.h>
 
 void job_list_state(Job *job, State *state, int64_t as_base) {
     simulation_list_state(&job->simulation, state);
@@ -53,8 +52,7 @@ static const char *write_result(Job *job, ResultContents *contents, Pool *pool) 
         json_close(&json, '}');
         contents->theory_json = text_finish(&json, pool);
     }
-    struct rusage usage;
-    job->timings.peak_bytes = getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * (double)usage.ru_maxrss : 0;
+    job->timings.peak_bytes = memory_peak();
     team_add_inexact(job->team, &job->timings.peak_bytes, 1);
     simulation_times(&job->simulation, job->timings.phases);
     contents->timings = job->timings;

@@ -47,10 +47,11 @@ static uint64_t move_slice(File *file, const StateArray *array, uint64_t first, 
 static uint64_t move_synapses(File *file, const StateArray *array, bool writing) {
     size_t size = element_size(array->element);
     VECTOR(char) batch = {0};
+    RESERVE(batch, size);
     uint64_t checksum = 0;
     Transposer transposer = transposer_of(array->projection);
     while (error_none(file->error) && transposer_next(&transposer)) {
-        RESERVE(batch, (transposer.count + 1) * size);
+        RESERVE(batch, transposer.count * size);
         if (writing)
             transposer_gather(&transposer, array->values, size, batch.items);
         checksum +=

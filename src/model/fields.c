@@ -51,7 +51,7 @@ bool field_read_quantity(Reader *reader, const Node *node, const Field *field, d
         return FAIL_AT(reader->error, node, "expected a value above 0, got '%s'", node->text);
     if ((field->flags & NOT_NEGATIVE) && *value < 0)
         return FAIL_AT(reader->error, node, "expected a value of 0 or more, got '%s'", node->text);
-    if (field->most && fabs(*value) > field->most)
+    if (field->most > 0 && fabs(*value) > field->most)
         return FAIL_AT(reader->error, node, "expected at most %s%s, got '%s'",
                        quantity_format(field->most, field->dimension).text, *value < 0 ? " in magnitude" : "",
                        node->text);
@@ -143,7 +143,7 @@ static bool read_field(Reader *reader, const Node *node, const Field *field, voi
         return field_read_quantity(reader, node, field, value);
     if (field->kind == FIELD_INTEGER)
         return field_read_integer(reader, node, field->flags & POSITIVE ? 1 : 0,
-                                  field->most ? (uint64_t)field->most : UINT64_MAX, value);
+                                  field->most > 0 ? (uint64_t)field->most : UINT64_MAX, value);
     int choice = field_choose(reader, node, node->text, "truth value",
                               (const char *[]){"false", "true", "False", "True"}, 4);
     *(bool *)value = choice % 2 == 1;

@@ -63,7 +63,7 @@ static bool read_snapshot_times(Reader *reader, const Node *node) {
 }
 
 static bool read_synapses(Reader *reader, const Node *node) {
-    if (!fields_read(reader, node, synapse_fields, NULL))
+    if (!fields_read(reader, node, synapse_fields, reader->model))
         return false;
     const Node *names = field_node(node, "projections");
     if (!field_expect(reader, names, NODE_LIST, "a list of projections"))

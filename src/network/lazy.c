@@ -159,7 +159,7 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
                  column_pairing(projection, own->row_u[spike->pre]);
     double y = is_logarithmic(own) ? fabsf(record_of(own, post)[0]) * spike->x_slope : 0;
     if (y > SERIES_REACH)
-        change += (log1p(y) - log1p(SERIES_REACH)) * M_LOG2E;
+        change += (log1p(y) - log1p((double)SERIES_REACH)) * M_LOG2E;
     if (change != 0)
         PUSH(own->corrections, (Correction){position, post, change});
 }
@@ -265,7 +265,8 @@ static void fold(Projection *projection) {
         }
     }
     for (int end = 0; end < 2 && projection->synapse_count; end++)
-        projection_note_weight(projection, is_logarithmic(own) ? own->unit * exp2(range[end]) : range[end]);
+        projection_note_weight(projection,
+                               is_logarithmic(own) ? own->unit * exp2((double)range[end]) : range[end]);
     traces_fold(&projection->traces);
     for (uint32_t pre = 0; pre < lists->pre_count; pre++)
         own->row_u[pre] = row_u_for(projection, projection->traces.pre[pre]);

@@ -18,8 +18,9 @@ Epoch *epochs_of(Pool *pool, const Model *model, size_t *count) {
     enum { COURSE_SAMPLES = 200, LEAST_SAMPLES = 4 };
     Epoch *epochs = NEW(pool, Epoch, 2 * (input_count(model) + (size_t)model->current_count) + 1);
     *count = 0;
-    for (double start = 0; start < model->duration; start = epochs[(*count)++].stop) {
-        Epoch *epoch = &epochs[*count];
+    while (*count == 0 || epochs[*count - 1].stop < model->duration) {
+        double start = *count ? epochs[*count - 1].stop : 0;
+        Epoch *epoch = &epochs[(*count)++];
         *epoch = (Epoch){.start = start, .stop = model->duration};
         for (int g = model->population_count; g < model->group_count; g++)
             epoch->input_rates[g] =

@@ -175,7 +175,7 @@ static bool is_new(const Flow *flow, const Point *point, const Points *found) {
 void roots_search(Flow *flow, const double *around, Points *found) {
     enum { STARTS = 48, MOST_WEIGHTS = 12 };
     size_t m = flow->balance->plastic_count;
-    double weights[MOST_WEIGHTS];
+    double weights[MOST_WEIGHTS] = {0};
     for (int start = 0; start < STARTS && m <= MOST_WEIGHTS && flow->evaluations > 0; start++) {
         /* Multiples of irrational numbers spread evenly: here over factors from 1/20 to 20, a quarter
          * negative. */

@@ -1,7 +1,6 @@
 """The Python package against Elephant, the simulator's own statistics and plain h5py."""
 
 import shutil
-import sys
 
 import elephant.conversion
 import elephant.spike_train_correlation
@@ -183,23 +182,3 @@ def test_sweeps(tmp_path):
     with pytest.raises(poise.ResultError, match="3 of 4"):
         poise.open_sweep(tmp_path)
     assert len(poise.open_sweep(tmp_path, partial=True)) == 3
-
-
-def test_a_hundred_million_spikes_take_under_a_gigabyte(out):
-    model = {
-        "size": 1,
-        "duration": "100 s",
-        "analysis": {"burn_in": "0 s"},
-        "populations": {"e": {"fraction": 1, "tau_syn": "5 ms"}},
-        "inputs": {"x": {"fraction": 100000, "tau_syn": "5 ms", "rate": "10.1 Hz"}},
-        "checkpoint": {"final": False},
-    }
-    script = f"""
-import resource, numpy, poise
-result = poise.open({str(support.run(model, out))!r})
-print(poise.rates(result, "x").sum() * 100, poise.isi_cv(result, "x").mean(),
-      poise.fano_factors(result, "x").mean(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-"""
-    count, cv, fano, kilobytes = map(float, support.call([sys.executable, "-c", script]).stdout.split())
-    out.unlink()
-    assert count > 1e8 and (cv, fano) == pytest.approx((1, 1), abs=0.01) and kilobytes < 1e9 / 1024

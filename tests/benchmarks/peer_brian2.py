@@ -13,6 +13,19 @@ from pathlib import Path
 import brian2 as b2
 import numpy as np
 
+STANDARD_HEADERS = [
+    "algorithm",
+    "chrono",
+    "cmath",
+    "fstream",
+    "iostream",
+    "map",
+    "random",
+    "set",
+    "sstream",
+    "vector",
+]
+
 
 def rule_code(rule, size, j):
     """The statements for pre- and postsynaptic spikes."""
@@ -64,6 +77,15 @@ def build(model):
     return groups, synapses
 
 
+def compile_project(folder):
+    """With Brian2's own makefile and flags. A precompiled header only shortens the wait."""
+    (folder / "standard.h").write_text("".join(f"#include <{name}>\n" for name in STANDARD_HEADERS))
+    precompile = "standard.h.gch: ; $(CXX) $(CXXFLAGS) -x c++-header standard.h -o $@"
+    for arguments in ["--eval", precompile, "standard.h.gch"], ["-j2", "CXX=g++ -include standard.h"]:
+        subprocess.run(["make", "-s", *arguments], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    (folder / "results").mkdir(exist_ok=True)
+
+
 def main():
     model, precision, threads, folder = (
         json.loads(sys.argv[1]),
@@ -74,7 +96,6 @@ def main():
     b2.set_device("cpp_standalone", build_on_run=False)
     b2.prefs.core.default_float_dtype = np.dtype(precision).type
     b2.prefs.devices.cpp_standalone.openmp_threads = 0 if threads == 1 else threads
-    b2.prefs.devices.cpp_standalone.extra_make_args_unix = ["-j2"]
     b2.seed(1)
     groups, synapses = build(model)
     monitors = {name: b2.SpikeMonitor(group) for name, group in groups.items()}
@@ -83,7 +104,8 @@ def main():
     for array, name in b2.device.dynamic_arrays.items():
         if array.owner.name.split("_")[0] in model["projections"]:
             b2.device.insert_code("main", f"brian::{name}.clear();")
-    b2.device.build(directory=str(folder), run=False)
+    b2.device.build(directory=str(folder), compile=False, run=False)
+    compile_project(folder)
     started = time.perf_counter()
     subprocess.run(
         ["/usr/bin/time", "-f", "%M", "-o", "peak", "./main", "--results_dir", "results/"],

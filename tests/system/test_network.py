@@ -58,7 +58,9 @@ def test_one_cell_follows_a_float64_reference(out, neuron):
         assert found[f"traces/cells/cell/currents/{name}"][:, 0] == pytest.approx(
             currents[name], rel=1e-5, abs=1e-6
         )
-        assert found[f"currents/cell/{name}/mean"].mean() == pytest.approx(currents[name].mean(), rel=0.02)
+        assert found[f"currents/cell/{name}/mean"].mean() == pytest.approx(
+            currents[name][12::25].mean(), rel=1e-5
+        )
 
 
 def test_a_burst_overflows_no_counter(out):

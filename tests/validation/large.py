@@ -1,4 +1,4 @@
-"""The benchmark models at N = 10^5, and a projection of more than 2^31 synapses. Needs 16 GB of memory.
+"""The benchmark models at N = 10^5, more than 2^31 synapses, and 10^8 spikes in Python. Needs 16 GB.
 
 Compares `poise plan` with the measured peak, and times checkpoints. Exits 1 on a miss.
 """
@@ -88,9 +88,33 @@ def past_32_bits():
     )
 
 
+def analyse_many_spikes(out):
+    model = {
+        "size": 1,
+        "duration": "100 s",
+        "analysis": {"burn_in": "0 s"},
+        "populations": {"e": {"fraction": 1, "tau_syn": "5 ms"}},
+        "inputs": {"x": {"fraction": 100000, "tau_syn": "5 ms", "rate": "10.1 Hz"}},
+        "checkpoint": {"final": False},
+    }
+    script = f"""
+import resource, numpy, poise
+result = poise.open({str(support.run(model, out))!r})
+print(poise.rates(result, "x").sum() * 100, poise.isi_cv(result, "x").mean(),
+      poise.fano_factors(result, "x").mean(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+    count, cv, fano, kilobytes = map(float, support.call([sys.executable, "-c", script]).stdout.split())
+    print(
+        f"{count:.3g} spikes analysed in {kilobytes * 1024 / 1e9:.2f} GB; CV {cv:.3f}, Fano factor {fano:.3f}"
+    )
+    return count > 1e8 and np.allclose([cv, fano], 1, atol=0.01) and kilobytes < 1e9 / 1024
+
+
 if __name__ == "__main__":
     passed = [plan_and_checkpoint(model) for model in ("static", "kohonen", "hebbian", "homeostatic")] + [
         past_32_bits()
     ]
+    with tempfile.TemporaryDirectory() as scratch:
+        passed.append(analyse_many_spikes(Path(scratch) / "out.h5"))
     print(f"{sum(passed)} passed, {len(passed) - sum(passed)} failed")
     sys.exit(not all(passed))

@@ -57,7 +57,7 @@ def open_file(path: Path, partial: bool) -> h5py.File:
         )
     file = None
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = h5py.File(path, "r")
         _check(file, path, partial)
     except (ResultError, OSError, KeyError, ValueError, AttributeError, RuntimeError) as error:
         if file is not None:
