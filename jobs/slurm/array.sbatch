@@ -16,5 +16,6 @@
 set -euo pipefail
 
 # Slurm runs a copy of this script, but remembers where it came from.
-here=$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n '0,/^ *Command=/s/^ *Command=//p')")
+submitted=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p')
+here=$(dirname "${submitted%%.sbatch*}")
 exec bash "$here/run.sbatch" "$@"

@@ -16,7 +16,8 @@
 set -euo pipefail
 
 # Slurm runs a copy of this script, but remembers where it came from.
-here=$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n '0,/^ *Command=/s/^ *Command=//p')")
+submitted=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p')
+here=$(dirname "${submitted%%.sbatch*}")
 exec bash "$here/run.sbatch" "$here/../models/kohonen.yaml" "${1:?give the result file}" \
     --set size=1e6 --set "duration=100 s" --set projections.ee.j=5 --set projections.ee.plasticity.eta=0.1 \
     --set "record.spikes=[i]" --set "checkpoint.every=1 h" "${@:2}"

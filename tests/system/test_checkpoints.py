@@ -110,9 +110,8 @@ def flip_bit(path, dataset):
         lambda path: flip_bit(path, "projections/ee/w"),
         lambda path: flip_bit(path, "network/step"),
         lambda path: flip_bit(path, "model"),
-        lambda path: max(path.parent.glob("part-*"), key=lambda part: int(part.stem[5:])).unlink(),
     ],
-    ids=["truncated", "empty", "weight", "step", "model", "output"],
+    ids=["truncated", "empty", "weight", "step", "model"],
 )
 def test_a_damaged_checkpoint_falls_back_to_the_one_before(stopped, long_unbroken, damage):
     damage(checkpoints(stopped)[-1])

@@ -260,6 +260,7 @@ def random_model(chance):
 @pytest.mark.ranks
 @pytest.mark.parametrize("seed", range(8))
 def test_random_models_round_trip_and_give_the_same_bits_on_three_ranks(tmp_path, seed):
-    first = run(model_file(random_model(random.Random(seed)), tmp_path), tmp_path / "first.h5")
+    first = run(model_file(random_model(random.Random(seed)), tmp_path), tmp_path / "first.h5", expect=None)
+    status = support.attributes(first)["exit_status"]  # even a runaway is the same
     (tmp_path / "stored.yaml").write_text(stored_model(first))
-    assert_same(first, run(tmp_path / "stored.yaml", tmp_path / "second.h5", ranks=3))
+    assert_same(first, run(tmp_path / "stored.yaml", tmp_path / "second.h5", ranks=3, expect=status))

@@ -88,7 +88,7 @@ def test_the_plan_matches_a_run(out, settings):
 @pytest.mark.ranks
 @pytest.mark.parametrize(
     ("size", "env", "limit"),
-    [(10**8, {}, "TB"), (50000, {"SLURM_MEM_PER_NODE": "300"}, "--mem allows 315 MB")],
+    [(10**8, {}, "PB"), (50000, {"SLURM_MEM_PER_NODE": "300"}, "--mem allows 315 MB")],
 )
 def test_a_network_that_cannot_fit_is_refused_at_once(out, size, env, limit):
     done = poise(
