@@ -41,6 +41,10 @@ static bool describe_weights(Model *model, const Model *earlier, const Measured 
 }
 
 bool learned_describe(Model *model, Error *error) {
+    /* A stored model describes its weights itself, so its theory does not need the earlier run. */
+    for (int k = 0; k < model->projection_count; k++)
+        if (model->projections[k].j.kind == WEIGHTS_LEARNED && !path_exists(model->start_from))
+            return true;
     Model earlier;
     Summary summary;
     if (result_read(model->start_from, &earlier, &summary, error)) {

@@ -140,7 +140,7 @@ bool settings_read(Settings *settings, const poise_options *options, Command com
                    Error *error) {
     *settings =
         (Settings){.given = options, .deadline = INFINITY, .point = -1, .ranks = -1, .ranks_per_point = -1};
-    /* Slurm sets this from 23.02 on. */
+    /* Older versions of Slurm do not set this, so the job scripts also give --max-wall. */
     const char *job_end = getenv("SLURM_JOB_END_TIME");
     uint64_t end = 0;
     if (job_end && !integer_parse(job_end, &end) && end > 0)

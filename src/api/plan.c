@@ -59,21 +59,34 @@ static const char *describe_storage(const Model *model, Pool *pool) {
     return text_finish(&text, pool);
 }
 
-static void consider_point(Plan *plan, Source *source, int64_t point, Error *error) {
-    Loaded loaded;
-    if (source_load(source, point, &loaded, error)) {
+/* By memory at guessed rates, as the theory for every point of a large sweep would take minutes. */
+static int64_t largest_point(const Plan *plan, const Source *source, Error *error) {
+    int64_t largest = 0;
+    double most = 0;
+    for (int64_t point = 0; point < (int64_t)plan->points && error_none(error); point++) {
+        Loaded loaded;
+        double bytes = source_load(source, point, &loaded, error)
+                           ? budget_of(&(Theory){.model = &loaded.model}, plan->ranks).per_rank
+                           : 0;
+        largest = bytes > most ? point : largest;
+        most = fmax(most, bytes);
+        model_free(&loaded.model);
+    }
+    return largest;
+}
+
+static bool plan_point(Plan *plan, Source *source, int64_t point, Error *error) {
+    Loaded loaded = {0};
+    if (error_none(error) && source_load(source, point, &loaded, error)) {
         Theory theory;
         theory_create(&theory, &loaded.model, false);
-        Budget budget = budget_of(&theory, plan->ranks);
-        if (!plan->storage)
-            model_warn(&loaded.model);
-        if (budget.per_rank > plan->budget.per_rank) {
-            plan->budget = budget;
-            plan->storage = describe_storage(&loaded.model, &source->pool);
-        }
+        model_warn(&loaded.model);
+        plan->budget = budget_of(&theory, plan->ranks);
+        plan->storage = describe_storage(&loaded.model, &source->pool);
         theory_free(&theory);
     }
     model_free(&loaded.model);
+    return error_none(error);
 }
 
 poise_status poise_plan(const char *model_path, const poise_options *options, FILE *out) {
@@ -85,9 +98,8 @@ poise_status poise_plan(const char *model_path, const poise_options *options, FI
         source_read(&source, NULL, model_path, &settings, &call.error)) {
         Plan plan = {.ranks = (int)GREATER(settings.ranks, 1),
                      .points = settings.point < 0 ? source.points : 0};
-        for (size_t i = 0; i < GREATER(plan.points, 1) && error_none(&call.error); i++)
-            consider_point(&plan, &source, plan.points ? (int64_t)i : settings.point, &call.error);
-        if (error_none(&call.error))
+        int64_t point = plan.points ? largest_point(&plan, &source, &call.error) : settings.point;
+        if (plan_point(&plan, &source, point, &call.error))
             call_report(out, (settings.json ? plan_json : plan_text)(&plan, &source.pool), &call.error);
     }
     pool_free(&source.pool);

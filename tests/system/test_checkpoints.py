@@ -280,6 +280,8 @@ def test_starting_from_learned_weights(unbroken, out):
         assert taken.data == pytest.approx(learned.data, rel=1e-6 if name == "ei" else 0)
     assert np.array_equal(snapshot(out, "ee").data, snapshot(unbroken, "ee").data)
     assert not np.array_equal(snapshot(out, "ei").data, snapshot(out, "ei", 0).data)
+    (out.parent / "stored.yaml").write_text(support.stored_model(out))
+    poise("theory", out.parent / "stored.yaml", "--set=start_from=moved.h5")
     longer = {**settings, "duration": "0.4 s"}
     assert_same(
         run(cases.everything(), out.with_name("whole.h5"), settings=longer),

@@ -10,8 +10,7 @@ import pytest
 import support
 from support import ROOT, attributes, call
 
-pytestmark = pytest.mark.ranks
-SHORT = ["--set=size=500", "--set=duration=0.2 s"]
+SHORT = ["--set=size=500", "--set=duration=30 ms"]
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +106,7 @@ def test_a_program_on_the_public_api(unpacked, tmp_path, recipe):
     }
     call(["sh", "-c", recipe], cwd=tmp_path, env=env)
     (tmp_path / "m.yaml").write_text(
-        (support.MODELS / "kohonen.yaml").read_text().replace("10000", "300").replace("10 s", "0.1 s")
+        (support.MODELS / "kohonen.yaml").read_text().replace("10000", "300").replace("10 s", "30 ms")
     )
     call(["mpirun", "-np", 3, "./example", "m.yaml"], cwd=tmp_path, env=env)
     assert [attributes(tmp_path / f"seed-{seed}.h5")["ranks"] for seed in (1, 2)] == [2, 1]

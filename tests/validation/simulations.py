@@ -5,6 +5,7 @@ Also replays the weights over each whole run. Exits 1 on a miss.
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import reference
@@ -53,8 +54,6 @@ def validate(title, settings, expected, result):
     support.run(
         "static",
         result,
-        "--overwrite",
-        ranks=2,
         settings={**settings, "record.synapses": {"projections": plastic, "times": ["0 s", "end"]}},
     )
     report, passed = support.check(result, expect=None), True
@@ -82,8 +81,9 @@ def validate(title, settings, expected, result):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        passed = [validate(title, *case, Path(folder) / "out.h5") for title, case in REFERENCES.items()]
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(2) as pool:
+        results = [Path(folder) / f"{index}.h5" for index in range(len(REFERENCES))]
+        passed = list(pool.map(validate, REFERENCES, *zip(*REFERENCES.values(), strict=True), results))
     print(f"{sum(passed)} passed, {len(passed) - sum(passed)} failed")
     return not all(passed)
 
