@@ -192,13 +192,12 @@ def figure_5(data: Experiments) -> Drawn:
 
 
 def half_time(times: Any, weights: Any) -> float:
-    """When the weight first passes halfway from 20 to the predicted 25."""
-    past = np.flatnonzero(np.asarray(weights) >= 22.5)
-    return (
-        float(np.interp(22.5, weights[past[0] - 1 : past[0] + 1], times[past[0] - 1 : past[0] + 1]))
-        if len(past)
-        else np.nan
-    )
+    """When the weight first passes halfway to its last value."""
+    if not len(weights):
+        return np.nan
+    half = (weights[0] + weights[-1]) / 2
+    past = int(np.argmax(np.asarray(weights) >= half))
+    return float(np.interp(half, weights[past - 1 : past + 1], times[past - 1 : past + 1]))
 
 
 def figure_6(data: Experiments) -> Drawn:
@@ -220,7 +219,7 @@ def figure_6(data: Experiments) -> Drawn:
         markersize=4,
         **FINITE,
     )
-    axes["C"].set(xlabel="input correlation c", ylabel="time to reach 22.5 mV (s)", ylim=(0, None))
+    axes["C"].set(xlabel="input correlation c", ylabel="half time (s)", ylim=(0, None))
     return figure, [
         Claim(
             "Correlations leave the final weight alone (within 5 %)",

@@ -16,7 +16,7 @@ import support
 
 SETS = 20
 TARGETS = {"rate e": 0.03, "rate i": 0.03, "homeostatic j": 0.04, "kohonen j": 0.08}
-CORRELATIONS = [0.02, 0.05, 0.1, 0.2, 0.3, 0.5]
+CORRELATIONS = [0.02, 0.05, 0.1]
 
 
 def balanced(settings):

@@ -1,7 +1,6 @@
 # Figure 6: the half time of Hebbian STDP against the correlation of the input.
-# 100 s is five half times.
 size: 10000
-duration: 100 s
+duration: 300 s
 
 populations:
   e: {fraction: 0.8, tau_syn: 8 ms}
