@@ -2,6 +2,10 @@
  * two global indices, never by a rank, so whoever asks gets the same numbers. */
 #pragma once
 
+/* Philox needs no intrinsics, and their headers would double the time to compile and lint. */
+#define R123_USE_SSE 0
+#define R123_USE_X86INTRIN_H 0
+
 #include <Random123/philox.h>
 #include <math.h>
 #include <stdint.h>
