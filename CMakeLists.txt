@@ -23,6 +23,7 @@ if(POISE_WERROR)
 endif()
 if(POISE_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -g)
+  add_compile_definitions(POISE_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -5,7 +5,6 @@ foreach(name kernels model network run)
   target_link_libraries(test_${name} PRIVATE poise_core ${CMOCKA_LIBRARY})
   add_test(NAME ${name} COMMAND test_${name} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds/everything.yaml)
 endforeach()
-# MPI keeps memory until the process ends, through libraries that it has unloaded by then.
 set_tests_properties(run PROPERTIES ENVIRONMENT
   "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/unit/leaks.supp:print_suppressions=0;OMPI_MCA_pml=ob1;OMPI_MCA_btl=self;OMPI_MCA_ess_singleton_isolated=1")
 

@@ -7,6 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef POISE_SANITIZE
+#include <sanitizer/lsan_interface.h>
+#endif
+
 static const char *model_path;
 static char printed[1 << 20];
 
@@ -81,6 +85,9 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_run_that_is_stopped_and_extended_reports_as_an_unbroken_one),
         cmocka_unit_test(failures_come_back_with_their_cause), cmocka_unit_test(theory_and_plan)};
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
+#ifdef POISE_SANITIZE
+    __lsan_do_leak_check(); /* now, while MPI's plugins are loaded and its own leaks can be told from ours */
+#endif
     MPI_Finalize();
     return failed;
 }
