@@ -45,7 +45,9 @@ INLINE size_t advance_through(const Cells *cells, const Channel *channels, int c
         advance_voltages(&membrane, v, drive);
         EACH_WAY (k, MOST_WAYS)
             store(voltages + i + k * LANES, v[k]);
-        Floats highest = greater(greater(v[0], v[1]), greater(v[2], v[3]));
+        Floats highest = splat(membrane.reset);
+        EACH_WAY (k, MOST_WAYS)
+            highest = greater(v[k], highest); /* a NaN must not hide a neighbour */
         if (__builtin_expect(!lanes_at_least(highest, splat(membrane.threshold)), 1))
             continue;
         uint64_t lanes = 0;
@@ -88,7 +90,7 @@ static void settle_counts(const Channel *channel, uint32_t count) {
 }
 
 /* Adding 1.5 * 2^23 leaves a float's nearest integer in its low bits. Whole and fractional parts are summed
- * apart, in runs short enough for 32-bit lanes. */
+ * apart, in runs short enough for 32-bit lanes. Only a runaway meets the clamp. */
 static int64_t sum_current(const Channel *channel, uint32_t count) {
     enum { RUN = 256 * LANES };
     const Floats rounder = splat(0x1.8p23F);
@@ -96,7 +98,8 @@ static int64_t sum_current(const Channel *channel, uint32_t count) {
     for (size_t start = 0; start < count; start += RUN) {
         Words wholes = {0}, fractions = {0};
         for (size_t i = start; i < count && i < start + RUN; i += LANES) {
-            Floats current = channel_current(channel, i), whole = current + rounder;
+            Floats current = lesser(greater(channel_current(channel, i), splat(-0x1p21F)), splat(0x1p21F));
+            Floats whole = current + rounder;
             Floats fraction = fused(current - (whole - rounder), splat(1 << CURRENT_SUM_BITS), rounder);
             wholes += (Words)whole - (Words)rounder;
             fractions += (Words)fraction - (Words)rounder;
