@@ -48,6 +48,9 @@ REFERENCES = {
     ),
 }
 
+# Over 20 s the rate of its correlated input varies by 2 % from seed to seed, and no homeostasis evens it out.
+MORE_SEEDS = {"hebbian": range(2, 7)}
+
 
 def validate(title, settings, expected, result):
     plastic = [name for name in expected if len(name) == 2]
@@ -57,9 +60,15 @@ def validate(title, settings, expected, result):
         settings={**settings, "record.synapses": {"projections": plastic, "times": ["0 s", "end"]}},
     )
     report, passed = support.check(result, expect=None), True
+    reports = [report]
+    for seed in MORE_SEEDS.get(title, ()):
+        other = support.run("static", result.with_suffix(f".{seed}.h5"), settings={**settings, "seed": seed})
+        reports.append(support.check(other, "--no-finite-size", expect=None))
     for name, value in expected.items():
-        found = report["rows"]["j" if name in plastic else "rate", name]["simulated"]
+        each = [one["rows"]["j" if name in plastic else "rate", name]["simulated"] for one in reports]
+        found = sum(each) / len(each)
         line = f"{title:22} {name:2} {found:8.2f} against {value:8.2f}: {found / value - 1:+.1%}"
+        line += f" (seeds: {min(each):.2f} to {max(each):.2f})" if len(each) > 1 else ""
         passed &= abs(found / value - 1) <= 0.05
         if name in plastic:
             error = reference.replay_error(
