@@ -115,12 +115,13 @@ static void add_cell_rows(const Judge *judge) {
                       1000 * MEAN(&judge->paper, rates, a), 1000 * MEAN(&judge->finite, rates, a)},
                 1, 1, LEAST_WINDOWS);
     for (int a = 0; a < model->population_count && seconds > 0; a++) {
-        /* Counting over a finite time adds to the spread that is measured. */
+        /* Counting over a finite time adds to the spread that is measured, unless homeostasis takes that out
+         * again, so the gap may be wider by as much. */
         double counting = sqrt(measured->fano[a] * measured->rate[a] / seconds), sd = measured->rate_sd[a];
         add_row(judge,
                 (Row){"rate_sd", model->groups[a].name, "Hz", sd, sd / sqrt(model->groups[a].size), NAN,
                       hypot(1000 * MEAN(&judge->finite, rate_sd, a), counting)},
-                3, measured->rate[a] / 2, LEAST_WINDOWS);
+                3, measured->rate[a] / 2 + counting / (3 * judge->tolerance), LEAST_WINDOWS);
     }
     for (int a = 0; a < model->population_count; a++)
         if (measured->fano_cells[a] > 0)
