@@ -37,8 +37,10 @@ static inline RandomKey random_key(uint64_t seed, Purpose purpose, const char *n
 }
 
 /* Seven rounds are the fewest with which Philox passes BigCrush; wiring spends most of its time here. */
+enum { RANDOM_ROUNDS = 7 };
+
 static inline philox4x64_ctr_t random_block(RandomKey key, philox4x64_ctr_t counter) {
-    return philox4x64_R(7, counter, key);
+    return philox4x64_R(RANDOM_ROUNDS, counter, key);
 }
 
 static inline Random random_stream(RandomKey key, uint64_t first_index, uint64_t second_index) {

@@ -39,4 +39,32 @@ INLINE Floats odd_lanes(Floats a, Floats b) {
     return _mm256_shuffle_ps(a, b, 0xdd);
 }
 
+INLINE Quad fused_quad(Quad a, Quad b, Quad c) {
+    return _mm_fmadd_ps(a, b, c);
+}
+
+INLINE Floats odd_in_order(Floats a, Floats b) {
+    return (Floats)_mm256_permute4x64_pd((__m256d)odd_lanes(a, b), 0xd8);
+}
+
+INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
+    return _mm256_set_m128(*(const Quad *)(base + offsets[4]), *(const Quad *)(base + offsets[0]));
+}
+
+INLINE Words load_targets(const uint16_t *targets) {
+    return (Words)_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)targets));
+}
+
+INLINE Longs multiply_halves(Longs a, Longs b) {
+    return (Longs)_mm256_mul_epu32((__m256i)a, (__m256i)b);
+}
+
+INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
+    return multiply_by_halves(multiply_halves, a, b, high);
+}
+
+INLINE bool any_bit(Longs a) {
+    return !_mm256_testz_si256((__m256i)a, (__m256i)a);
+}
+
 const Kernels kernels_avx2 = KERNEL_TABLE("avx2");

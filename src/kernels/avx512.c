@@ -43,4 +43,37 @@ INLINE Floats odd_lanes(Floats a, Floats b) {
     return _mm512_shuffle_ps(a, b, 0xdd);
 }
 
+INLINE Quad fused_quad(Quad a, Quad b, Quad c) {
+    return _mm_fmadd_ps(a, b, c);
+}
+
+INLINE Floats odd_in_order(Floats a, Floats b) {
+    return _mm512_permutex2var_ps(
+        a, (__m512i)(Ints){1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31}, b);
+}
+
+INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
+    Floats quads = _mm512_broadcast_f32x4(*(const Quad *)(base + offsets[0]));
+    EACH_WAY (group, 3)
+        quads = _mm512_mask_broadcast_f32x4(quads, (__mmask16)(0xf0 << 4 * group),
+                                            *(const Quad *)(base + offsets[4 * group + 4]));
+    return quads;
+}
+
+INLINE Words load_targets(const uint16_t *targets) {
+    return (Words)_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)targets));
+}
+
+INLINE Longs multiply_halves(Longs a, Longs b) {
+    return (Longs)_mm512_mul_epu32((__m512i)a, (__m512i)b);
+}
+
+INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
+    return multiply_by_halves(multiply_halves, a, b, high);
+}
+
+INLINE bool any_bit(Longs a) {
+    return _mm512_test_epi64_mask((__m512i)a, (__m512i)a);
+}
+
 const Kernels kernels_avx512 = KERNEL_TABLE("avx512");

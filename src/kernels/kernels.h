@@ -42,7 +42,7 @@ typedef struct {
 
 /* How a weight follows from the stored w, its row's trace u and its column's record; see network/lazy.h. */
 typedef enum {
-    FORM_SCALED,     /* record {x / s, s}: j = s w */
+    FORM_SCALED,     /* record {x / s, tally}, and s apart: j = s w */
     FORM_SUMMED,     /* record {x, P}: j = w + u P */
     FORM_AFFINE,     /* record {x, s, T, P}: j = s w + T + u P */
     FORM_LOGARITHMIC /* record {x, P1, P2, P3}: log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3 */
@@ -52,15 +52,12 @@ static inline size_t form_record_floats(Form form) {
     return form == FORM_SCALED || form == FORM_SUMMED ? 2 : 4;
 }
 
-/* The kernels' series for log(1 + y) holds up to here. */
-#define SERIES_REACH 0.1F
-
 /* One presynaptic spike. With x from the record, it adds constant + slope j + x (x_constant + x_slope j) to
- * j, or in the logarithmic form constant + log2(1 + x_slope x) to log2 j. */
+ * j, or in the logarithmic form constant and a cubic in x to log2 j. */
 typedef struct {
-    float u[3], jump[3]; /* powers of u, and what the spike adds to them */
+    float u[3], drop[3]; /* powers of u, and those less the powers after the spike */
     float gain;          /* from j, or j / unit, to current */
-    float constant, slope, x_constant, x_slope;
+    float constant, slope, x_constant, x_slope, cubic[3];
     uint32_t pre;
     bool settles; /* the last of its cell's spikes in this step */
 } RowSpike;
@@ -76,8 +73,9 @@ typedef struct {
     Form form;
     float *w;
     const uint16_t *targets; /* counted from the block's first cell */
-    const float *records;    /* a negative x marks a column */
-    float *current;
+    float *records;          /* the sign bit of x marks a column; tallies are zero between deliveries */
+    float *scales, *current;
+    uint32_t cell_count, block_cells;
     size_t lookahead; /* segments to prefetch ahead; the list has this many valid ones past its end */
     /* Told of each synapse that a delivery passes in a marked column. */
     void (*on_marked)(void *owner, const Segment *segment, uint64_t position);
@@ -110,6 +108,9 @@ typedef struct {
     /* Moves what the records hold into w. Widens range[0..1] to take in the new w; NaN counts as infinite.
      * The list has one valid segment past its end. */
     void (*fold_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count, float *range);
+    /* Sets each bit with probability threshold / 2^64. `words` has room for PADDING more than `count`. */
+    void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
+                      size_t count, uint64_t *words);
     void (*advance_probes)(Probes *probes, const float *input, size_t steps);
 } Kernels;
 

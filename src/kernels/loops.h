@@ -4,9 +4,10 @@
 #include "kernels/loops_bits.h"
 #include "kernels/loops_cells.h"
 #include "kernels/loops_lazy.h"
+#include "kernels/loops_random.h"
 
 #define KERNEL_TABLE(name)                                                                                   \
     {                                                                                                        \
         name, advance_cells, settle_counts, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy,     \
-            advance_probes                                                                                   \
+            draw_bits, advance_probes                                                                        \
     }

@@ -55,4 +55,30 @@ INLINE Floats odd_lanes(Floats a, Floats b) {
     return (Floats){a[1], a[3], b[1], b[3]};
 }
 
+INLINE Quad fused_quad(Quad a, Quad b, Quad c) {
+    return fused(a, b, c);
+}
+
+INLINE Floats odd_in_order(Floats a, Floats b) {
+    return odd_lanes(a, b);
+}
+
+INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
+    return *(const Quad *)(base + offsets[0]);
+}
+
+INLINE Words load_targets(const uint16_t *targets) {
+    return (Words){targets[0], targets[1], targets[2], targets[3]};
+}
+
+INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
+    __uint128_t first = (__uint128_t)a[0] * b, second = (__uint128_t)a[1] * b;
+    *high = (Longs){(uint64_t)(first >> 64), (uint64_t)(second >> 64)};
+    return (Longs){(uint64_t)first, (uint64_t)second};
+}
+
+INLINE bool any_bit(Longs a) {
+    return a[0] | a[1];
+}
+
 const Kernels kernels_portable = KERNEL_TABLE("portable");

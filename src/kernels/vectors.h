@@ -18,9 +18,12 @@
 typedef float Floats __attribute__((vector_size(4 * LANES)));
 typedef int32_t Ints __attribute__((vector_size(4 * LANES)));
 typedef uint32_t Words __attribute__((vector_size(4 * LANES)));
+typedef uint64_t Longs __attribute__((vector_size(4 * LANES)));
+typedef float Quad __attribute__((vector_size(16), may_alias));
 
 /* a b + c, rounded once. */
 INLINE Floats fused(Floats a, Floats b, Floats c);
+INLINE Quad fused_quad(Quad a, Quad b, Quad c);
 /* Both give b if either is NaN. */
 INLINE Floats lesser(Floats a, Floats b);
 INLINE Floats greater(Floats a, Floats b);
@@ -33,6 +36,14 @@ INLINE Floats load_counts(const uint8_t *counts);
 /* Within each group of four lanes: a0 a2 b0 b2, and a1 a3 b1 b3. */
 INLINE Floats even_lanes(Floats a, Floats b);
 INLINE Floats odd_lanes(Floats a, Floats b);
+/* The odd lanes of a, and then of b. */
+INLINE Floats odd_in_order(Floats a, Floats b);
+/* Group g of four lanes comes from offsets[4 g] bytes into `base`. */
+INLINE Floats load_quads(const char *base, const uint32_t *offsets);
+INLINE Words load_targets(const uint16_t *targets);
+/* Returns the low half of each 128-bit product. */
+INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
+INLINE bool any_bit(Longs a);
 
 INLINE Floats splat(float value) {
     return value - (Floats){0};
@@ -59,7 +70,7 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 /* Long chains of dependent operations leave the processor idle, so several vectors go through them side by
  * side. */
 #define EACH_WAY(way, ways) _Pragma("GCC unroll 16") for (size_t way = 0; way < (ways); way++)
-enum { MOST_WAYS = 4 };
+enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
 
 /* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of
  * V; the precise one is as good as a float. The clamp keeps infinities and denormals out. */

@@ -20,12 +20,11 @@ enum { SCALE, SHIFT, SUM, COLUMN_NUMBERS }; /* s, T and P; in the logarithmic fo
 
 typedef struct {
     LazyArrays arrays;
-    Cubic cubic;
+    Cubic pre_cubic, post_cubic; /* by whose spike they serve */
     double unit;
     Period folds;
     float *row_u; /* each row's u as the weights know it, or HOT */
     double (*columns)[COLUMN_NUMBERS];
-    float *records; /* the columns and their traces, rounded for the kernels */
     bool *firing;
     float *watched;
     VECTOR(uint32_t) hot_rows;
@@ -38,30 +37,38 @@ static bool is_logarithmic(const Lazy *own) {
     return own->arrays.form == FORM_LOGARITHMIC;
 }
 
+/* The column and its trace, rounded for the kernels. */
 static float *record_of(const Lazy *own, uint32_t post) {
-    return own->records + form_record_floats(own->arrays.form) * post;
+    return own->arrays.records + form_record_floats(own->arrays.form) * post;
 }
 
-/* The c of the factor 1 + c x_post, once the constant factor of a presynaptic spike is taken out. */
-static double logarithmic_slope(const Rule *rule) {
-    return rule->terms[TERM_XPOST_PRE][1] / (1 + rule->terms[TERM_PRE][1]);
+/* In the logarithmic form this hides x from the kernels, and leaves its effect to correct_marked. */
+static void mark_column(const Lazy *own, uint32_t post) {
+    *record_of(own, post) = is_logarithmic(own) ? -0.0F : -fabsf(*record_of(own, post));
+}
+
+/* The y of the factor 1 + y that a column's trace gives at a presynaptic spike. */
+static double trace_factor(const Projection *projection, uint32_t post) {
+    return lazy_pre_slope(&projection->spec->rule) * projection->traces.post[post] * projection->traces.decay;
 }
 
 static void refresh_record(Projection *projection, uint32_t post) {
     const Lazy *own = projection->own;
-    const Traces *traces = &projection->traces;
-    const double *column = own->columns[post];
+    const double *column = own->columns[post], x = projection->traces.post[post];
     float *record = record_of(own, post);
-    bool past_series =
-        is_logarithmic(own) &&
-        logarithmic_slope(&projection->spec->rule) * traces->post[post] * traces->decay > SERIES_REACH;
-    double x = own->arrays.form == FORM_SCALED ? traces->post[post] / column[SCALE] : traces->post[post];
-    record[0] = (float)(past_series ? -x : x);
-    if (form_record_floats(own->arrays.form) == 2)
-        record[1] = (float)column[own->arrays.form == FORM_SCALED ? SCALE : SUM];
+    if (own->arrays.form == FORM_SCALED) {
+        record[0] = (float)(x / column[SCALE]);
+        own->arrays.scales[post] = (float)column[SCALE];
+        return;
+    }
+    record[0] = (float)x;
+    if (own->arrays.form == FORM_SUMMED)
+        record[1] = (float)column[SUM];
     else
         for (int k = 0; k < COLUMN_NUMBERS; k++)
             record[1 + k] = (float)column[k];
+    if (is_logarithmic(own) && trace_factor(projection, post) > own->pre_cubic.reach)
+        mark_column(own, post);
 }
 
 static void reset_column(Projection *projection, uint32_t post) {
@@ -74,7 +81,7 @@ static void reset_column(Projection *projection, uint32_t post) {
 static float row_u_for(const Projection *projection, double u) {
     const Lazy *own = projection->own;
     double y = projection->spec->rule.terms[TERM_XPRE_POST][1] * u * projection->traces.decay;
-    return is_logarithmic(own) && y > own->cubic.reach ? HOT : (float)u;
+    return is_logarithmic(own) && y > own->post_cubic.reach ? HOT : (float)u;
 }
 
 static double weight_u(float row_u) {
@@ -112,7 +119,10 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     spike.gain = (float)((double)repeats * projection->current_per_j * own->unit);
     if (is_logarithmic(own)) {
         spike.constant = (float)(log1p(rule->terms[TERM_PRE][1]) * M_LOG2E);
-        spike.x_slope = (float)(logarithmic_slope(rule) * decay);
+        double c = lazy_pre_slope(rule) * decay;
+        spike.cubic[0] = (float)(M_LOG2E * c);
+        spike.cubic[1] = (float)(M_LOG2E * own->pre_cubic.square * c * c);
+        spike.cubic[2] = (float)(M_LOG2E * own->pre_cubic.cube * c * c * c);
     } else {
         spike.constant = (float)(rule->terms[TERM_PRE][0] + rule->terms[TERM_XPRE_PRE][0] * x_pre);
         spike.slope = (float)(rule->terms[TERM_PRE][1] + rule->terms[TERM_XPRE_PRE][1] * x_pre);
@@ -125,8 +135,8 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     }
     set_row_u(own, pre, row_u_for(projection, projection->traces.pre[pre] + (double)repeats / decay));
     RowSpike after = resting_row(own, pre);
-    for (size_t power = 0; power < LENGTH(spike.jump); power++)
-        spike.jump[power] = after.u[power] - spike.u[power];
+    for (size_t power = 0; power < LENGTH(spike.drop); power++)
+        spike.drop[power] = spike.u[power] - after.u[power];
     spike.settles = true;
     PUSH(own->row_spikes, spike);
 }
@@ -142,12 +152,12 @@ static double exact_pairing(const Projection *projection, double u) {
 static double column_pairing(const Projection *projection, double u) {
     const Lazy *own = projection->own;
     double y = projection->spec->rule.terms[TERM_XPRE_POST][1] * u * projection->traces.decay;
-    return is_logarithmic(own) ? y * (1 + y * (own->cubic.square + y * own->cubic.cube)) * M_LOG2E
+    return is_logarithmic(own) ? y * (1 + y * (own->post_cubic.square + y * own->post_cubic.cube)) * M_LOG2E
                                : exact_pairing(projection, u);
 }
 
 /* A column is marked if its cell fires in this step, when it would pair with a u that has already jumped, or
- * if its trace is past the reach of the kernels' series. */
+ * if its trace is past the reach of the kernels' cubic. */
 static void correct_marked(void *owner, const Segment *segment, uint64_t position) {
     Projection *projection = owner;
     Lazy *own = projection->own;
@@ -157,9 +167,8 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
     if (own->firing[post] && spike->settles && own->row_u[spike->pre] >= 0)
         change = exact_pairing(projection, projection->traces.pre[spike->pre]) -
                  column_pairing(projection, own->row_u[spike->pre]);
-    double y = is_logarithmic(own) ? fabsf(record_of(own, post)[0]) * spike->x_slope : 0;
-    if (y > SERIES_REACH)
-        change += (log1p(y) - log1p((double)SERIES_REACH)) * M_LOG2E;
+    if (is_logarithmic(own))
+        change += log1p(trace_factor(projection, post)) * M_LOG2E;
     if (change != 0)
         PUSH(own->corrections, (Correction){position, post, change});
 }
@@ -229,8 +238,8 @@ static void apply_post_spike(Projection *projection, uint32_t post) {
     }
     double y = terms[TERM_XPRE_POST][1] * traces->decay, *column = own->columns[post];
     column[0] += M_LOG2E * y;
-    column[1] += M_LOG2E * own->cubic.square * y * y;
-    column[2] += M_LOG2E * own->cubic.cube * y * y * y;
+    column[1] += M_LOG2E * own->post_cubic.square * y * y;
+    column[2] += M_LOG2E * own->post_cubic.cube * y * y * y;
     uint64_t position = 0;
     for (size_t i = 0; i < own->hot_rows.count; i++)
         if (lists_find(&projection->lists, own->hot_rows.items[i], post, &position))
@@ -294,7 +303,7 @@ static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, c
     apply_drift(projection);
     for (size_t i = 0; own->arrays.form != FORM_SCALED && i < post->count; i++) {
         own->firing[post->items[i]] = true;
-        *record_of(own, post->items[i]) = -fabsf(*record_of(own, post->items[i]));
+        mark_column(own, post->items[i]);
     }
     own->corrections.count = 0;
     if (pre->count)
@@ -324,17 +333,21 @@ static void create_lazy(Projection *projection) {
     Lazy *own = projection->own = NEW(pool, Lazy, 1);
     Form form = FORM_SUMMED;
     lazy_form(projection->model, spec, &form);
-    own->records = NEW(pool, float, form_record_floats(form) * lists_padded_cells(lists));
+    size_t cells = lists_padded_cells(lists) + PADDING;
     double segment_length = spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
     own->arrays = (LazyArrays){.form = form,
                                .w = projection->weights,
                                .targets = lists->targets,
-                               .records = own->records,
+                               .records = NEW(pool, float, form_record_floats(form) * cells),
+                               .scales = NEW(pool, float, form == FORM_SCALED ? cells : 0),
+                               .cell_count = lists->post_count,
+                               .block_cells = 1U << lists->block_shift,
                                .current = projection->channel->current,
                                .lookahead = (size_t)(1 + 300 / (segment_length + 20)),
                                .on_marked = correct_marked,
                                .owner = projection};
-    own->cubic = lazy_cubic(projection->model, &spec->rule);
+    own->pre_cubic = lazy_pre_cubic(projection->model, &spec->rule);
+    own->post_cubic = lazy_post_cubic(projection->model, &spec->rule);
     own->unit = form == FORM_LOGARITHMIC ? (float)spec->j.mean : 1;
     own->folds =
         traces_time_to_fall(&projection->traces, lazy_fold_exponent(projection->model, &spec->rule, form));
@@ -378,14 +391,18 @@ static void list_lazy_state(Projection *projection, State *state, const char *ow
     state_add(state, owner, "columns",
               cell_array(ELEMENT_F64, own->columns, projection->posts, projection->wiring.post_count,
                          COLUMN_NUMBERS));
-    state_add(state, owner, "records",
-              cell_array(ELEMENT_F32, own->records, projection->posts, projection->wiring.post_count,
-                         form_record_floats(own->arrays.form)));
+    if (own->arrays.form != FORM_SCALED)
+        state_add(state, owner, "records",
+                  cell_array(ELEMENT_F32, own->arrays.records, projection->posts,
+                             projection->wiring.post_count, form_record_floats(own->arrays.form)));
 }
 
 static void restored_lazy(Projection *projection, int64_t step) {
     (void)step;
-    list_hot_rows(projection->own, projection->lists.pre_count);
+    Lazy *own = projection->own;
+    list_hot_rows(own, projection->lists.pre_count);
+    for (uint32_t post = 0; own->arrays.form == FORM_SCALED && post < projection->posts.count; post++)
+        refresh_record(projection, post);
 }
 
 static void release_lazy(Projection *projection) {

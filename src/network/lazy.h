@@ -23,4 +23,11 @@ typedef struct {
     double reach, square, cube;
 } Cubic;
 
-Cubic lazy_cubic(const Model *model, const Rule *rule);
+/* For the factors of a presynaptic spike, with y = c x_post, and of a postsynaptic one, with y = c x_pre. */
+Cubic lazy_pre_cubic(const Model *model, const Rule *rule);
+Cubic lazy_post_cubic(const Model *model, const Rule *rule);
+
+/* The c of the factor 1 + c x_post, once the constant factor of a presynaptic spike is taken out. */
+static inline double lazy_pre_slope(const Rule *rule) {
+    return rule->terms[TERM_XPOST_PRE][1] / (1 + rule->terms[TERM_PRE][1]);
+}

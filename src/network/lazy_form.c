@@ -53,7 +53,7 @@ bool lazy_form(const Model *model, const ProjectionSpec *spec, Form *form) {
 double lazy_fold_exponent(const Model *model, const Rule *rule, Form form) {
     /* u P is up to e^exponent times the change it stands for, and w has to cancel it in float32. */
     if (form == FORM_LOGARITHMIC)
-        return lazy_cubic(model, rule).reach > 0.1 ? 3 : 4;
+        return lazy_post_cubic(model, rule).reach > 0.1 ? 3 : 4;
     if (form != FORM_SCALED)
         return form == FORM_SUMMED ? 6 : 4;
     /* Nothing cancels here; s only has to stay in range for most cells. */
@@ -62,12 +62,20 @@ double lazy_fold_exponent(const Model *model, const Rule *rule, Form form) {
     return fmin(fmax(45 / (fabs(log(fabs(factor))) * fast_trace), 4), 24);
 }
 
-Cubic lazy_cubic(const Model *model, const Rule *rule) {
-    double reach =
-        fmin(fmax(rule->terms[TERM_XPRE_POST][1] * VERY_FAST_RATE * model->tau_stdp, 0.03), LONGEST_REACH);
+static Cubic fit_cubic(const Model *model, double slope, double longest_reach) {
+    double reach = fmin(fmax(slope * VERY_FAST_RATE * model->tau_stdp, 0.03), longest_reach);
     /* Exact at two points, placed low since most traces are. */
     double near = 0.2 * reach, far = 0.65 * reach;
     double at_near = (log1p(near) - near) / (near * near), at_far = (log1p(far) - far) / (far * far);
     double cube = (at_far - at_near) / (far - near);
     return (Cubic){.reach = reach, .square = at_near - cube * near, .cube = cube};
+}
+
+/* A shorter reach is more accurate, and a column past it costs less than a row does. */
+Cubic lazy_pre_cubic(const Model *model, const Rule *rule) {
+    return fit_cubic(model, lazy_pre_slope(rule), 0.1);
+}
+
+Cubic lazy_post_cubic(const Model *model, const Rule *rule) {
+    return fit_cubic(model, rule->terms[TERM_XPRE_POST][1], LONGEST_REACH);
 }

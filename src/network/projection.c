@@ -46,6 +46,7 @@ void projection_create(Projection *projection, const Model *model, const Project
                      .posts = slice_of(share, model->groups[spec->to].size),
                      .channel = channel,
                      .current_per_j = 1 / (sqrt((double)model->size) * model->groups[spec->from].tau_syn)};
+    projection->wiring.kernels = kernels;
     if (projection->scheme->has_lists)
         lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts);
     projection->synapse_count = projection->lists.synapse_count;

@@ -1,7 +1,12 @@
 #include "network/wiring.h"
 
+#include <string.h>
+
+enum { SPAN_WORDS = 255, SPAN = 64 * SPAN_WORDS }; /* a slice that starts within a word draws one more */
+
 Wiring wiring_of(const Model *model, const ProjectionSpec *spec) {
     return (Wiring){.spec = spec,
+                    .kernels = kernels_best(),
                     .connection_key = random_key(model->wiring_seed, DRAW_WIRING, spec->name),
                     .weight_key = random_key(model->wiring_seed, DRAW_WEIGHT, spec->name),
                     .pre_count = model->groups[spec->from].size,
@@ -9,32 +14,20 @@ Wiring wiring_of(const Model *model, const ProjectionSpec *spec) {
                     .dense = spec->p >= 0.04};
 }
 
-/* Compares 64 uniform numbers with p at once, a binary digit at a time, until all are decided. */
-static inline uint64_t draw_word(RandomKey key, uint64_t digits, uint32_t pre, uint64_t word) {
-    uint64_t connected = 0, undecided = ~(uint64_t)0;
-    for (uint64_t round = 0; undecided && digits; round++) {
-        philox4x64_ctr_t random = random_block(key, (philox4x64_ctr_t){{round, pre, word, 0}});
-        for (int k = 0; k < 4; k++, digits <<= 1) {
-            uint64_t decided = undecided & random.v[k];
-            connected |= decided & -(digits >> 63);
-            undecided ^= decided;
-        }
-    }
-    return connected;
-}
-
 void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
-    double p = wiring->spec->p;
-    uint64_t digits = p < 1 ? (uint64_t)(p * 0x1p64) : 0, word = posts.first / 64;
-    uint64_t end_word = ((uint64_t)posts.first + posts.count + 63) / 64;
-    size_t count = (posts.count + 63) / 64;
-    unsigned shift = posts.first % 64;
-    for (size_t w = 0; w < count || (count && word + w < end_word); w++) {
-        uint64_t drawn = p < 1 ? draw_word(wiring->connection_key, digits, pre, word + w) : ~(uint64_t)0;
-        if (w < count)
-            words[w] = drawn >> shift;
-        if (w && shift)
-            words[w - 1] |= drawn << (64 - shift);
+    const double p = wiring->spec->p;
+    const size_t count = (posts.count + 63) / 64;
+    const unsigned shift = posts.first % 64;
+    for (size_t start = 0; start < count; start += SPAN_WORDS) {
+        uint64_t drawn[SPAN_WORDS + 1 + PADDING];
+        size_t length = LESSER(count - start, SPAN_WORDS);
+        if (p < 1)
+            wiring->kernels->draw_bits(wiring->connection_key.v, (uint64_t)(p * 0x1p64), pre,
+                                       posts.first / 64 + start, length + (shift > 0), drawn);
+        else
+            memset(drawn, 0xff, sizeof drawn);
+        for (size_t w = 0; w < length; w++)
+            words[start + w] = shift ? drawn[w] >> shift | drawn[w + 1] << (64 - shift) : drawn[w];
     }
     if (posts.count % 64)
         words[count - 1] &= ((uint64_t)1 << posts.count % 64) - 1;
@@ -55,10 +48,9 @@ static inline size_t list_bits(uint64_t bits, uint32_t first, uint32_t *targets)
 }
 
 static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    enum { WORDS = 256, SPAN = 64 * WORDS };
     size_t count = 0;
     for (uint32_t start = 0; start < posts.count; start += SPAN) {
-        uint64_t words[WORDS] = {0};
+        uint64_t words[SPAN_WORDS] = {0};
         Slice part = {posts.first + start, LESSER(posts.count - start, SPAN)};
         wiring_bits(wiring, pre, part, words);
         for (uint32_t w = 0; w * 64 < part.count; w++)

@@ -3,10 +3,12 @@
 
 #include "base/random.h"
 #include "base/slice.h"
+#include "kernels/kernels.h"
 #include "model/model.h"
 
 typedef struct {
     const ProjectionSpec *spec;
+    const Kernels *kernels; /* the processor's best, unless replaced */
     RandomKey connection_key, weight_key;
     uint32_t pre_count, post_count;
     bool dense; /* drawn 64 pairs at a time; below this density bit rows take more room than lists */

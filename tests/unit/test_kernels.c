@@ -81,9 +81,36 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
     }
 }
 
+/* Bit `bit` of the stream's words are the digits of a uniform number: 1 where it leaves the threshold's. */
+static bool is_below(RandomKey key, uint64_t threshold, uint64_t row, uint64_t word, int bit) {
+    Random random = random_stream(key, row, word);
+    for (uint64_t digits = threshold; digits; digits <<= 1)
+        if (random_word(&random) >> bit & 1)
+            return digits >> 63;
+    return false;
+}
+
+TEST(drawn_bits_follow_from_the_streams_of_random123) {
+    enum { WORDS = 37, ROW = 1234567 };
+    const uint64_t thresholds[] = {0, (uint64_t)1 << 63, (uint64_t)(0.1 * 0x1p64), UINT64_MAX},
+                   first = UINT32_MAX - 9;
+    const RandomKey key = random_key(UINT64_MAX - 4, DRAW_WIRING, "ee");
+    const Kernels *kernels[3];
+    for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
+        for (size_t t = 0; t < LENGTH(thresholds); t++) {
+            uint64_t words[WORDS + PADDING];
+            kernels[k]->draw_bits(key.v, thresholds[t], ROW, first, WORDS, words);
+            for (size_t w = 0; w < WORDS; w++)
+                for (int bit = 0; bit < 64; bit++)
+                    assert_int_equal(words[w] >> bit & 1, is_below(key, thresholds[t], ROW, first + w, bit));
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_counted_for_any_number_of_them),
+        cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
