@@ -138,9 +138,9 @@ class Bench:
             and setting in (None, run["setting"])
         ]
 
-    def typical(self, name, size, setting="2 ranks"):
+    def typical(self, name, size):
         """poise's median run."""
-        runs = self.select("poise", name, size, setting)
+        runs = self.select("poise", name, size, "2 ranks")
         return next(
             run for run in runs if run["speed"] == statistics.median_high(each["speed"] for each in runs)
         )
@@ -149,24 +149,30 @@ class Bench:
         return min(self.select(simulator, name, size), key=lambda run: run["speed"], default=None)
 
 
+def run_brian2(bench, name, size):
+    """Finds the faster number of threads in float32, and tries float64 with that."""
+    threads = min((1, 2), key=lambda threads: bench.brian2(name, size, "float32", threads)["speed"])
+    bench.brian2(name, size, "float64", threads)
+
+
+def run_poise(bench, name, size):
+    """Each setting once. The machine's speed drifts, so the settings to be compared take turns."""
+    bench.poise(name, size)
+    if size in PEER_SECONDS and name != "bounded" and "avx512" in support.KERNELS:
+        bench.poise(name, size, "AVX2", kernel="avx2")
+    if size == 50_000:
+        bench.poise(name, size, "1 rank", ranks=1)
+
+
 def measure(bench, sizes):
-    # Precision is chosen once, on a plastic model; the number of threads for every model and size.
-    trials = {
-        precision: min(bench.brian2("homeostatic", 10_000, precision, threads)["speed"] for threads in (1, 2))
-        for precision in ("float32", "float64")
-    }
-    precision = min(trials, key=trials.get)
     for size in sizes:
         for name in MODELS + ["bounded"] * (size == 10_000):
-            bench.poise(name, size)
-            for threads in (1, 2) if size in PEER_SECONDS and not bench.select("Brian2", name, size) else ():
-                bench.brian2(name, size, precision, threads)
-            for _ in range(2 * (size in PEER_SECONDS)):
-                bench.poise(name, size)
-            if size in PEER_SECONDS and name != "bounded" and "avx512" in support.KERNELS:
-                bench.poise(name, size, "AVX2", kernel="avx2")
-            if size == 50_000:
-                bench.poise(name, size, "1 rank", ranks=1, seconds=0.8)
+            run_poise(bench, name, size)
+            if size not in PEER_SECONDS:
+                continue
+            run_brian2(bench, name, size)
+            for _ in range(2):
+                run_poise(bench, name, size)
             if size == 10_000 and name != "bounded":  # at 50 000 NEST would need about 25 GB
                 bench.peer("NEST", name, size, "2 threads", 2, seconds=0.2)
     # The same number of synapses per cell, and the same input, at each size.
@@ -222,8 +228,14 @@ def report(bench, bandwidth):
     table("Side by side", ["N", "Model", "Simulator", *columns, "poise is faster by"], rows)
 
     def against(name, size, setting):
-        others = bench.select("poise", name, size, setting)
-        return f"{others[0]['speed'] / bench.typical(name, size)['speed']:.2f}" if others else ""
+        """The median, and the range, of ratios between runs that were next to each other."""
+        pairs = zip(
+            bench.select("poise", name, size, setting),
+            bench.select("poise", name, size, "2 ranks"),
+            strict=False,
+        )
+        ratios = [other["speed"] / ours["speed"] for other, ours in pairs]
+        return f"{statistics.median(ratios):.2f} ({min(ratios):.2f}–{max(ratios):.2f})" if ratios else ""
 
     def streamed(run, plastic):
         seconds = run["phases"]["plastic_delivery" if plastic else "static_delivery"]
