@@ -1,5 +1,7 @@
 """Models that several tests and validations share."""
 
+ADDITIVE = {"rule": "homeostatic_additive", "eta": 0.005, "target_rate": "10 Hz"}
+
 
 def homeostatic(eta, hertz=10, j_norm=-200):
     return {"rule": "homeostatic", "eta": eta, "target_rate": f"{hertz} Hz", "j_norm": j_norm}

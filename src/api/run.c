@@ -28,6 +28,11 @@ static void run_one(const Team *team, const Source *source, const char *path, co
     run_point(team, source, settings->point, path, settings, out, error);
 }
 
+/* One past the last point to run. The first is --point, or 0. */
+static int64_t end_point(const Source *source, const Settings *settings) {
+    return settings->point < 0 ? (int64_t)source->points : settings->point + 1;
+}
+
 /* Before any point runs, so that a mistake in the last does not show only hours later. */
 static bool check_sweep(const Team *team, const Source *source, const char *folder, const Settings *settings,
                         Error *error) {
@@ -36,8 +41,7 @@ static bool check_sweep(const Team *team, const Source *source, const char *fold
     if (settings->ranks_per_point > 0 && team->share.ranks % settings->ranks_per_point != 0)
         error_set(error, STATUS_BAD_INPUT, "--ranks-per-point %lld does not divide the %d ranks",
                   (long long)settings->ranks_per_point, team->share.ranks);
-    int64_t first = GREATER(settings->point, 0),
-            end = settings->point < 0 ? (int64_t)source->points : first + 1;
+    int64_t first = GREATER(settings->point, 0), end = end_point(source, settings);
     for (int64_t point = first + team->share.rank; point < end && error_none(error);
          point += team->share.ranks) {
         Loaded loaded;
@@ -55,8 +59,7 @@ static uint64_t run_points(const Team *crew, int crew_index, int crews, const So
     Settings resuming = *settings;
     resuming.resume = !settings->overwrite;
     uint64_t runaways = 0;
-    int64_t first = GREATER(settings->point, 0),
-            end = settings->point < 0 ? (int64_t)source->points : first + 1;
+    int64_t first = GREATER(settings->point, 0), end = end_point(source, settings);
     for (int64_t point = first + crew_index; point < end && error_none(error); point += crews) {
         Pool pool = {0};
         if (team_leads(crew) && !settings->quiet)

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { LEAST_WINDOWS = 8, LEAST_COVARIANCE_WINDOWS = 40, STANDARD_ERRORS = 4, MOST_PAIRED = 12 };
+enum { LEAST_WINDOWS = 8, LEAST_COVARIANCE_WINDOWS = 40, STANDARD_ERRORS = 4 };
 
 /* The part of a time course that lies in the analysis span, with a share of the span for each point. */
 typedef struct {

@@ -5,6 +5,9 @@
 #include "base/text.h"
 #include "theory/paper.h"
 
+/* Tables over pairs of populations grow with their square, so the long ones are left out past this many. */
+enum { MOST_PAIRED = 12 };
+
 typedef struct {
     Pool pool;
     const Model *model;

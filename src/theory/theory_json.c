@@ -110,9 +110,6 @@ static void add_series(Text *json, const char *key, const Theory *theory, const 
     json_close(json, ']');
 }
 
-/* Tables over pairs of populations grow with their square, so the long ones are left out past this many. */
-enum { MOST_PAIRED = 12 };
-
 static void add_course(Text *json, const Theory *theory, const Prediction *prediction) {
     const Model *model = theory->model;
     json_open(json, "course", '{');

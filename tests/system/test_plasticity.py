@@ -5,12 +5,11 @@ import pytest
 
 import cases
 import reference
-from cases import homeostatic, kohonen, projection
+from cases import ADDITIVE, homeostatic, kohonen, projection
 from support import datasets, run, snapshot, spikes
 
 SNAPSHOTS = {"times": ["0 s", "end"]}
 HEBBIAN = {"rule": "hebbian", "eta": 0.002, "j_max": 25}
-ADDITIVE = {"rule": "homeostatic_additive", "eta": 0.005, "target_rate": "10 Hz"}
 ALL_SEVEN = {
     "drift": [0.002, -0.0002],
     "pre": [0.5, -0.01],

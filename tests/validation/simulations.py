@@ -10,9 +10,8 @@ from pathlib import Path
 
 import reference
 import support
-from cases import homeostatic, kohonen, paper
+from cases import ADDITIVE, homeostatic, kohonen, paper
 
-ADDITIVE = {"rule": "homeostatic_additive", "eta": 0.005, "target_rate": "10 Hz"}
 STIMULUS = {"currents.stim": {"to": "i", "amplitude": "14.14 mV/ms", "start": "8 s"}}
 REFERENCES = {
     "static, 5000": (paper(25, -150, 0, 5000, 20), {"e": 5.53, "i": 14.18}),
