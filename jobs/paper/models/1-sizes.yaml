@@ -18,10 +18,11 @@ projections:
   ex: {from: x, to: e, p: 0.1, j: 180}
   ix: {from: x, to: i, p: 0.1, j: 135}
 
-record: {spikes: none}
+record: {spikes: none, interval: 1 s}
 checkpoint: {final: false}
 
+# Ranks take points in turn, so the size varies slowest.
 sweep:
-  seed: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
-  inputs.x.correlation: [0, 0.1]
   size: [1000, 1390, 1930, 2680, 3730, 5180, 7200, 10000]
+  inputs.x.correlation: [0, 0.1]
+  seed: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]

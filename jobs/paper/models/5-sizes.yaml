@@ -21,6 +21,7 @@ projections:
 record: {spikes: none, interval: 1 s}
 checkpoint: {final: false}
 
+# Ranks take points in turn, so the size varies slowest.
 sweep:
-  seed: [1, 2, 3, 4, 5]
   size: [1000, 1390, 1930, 2680, 3730, 5180, 7200, 10000]
+  seed: [1, 2, 3, 4, 5]
