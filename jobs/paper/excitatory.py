@@ -24,8 +24,14 @@ C = "inputs.x.correlation"
 ALL_PAIRINGS = {"rule": "general", "eta": 1, "xpost_pre": 1, "xpre_pre": 1, "xpre_post": 1, "xpost_post": 1}
 
 
-def gaps(curve: Curve, predicted: Floats) -> str:
-    return " and ".join(f"{curve.mean[k] / predicted[k] - 1:+.1%} at N = {curve.x[k]:.0f}" for k in (0, -1))
+def gaps(curve: Curve) -> str:
+    """Against the paper's theory, at the ends and at the paper's largest size."""
+    shown = sorted({0, int(np.argmin(np.abs(curve.x - 10_000))), len(curve.x) - 1})
+    return ", ".join(f"{curve.mean[k] / curve.paper[k] - 1:+.1%} at N = {curve.x[k]:.0f}" for k in shown)
+
+
+def power_of_size(curve: Curve) -> float:
+    return float(np.polyfit(np.log(curve.x), np.log(curve.mean), 1)[0])
 
 
 def closes_in(curve: Curve) -> bool:
@@ -63,17 +69,16 @@ def figure_1(data: Experiments) -> Drawn:
         sweeps = [data.sweep(name).where(C, c) for name in ("1-sizes", "1-large") if data.has(name)]
         (weight,) = data.plot(axes[letters[1]], sweeps, "size", "j", ["ee"])
         rate, _ = data.plot(axes[letters[2]], sweeps, "size", "rate", ["e", "i"])
-        _, covariance, _ = data.plot(axes[letters[3]], sweeps, "size", "covariance", PAIRS)
+        data.plot(axes[letters[3]], sweeps, "size", "covariance", PAIRS)
         axes[letters[3]].set_yscale("log")
-        main = covariance.x <= max(sweeps[0].values("size"))
-        slope = np.polyfit(np.log(covariance.x[main]), np.log(covariance.mean[main]), 1)[0]
+        slope = power_of_size(data.curve(sweeps[:1], "size", "covariance", "e, i"))
         claims += [
             Claim(
                 f"c = {c}: the weight tends to the theory's as N grows",
-                gaps(weight, weight.paper),
+                gaps(weight),
                 closes_in(weight),
             ),
-            Claim(f"c = {c}: so does the excitatory rate", gaps(rate, rate.paper), closes_in(rate)),
+            Claim(f"c = {c}: so does the excitatory rate", gaps(rate), closes_in(rate)),
             Claim(
                 f"c = {c}: covariances {'do not fall with N' if c else 'fall as 1/N'}",
                 f"C_ei ∝ N^{slope:.2f}",
@@ -176,7 +181,8 @@ def figure_5(data: Experiments) -> Drawn:
     axes["A"].set(xlabel="time (s)", ylabel="mean $j_{ee}$ (mV)")
     axes["A"].legend(ncols=2)
     rate, _ = data.plot(axes["B"], [sweep], "size", "rate", ["e", "i"])
-    data.plot(axes["C"], [sweep], "size", "covariance", PAIRS)
+    _, covariance, _ = data.plot(axes["C"], [sweep], "size", "covariance", PAIRS)
+    slope = power_of_size(covariance)
     figure.suptitle(
         f"Hebbian STDP at c = 0.75, outside the finite-size theory's range ({seeds_of(sweep, 'size')})"
     )
@@ -187,7 +193,8 @@ def figure_5(data: Experiments) -> Drawn:
             f"{weight.mean[0]:.1f} at N = {sizes[0]}, and {weight.mean[-1]:.1f} at N = {sizes[-1]}",
             abs(weight.mean[-1] / 25 - 1) < 0.05,
         ),
-        Claim("The rates tend to the theory's as N grows", gaps(rate, rate.paper), closes_in(rate)),
+        Claim("The rates tend to the theory's as N grows", gaps(rate), closes_in(rate)),
+        Claim("Covariances do not fall with N", f"C_ei ∝ N^{slope:.2f}", slope > -0.15),
     ]
 
 
@@ -205,7 +212,7 @@ def figure_6(data: Experiments) -> Drawn:
     sweep = data.sweep("6-correlations")
     (weight,) = data.plot(axes["A"], [sweep], C, "j", ["ee"])
     axes["A"].set_ylim(20, 27)
-    data.plot(axes["B"], [sweep], C, "rate", ["e", "i"])
+    rate, _ = data.plot(axes["B"], [sweep], C, "rate", ["e", "i"])
     measured = [half_time(*result.weights("ee")[:2]) for result in sweep]
     predicted = [result.theory["half_time"]["ee"] for result in sweep]
     courses = [data.theory(result)["finite_size"]["course"] for result in sweep]
@@ -227,10 +234,20 @@ def figure_6(data: Experiments) -> Drawn:
             np.ptp(weight.mean) < 0.05 * 25,
         ),
         Claim(
+            "They leave the rates alone (within 5 %)",
+            f"r_e {rate.mean[-1] / rate.mean[0] - 1:+.0%} from c = 0 to {rate.x[-1]:g}",
+            abs(rate.mean[-1] / rate.mean[0] - 1) < 0.05,
+        ),
+        Claim(
             "They shorten the half time",
             f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory "
             f"{predicted[0]:.1f} and {predicted[-1]:.1f} s",
             measured[-1] < measured[0],
+        ),
+        Claim(
+            "They do so dramatically (taken as to half or less)",
+            f"to {measured[-1] / measured[0]:.0%}",
+            measured[-1] < measured[0] / 2,
         ),
     ]
 
