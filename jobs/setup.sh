@@ -3,6 +3,9 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
+# Python's packages are compiled as they are first used. Unless that is kept, each start takes seconds.
+unset PYTHONDONTWRITEBYTECODE
+
 # Each need is DEBIAN_PACKAGE, or DEBIAN_PACKAGE:COMMAND if it gives a command to look for elsewhere.
 # shellcheck disable=SC2034  # for the scripts that source this
 build_needs=(gcc:cc make:make cmake:cmake openmpi-bin:mpirun libopenmpi-dev:mpicc libc6-dev libhdf5-openmpi-dev

@@ -5,7 +5,13 @@
 
 #include <string.h>
 
+#ifdef POISE_SANITIZE /* whose checks on every unrolled copy take minutes to compile */
+#define INLINE static inline
+#define UNROLLED
+#else
 #define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 #if defined(__x86_64__)
 #define FLOAT_REGISTER "x"
@@ -69,7 +75,7 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 
 /* Long chains of dependent operations leave the processor idle, so several vectors go through them side by
  * side. */
-#define EACH_WAY(way, ways) _Pragma("GCC unroll 16") for (size_t way = 0; way < (ways); way++)
+#define EACH_WAY(way, ways) UNROLLED for (size_t way = 0; way < (ways); way++)
 enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
 
 /* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of
