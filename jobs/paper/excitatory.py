@@ -14,13 +14,15 @@ from experiments import (
     Experiments,
     Floats,
     panels,
+    plot_finite_size,
     ramp,
     seeds_of,
     theory_of,
 )
-from poise._style import FINITE, PAPER, colour
+from poise._style import PAPER, colour
 
 C = "inputs.x.correlation"
+J_START, J_MAX = 20, 25  # of the Hebbian experiments
 ALL_PAIRINGS = {"rule": "general", "eta": 1, "xpost_pre": 1, "xpre_pre": 1, "xpre_post": 1, "xpost_post": 1}
 
 
@@ -182,6 +184,8 @@ def figure_5(data: Experiments) -> Drawn:
     axes["A"].legend(ncols=2)
     rate, _ = data.plot(axes["B"], [sweep], "size", "rate", ["e", "i"])
     _, covariance, _ = data.plot(axes["C"], [sweep], "size", "covariance", PAIRS)
+    axes["C"].set_ylim(0, 1.2 * axes["C"].get_ylim()[1])
+    axes["C"].legend(ncols=3, loc="upper center")
     slope = power_of_size(covariance)
     figure.suptitle(
         f"Hebbian STDP at c = 0.75, outside the finite-size theory's range ({seeds_of(sweep, 'size')})"
@@ -189,9 +193,9 @@ def figure_5(data: Experiments) -> Drawn:
     weight = data.curve([sweep], "size", "j", "ee")
     return figure, [
         Claim(
-            "The weight goes to j_max = 25 (within 5 %)",
+            f"The weight goes to j_max = {J_MAX} (within 5 %)",
             f"{weight.mean[0]:.1f} at N = {sizes[0]}, and {weight.mean[-1]:.1f} at N = {sizes[-1]}",
-            abs(weight.mean[-1] / 25 - 1) < 0.05,
+            abs(weight.mean[-1] / J_MAX - 1) < 0.05,
         ),
         Claim("The rates tend to the theory's as N grows", gaps(rate), closes_in(rate)),
         Claim("Covariances do not fall with N", f"C_ei ∝ N^{slope:.2f}", slope > -0.15),
@@ -199,55 +203,52 @@ def figure_5(data: Experiments) -> Drawn:
 
 
 def half_time(times: Any, weights: Any) -> float:
-    """When the weight first passes halfway to its last value."""
-    if not len(weights):
+    """When the weight first passes halfway from its start to j_max, as the paper has it. NaN if never."""
+    half = (J_START + J_MAX) / 2
+    past = np.flatnonzero(np.asarray(weights) >= half)
+    if not len(past):
         return np.nan
-    half = (weights[0] + weights[-1]) / 2
-    past = int(np.argmax(np.asarray(weights) >= half))
-    return float(np.interp(half, weights[past - 1 : past + 1], times[past - 1 : past + 1]))
+    around = slice(past[0] - 1, past[0] + 1)
+    return float(np.interp(half, weights[around], times[around]))
 
 
 def figure_6(data: Experiments) -> Drawn:
-    figure, axes = panels([["A  final weight", "B  rates", "C  half time"]])
     sweep = data.sweep("6-correlations")
+    duration = sweep[0].duration
+    figure, axes = panels([[f"A  weight after {duration:g} s", "B  rates", "C  half time"]])
     (weight,) = data.plot(axes["A"], [sweep], C, "j", ["ee"])
     axes["A"].set_ylim(20, 27)
     rate, _ = data.plot(axes["B"], [sweep], C, "rate", ["e", "i"])
-    measured = [half_time(*result.weights("ee")[:2]) for result in sweep]
-    predicted = [result.theory["half_time"]["ee"] for result in sweep]
-    courses = [data.theory(result)["finite_size"]["course"] for result in sweep]
+    results = [*data.sweep("6-uncorrelated"), *list(sweep)[1:]]
+    measured = [half_time(*result.weights("ee")[:2]) for result in results]
+    predicted = [result.theory["half_time"]["ee"] for result in results]
+    courses = [data.theory(result)["finite_size"]["course"] for result in results]
     axes["C"].plot(weight.x, measured, color=SHADES["ee"], marker="o", markersize=3.5, linewidth=1)
     axes["C"].plot(weight.x, predicted, color=SHADES["ee"], **PAPER)
-    axes["C"].plot(
-        weight.x,
-        [half_time(course["time"], course["j"]["ee"]) for course in courses],
-        color=SHADES["ee"],
-        marker="s",
-        markersize=4,
-        **FINITE,
-    )
+    finite_size = np.array([half_time(course["time"], course["j"]["ee"]) for course in courses])
+    plot_finite_size(axes["C"], weight.x, finite_size, SHADES["ee"])
     axes["C"].set(xlabel="input correlation c", ylabel="half time (s)", ylim=(0, None))
+    change = rate.mean[-1] / rate.mean[0] - 1
     return figure, [
         Claim(
             "Correlations leave the final weight alone (within 5 %)",
-            f"from {weight.mean.min():.1f} to {weight.mean.max():.1f} after {sweep[0].duration:g} s",
-            np.ptp(weight.mean) < 0.05 * 25,
+            f"from {weight.mean.min():.1f} to {weight.mean.max():.1f} after {duration:g} s",
+            np.ptp(weight.mean) < 0.05 * J_MAX,
         ),
         Claim(
             "They leave the rates alone (within 5 %)",
-            f"r_e {rate.mean[-1] / rate.mean[0] - 1:+.0%} from c = 0 to {rate.x[-1]:g}",
-            abs(rate.mean[-1] / rate.mean[0] - 1) < 0.05,
+            f"r_e {change:+.0%} from c = 0 to {rate.x[-1]:g}",
+            abs(change) < 0.05,
         ),
         Claim(
-            "They shorten the half time",
-            f"{measured[0]:.1f} s at c = 0 and {measured[-1]:.1f} s at c = {weight.x[-1]:g}; theory "
-            f"{predicted[0]:.1f} and {predicted[-1]:.1f} s",
-            measured[-1] < measured[0],
-        ),
-        Claim(
-            "They do so dramatically (taken as to half or less)",
-            f"to {measured[-1] / measured[0]:.0%}",
+            "They shorten the half time greatly (taken as to half or less)",
+            f"{measured[0]:.0f} s at c = 0 and {measured[-1]:.0f} s at c = {weight.x[-1]:g}",
             measured[-1] < measured[0] / 2,
+        ),
+        Claim(
+            "The theory gives those half times (within 20 %)",
+            f"it has {predicted[0]:.1f} and {predicted[-1]:.1f} s",
+            bool(np.all(np.abs(np.divide(predicted, measured) - 1) < 0.2)),
         ),
     ]
 

@@ -55,6 +55,11 @@ def program() -> str:
     return os.environ.get("POISE", "poise")
 
 
+def plot_finite_size(axes: Axes, x: Floats, y: Floats, shade: str) -> None:
+    """A line through a single point would not show."""
+    axes.plot(x, y, color=shade, marker="s" if np.isfinite(y).sum() == 1 else "", markersize=4, **FINITE)
+
+
 class Experiments:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -114,7 +119,7 @@ class Experiments:
                 label=name,
             )
             axes.plot(curve.x, curve.paper, color=SHADES[name], **PAPER)
-            axes.plot(curve.x, curve.finite_size, color=SHADES[name], **FINITE)
+            plot_finite_size(axes, curve.x, curve.finite_size, SHADES[name])
         if len(names) > 1:
             axes.legend()
         units = {

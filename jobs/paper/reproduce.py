@@ -21,11 +21,12 @@ FIGURES = {
     3: (inhibitory.figure_3, ["3-manifold", "3-both"]),
     4: (inhibitory.figure_4, ["4-optogenetics"]),
     5: (excitatory.figure_5, ["5-sizes"]),
-    6: (excitatory.figure_6, ["6-correlations"]),
+    6: (excitatory.figure_6, ["6-correlations", "6-uncorrelated"]),
     7: (excitatory.figure_7, []),
     8: (inhibitory.figure_8, ["8-dale"]),
 }
 
+FAST_HEBBIAN = ["size=1500", "projections.ee.plasticity.eta=0.01"]
 # Smaller networks, fewer points, and where it does no harm, shorter runs.
 QUICK = {
     "1-rasters": ["size=2000", "duration=4 s"],
@@ -37,7 +38,8 @@ QUICK = {
     "3-both": ["size=2000", "duration=30 s"],
     "4-optogenetics": ["size=2000"],
     "5-sizes": ["sweep.seed=[1, 2]", "sweep.size=[1000, 2000]", "duration=40 s"],
-    "6-correlations": ["size=1500", "duration=60 s", "sweep.inputs.x.correlation=[0, 0.5, 1]"],
+    "6-correlations": [*FAST_HEBBIAN, "duration=30 s", "sweep.inputs.x.correlation=[0, 0.5, 1]"],
+    "6-uncorrelated": [*FAST_HEBBIAN, "duration=60 s"],
     "8-dale": ["size=2000"],
 }
 
