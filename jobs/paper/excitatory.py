@@ -37,8 +37,9 @@ def power_of_size(curve: Curve) -> float:
 
 
 def closes_in(curve: Curve) -> bool:
+    """The gap halves, and does not open again by more than 2 %, as it would after crossing the theory."""
     gap = np.abs(curve.mean / curve.paper - 1)
-    return bool(gap[-1] < gap[0] / 2)
+    return bool(gap[-1] < min(gap[0] / 2, gap.min() + 0.02))
 
 
 def drift_terms(scan: Any, name: str) -> tuple[Floats, Floats, Floats]:
@@ -87,6 +88,7 @@ def figure_1(data: Experiments) -> Drawn:
                 slope > -0.15 if c else abs(slope + 1) < 0.25,
             ),
         ]
+    axes["I"].legend().remove()  # no room, and F has the same
     figure.suptitle(
         f"Kohonen's rule against N ({seeds_of(sweeps[0], 'size')}"
         + (
