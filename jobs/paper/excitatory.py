@@ -26,10 +26,12 @@ J_START, J_MAX = 20, 25  # of the Hebbian experiments
 ALL_PAIRINGS = {"rule": "general", "eta": 1, "xpost_pre": 1, "xpre_pre": 1, "xpre_post": 1, "xpost_post": 1}
 
 
+def gap_at(curve: Curve, index: int) -> str:
+    return f"{curve.mean[index] / curve.paper[index] - 1:+.1%} at N = {curve.x[index]:.0f}"
+
+
 def gaps(curve: Curve) -> str:
-    """Against the paper's theory, at the ends and at the paper's largest size."""
-    shown = sorted({0, int(np.argmin(np.abs(curve.x - 10_000))), len(curve.x) - 1})
-    return ", ".join(f"{curve.mean[k] / curve.paper[k] - 1:+.1%} at N = {curve.x[k]:.0f}" for k in shown)
+    return f"{gap_at(curve, 0)} and {gap_at(curve, -1)}"
 
 
 def power_of_size(curve: Curve) -> float:
@@ -72,16 +74,24 @@ def figure_1(data: Experiments) -> Drawn:
         sweeps = [data.sweep(name).where(C, c) for name in ("1-sizes", "1-large") if data.has(name)]
         (weight,) = data.plot(axes[letters[1]], sweeps, "size", "j", ["ee"])
         rate, _ = data.plot(axes[letters[2]], sweeps, "size", "rate", ["e", "i"])
-        data.plot(axes[letters[3]], sweeps, "size", "covariance", PAIRS)
+        _, covariance, _ = data.plot(axes[letters[3]], sweeps, "size", "covariance", PAIRS)
         axes[letters[3]].set_yscale("log")
-        slope = power_of_size(data.curve(sweeps[:1], "size", "covariance", "e, i"))
+        slope = power_of_size(covariance)
+        # The larger networks run too briefly for their weights to settle, so they are not judged.
+        weight_past, rate_past = (
+            "".join(
+                f"; after {sweep[0].duration:g} s, {gap_at(data.curve(sweep, 'size', *row), -1)}"
+                for sweep in sweeps[1:]
+            )
+            for row in (("j", "ee"), ("rate", "e"))
+        )
         claims += [
             Claim(
                 f"c = {c}: the weight tends to the theory's as N grows",
-                gaps(weight),
+                gaps(weight) + weight_past,
                 closes_in(weight),
             ),
-            Claim(f"c = {c}: so does the excitatory rate", gaps(rate), closes_in(rate)),
+            Claim(f"c = {c}: so does the excitatory rate", gaps(rate) + rate_past, closes_in(rate)),
             Claim(
                 f"c = {c}: covariances {'do not fall with N' if c else 'fall as 1/N'}",
                 f"C_ei ∝ N^{slope:.2f}",
@@ -92,7 +102,7 @@ def figure_1(data: Experiments) -> Drawn:
     figure.suptitle(
         f"Kohonen's rule against N ({seeds_of(sweeps[0], 'size')}"
         + (
-            f"; past N = {max(sweeps[0].values('size'))}, one seed and {sweeps[-1][0].duration:g} s)"
+            f" of {sweeps[0][0].duration:g} s; open circles, one seed of {sweeps[-1][0].duration:g} s)"
             if len(sweeps) > 1
             else ")"
         )
@@ -192,7 +202,7 @@ def figure_5(data: Experiments) -> Drawn:
     figure.suptitle(
         f"Hebbian STDP at c = 0.75, outside the finite-size theory's range ({seeds_of(sweep, 'size')})"
     )
-    weight = data.curve([sweep], "size", "j", "ee")
+    weight = data.curve(sweep, "size", "j", "ee")
     return figure, [
         Claim(
             f"The weight goes to j_max = {J_MAX} (within 5 %)",

@@ -84,42 +84,42 @@ class Experiments:
     def theory(self, result: poise.Result) -> Any:
         return self._cached(result, "theory", lambda: poise.theory(result))
 
-    def curve(self, sweeps: Sequence[poise.Sweep], key: str, quantity: str, name: str) -> Curve:
+    def curve(self, sweep: poise.Sweep, key: str, quantity: str, name: str) -> Curve:
         def row(check: Any) -> Any:
             return next(row for row in check["rows"] if (row["quantity"], row["name"]) == (quantity, name))
 
         points = []
-        for sweep in sweeps:
-            for x in sweep.values(key):
-                seeds = sweep.where(key, x)
-                values = [row(result.check)["simulated"] for result in seeds]
-                first = row(self._cached(seeds[0], "check", lambda: ask("check", str(seeds[0].path))))  # noqa: B023
-                error = (
-                    np.std(values, ddof=1) / np.sqrt(len(values))
-                    if len(values) > 1
-                    else first["standard_error"]
-                )
-                points.append([x, np.mean(values), error, first["paper"], first["finite_size"]])
+        for x in sweep.values(key):
+            seeds = sweep.where(key, x)
+            values = [row(result.check)["simulated"] for result in seeds]
+            first = row(self._cached(seeds[0], "check", lambda: ask("check", str(seeds[0].path))))  # noqa: B023
+            error = (
+                np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else first["standard_error"]
+            )
+            points.append([x, np.mean(values), error, first["paper"], first["finite_size"]])
         return Curve(*np.array(points, dtype=float).T)
 
     def plot(
         self, axes: Axes, sweeps: Sequence[poise.Sweep], key: str, quantity: str, names: Sequence[str]
     ) -> list[Curve]:
-        curves = [self.curve(sweeps, key, quantity, name) for name in names]
-        for name, curve in zip(names, curves, strict=True):
-            axes.errorbar(
-                curve.x,
-                curve.mean,
-                curve.error,
-                color=SHADES[name],
-                marker="o",
-                markersize=3.5,
-                linewidth=1,
-                capsize=2,
-                label=name,
-            )
-            axes.plot(curve.x, curve.paper, color=SHADES[name], **PAPER)
-            plot_finite_size(axes, curve.x, curve.finite_size, SHADES[name])
+        """Sweeps after the first get open markers. Returns the first one's curves."""
+        curves = [[self.curve(sweep, key, quantity, name) for name in names] for sweep in sweeps]
+        for index, of_sweep in enumerate(curves):
+            for name, curve in zip(names, of_sweep, strict=True):
+                axes.errorbar(
+                    curve.x,
+                    curve.mean,
+                    curve.error,
+                    color=SHADES[name],
+                    marker="o",
+                    markerfacecolor="white" if index else SHADES[name],
+                    markersize=3.5,
+                    linewidth=1,
+                    capsize=2,
+                    label=None if index else name,
+                )
+                axes.plot(curve.x, curve.paper, color=SHADES[name], **PAPER)
+                plot_finite_size(axes, curve.x, curve.finite_size, SHADES[name])
         if len(names) > 1:
             axes.legend()
         units = {
@@ -134,7 +134,7 @@ class Experiments:
             "projections.ei.j": "initial $j_{ei}$ (mV)",
         }
         axes.set(xlabel=labels[key], ylabel=units[quantity], xscale="log" if key == "size" else "linear")
-        return curves
+        return curves[0]
 
 
 def theory_of(model: str, *flags: str, **settings: Any) -> Any:
