@@ -145,14 +145,14 @@ def draw_perturbation(rate_axes: Axes, covariance_axes: Axes, weights: Floats) -
 def figure_2(data: Experiments) -> Drawn:
     figure, axes = panels(
         [
-            ["A  drift under Kohonen's rule", "B  final weight", "C  rates"],
+            ["A  drift under Kohonen's rule", "B  steady weight", "C  rates"],
             ["D  drift with all pairings at 1", "E  rates, static", "F  covariances, static"],
         ]
     )
     draw_drifts(axes["A"], "0:6")
     draw_drifts(axes["D"], "0:20", **{"projections.ee.plasticity": ALL_PAIRINGS})
     plastic, static = [data.sweep("2-correlations")], [data.sweep("2-weights")]
-    (weight,) = data.plot(axes["B"], plastic, C, "j", ["ee"])
+    (weight,) = data.plot(axes["B"], plastic, C, "steady j", ["ee"])
     rate, _ = data.plot(axes["C"], plastic, C, "rate", ["e", "i"])
     static_rate, _ = data.plot(axes["E"], static, "projections.ee.j", "rate", ["e", "i"])
     data.plot(axes["F"], static, "projections.ee.j", "covariance", PAIRS)

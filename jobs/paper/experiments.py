@@ -55,6 +55,11 @@ def program() -> str:
     return os.environ.get("POISE", "poise")
 
 
+def late_means(series: NDArray[Any]) -> list[float]:
+    """Of ten stretches of the second half."""
+    return [float(part.mean()) for part in np.array_split(series[len(series) // 2 :], 10)]
+
+
 def plot_finite_size(axes: Axes, x: Floats, y: Floats, shade: str) -> None:
     """A line through a single point would not show."""
     axes.plot(x, y, color=shade, marker="s" if np.isfinite(y).sum() == 1 else "", markersize=4, **FINITE)
@@ -85,14 +90,18 @@ class Experiments:
         return self._cached(result, "theory", lambda: poise.theory(result))
 
     def curve(self, sweep: poise.Sweep, key: str, quantity: str, name: str) -> Curve:
-        def row(check: Any) -> Any:
-            return next(row for row in check["rows"] if (row["quantity"], row["name"]) == (quantity, name))
+        """`quantity` is one of `poise check`'s, or "steady j" for the mean of j over the second half."""
 
-        points = []
+        def row(check: Any) -> Any:
+            return next(row for row in check["rows"] if (row["quantity"], row["name"]) == (checked, name))
+
+        checked, points = quantity.removeprefix("steady "), []
         for x in sweep.values(key):
             seeds = sweep.where(key, x)
             values = [row(result.check)["simulated"] for result in seeds]
             first = row(self._cached(seeds[0], "check", lambda: ask("check", str(seeds[0].path))))  # noqa: B023
+            if quantity != checked:
+                values = [mean for result in seeds for mean in late_means(result.weights(name).mean)]
             error = (
                 np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else first["standard_error"]
             )
@@ -133,7 +142,11 @@ class Experiments:
             "projections.ee.j": "$j_{ee}$ (mV)",
             "projections.ei.j": "initial $j_{ei}$ (mV)",
         }
-        axes.set(xlabel=labels[key], ylabel=units[quantity], xscale="log" if key == "size" else "linear")
+        axes.set(
+            xlabel=labels[key],
+            ylabel=units[quantity.removeprefix("steady ")],
+            xscale="log" if key == "size" else "linear",
+        )
         return curves[0]
 
 
