@@ -24,7 +24,7 @@ static double mean_rate(const Theory *theory, int g) {
 /* Returns the memory that one rank gives it. */
 static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
     const Scheme *scheme = scheme_for(model, spec);
-    Wiring wiring = wiring_of(model, spec);
+    Wiring wiring = wiring_of(model, spec, kernels_best());
     Slice posts = {0, (uint32_t)ceil((double)wiring.post_count / ranks)};
     double pre = wiring.pre_count, synapses = spec->p * pre * wiring.post_count, bytes = 5.0 * posts.count;
     budget->synapses += synapses;

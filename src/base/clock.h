@@ -8,9 +8,10 @@ static inline double clock_seconds(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* Adds the time since `*mark` to `*total`, and moves the mark to now. */
-static inline void clock_lap(double *mark, double *total) {
-    double now = clock_seconds();
-    *total += now - *mark;
+/* Adds the time since `*mark` to `*total` and returns it, and moves the mark to now. */
+static inline double clock_lap(double *mark, double *total) {
+    double now = clock_seconds(), lap = now - *mark;
+    *total += lap;
     *mark = now;
+    return lap;
 }

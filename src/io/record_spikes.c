@@ -26,31 +26,38 @@ static void *create(Recorder *recorder, Error *error) {
     return reports;
 }
 
-static void hand_on(Report *report) {
-    stream_append(report->timestamps, report->times, report->count);
-    stream_append(report->node_ids, report->ids, report->count);
+static void hand_on(Report *report, size_t count) {
+    stream_append(report->timestamps, report->times, count);
+    stream_append(report->node_ids, report->ids, count);
     report->count = 0;
+}
+
+static void add_spikes(Report *report, Spikes spikes, double time) {
+    size_t count = report->count;
+    for (size_t i = 0; i < spikes.count; i++) {
+        report->times[count] = time;
+        report->ids[count] = spikes.items[i];
+        if (++count == BATCH) {
+            hand_on(report, count);
+            count = 0;
+        }
+    }
+    report->count = count;
 }
 
 static void on_spikes(Recorder *recorder, void *own) {
     const Network *network = &recorder->simulation->network;
     double time = model_time(recorder->model, network->step);
-    for (int g = 0; g < recorder->model->group_count; g++) {
-        Report *report = (Report *)own + g;
-        const Spikes spikes = network->spikes[g];
-        for (size_t i = 0; report->timestamps && i < spikes.count; i++) {
-            report->times[report->count] = time;
-            report->ids[report->count] = spikes.items[i];
-            if (++report->count == BATCH)
-                hand_on(report);
-        }
-    }
+    Report *reports = own;
+    for (int g = 0; g < recorder->model->group_count; g++)
+        if (reports[g].timestamps)
+            add_spikes(&reports[g], network->spikes[g], time);
 }
 
 static void drain(Recorder *recorder, void *own) {
     for (Report *report = own; report < (Report *)own + recorder->model->group_count; report++)
         if (report->count)
-            hand_on(report);
+            hand_on(report, report->count);
 }
 
 static void describe(Recorder *recorder, void *own, File *file) {

@@ -20,7 +20,7 @@ static void choose_synapses(const Projection *projection, TracedSynapses *traced
     const Wiring *wiring = &projection->wiring;
     const ProjectionSpec *spec = projection->spec;
     Pool pool = {0};
-    uint32_t *targets = NEW(&pool, uint32_t, (spec->traced_pairs ? 1 : wiring->post_count) + WIRING_SLACK);
+    uint32_t *targets = NEW(&pool, uint32_t, spec->traced_pairs ? 1 : wiring->post_count);
     for (; spec->traced_pairs && traced->count < spec->traced_count; traced->count++) {
         uint32_t post = spec->traced_pairs[traced->count][0], pre = spec->traced_pairs[traced->count][1];
         traced->post[traced->count] = post;
@@ -97,9 +97,8 @@ static float current_from(const Network *network, int from, int to, uint32_t cel
     float sum = 0;
     for (int k = 0; k < network->model->projection_count; k++) {
         const Projection *projection = &network->projections[k];
-        const Channel *channel = projection->channel;
         if (projection->spec->from == from && projection->spec->to == to)
-            sum += fmaf(channel->counts[cell], channel->gain, channel->current[cell]);
+            sum += channel_current_of(projection->channel, cell);
     }
     return sum;
 }

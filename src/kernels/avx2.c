@@ -15,6 +15,10 @@ INLINE Floats greater(Floats a, Floats b) {
     return _mm256_max_ps(a, b);
 }
 
+INLINE Floats off_whole(Floats a, Floats whole) {
+    return a - whole;
+}
+
 INLINE unsigned lanes_negative(Floats a) {
     return (unsigned)_mm256_movemask_ps(a);
 }
@@ -29,6 +33,14 @@ INLINE Floats leading(uint32_t count, Floats a, Floats b) {
 
 INLINE Floats load_counts(const uint8_t *counts) {
     return _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadu_si64(counts)));
+}
+
+/* One load less, as widening from memory takes two operations. */
+INLINE void load_count_pair(const uint8_t *counts, Floats *pair) {
+    const Words picks = (Words){0, 1, 2, 3, 4, 5, 6, 7} | 0x80808000U;
+    __m256i bytes = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)counts));
+    EACH_WAY (k, 2)
+        pair[k] = _mm256_cvtepi32_ps(_mm256_shuffle_epi8(bytes, (__m256i)(picks + (uint32_t)k * LANES)));
 }
 
 INLINE Floats even_lanes(Floats a, Floats b) {

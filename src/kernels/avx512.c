@@ -15,6 +15,11 @@ INLINE Floats greater(Floats a, Floats b) {
     return _mm512_max_ps(a, b);
 }
 
+INLINE Floats off_whole(Floats a, Floats whole) {
+    (void)whole;
+    return _mm512_reduce_ps(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+}
+
 INLINE unsigned lanes_at_least(Floats a, Floats b) {
     return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ);
 }
@@ -23,16 +28,18 @@ INLINE unsigned lanes_negative(Floats a) {
     return _mm512_movepi32_mask((__m512i)a);
 }
 
-INLINE __mmask16 leading_mask(uint32_t count) {
-    return (__mmask16)(count < LANES ? (1U << count) - 1 : 0xffff);
-}
-
 INLINE Floats leading(uint32_t count, Floats a, Floats b) {
-    return _mm512_mask_blend_ps(leading_mask(count), b, a);
+    const Words lanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return _mm512_mask_blend_ps(_mm512_cmplt_epu32_mask((__m512i)lanes, _mm512_set1_epi32((int)count)), b, a);
 }
 
 INLINE Floats load_counts(const uint8_t *counts) {
     return _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)counts)));
+}
+
+INLINE void load_count_pair(const uint8_t *counts, Floats *pair) {
+    EACH_WAY (k, 2)
+        pair[k] = load_counts(counts + k * LANES);
 }
 
 INLINE Floats even_lanes(Floats a, Floats b) {

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -16,20 +17,38 @@ enum {
     MAX_COUNT = 255,
     MAX_BLOCK_CELLS = 1 << 16,
     CURRENT_SUM_BITS = 22,
-    PROBE_CELLS = 64
+    PROBE_CELLS = 64,
+    LARGEST_EXPONENT = 100
 };
 
-/* The current through one projection is current + gain * counts: spikes that have arrived through equal
- * weights are only counted, and the next update turns them into current. */
+/* The kernels' rough 2^z is this many times too large, which makes its polynomial's leading term 1. */
+#define ROUGH_POWER_EXCESS (1 / 0.00958285345)
+
+/* The current through one projection. Synapses with weights of their own add to `stored`, which is then the
+ * current. Spikes through equal weights are only counted, and `stored` is in units of one spike's current:
+ * the current is unit * (carry * stored + counts). */
 typedef struct {
-    float *current;
-    const uint8_t *counts;
-    float gain, decay;
+    float *stored;
+    uint8_t *counts; /* NULL where spikes are not counted */
+    float unit, decay;
+    float carry; /* the decay, or 1 once the counts are settled */
 } Channel;
 
-/* V += dt * (bias + leak * V + currents) + 2^(steepness * V + onset) */
+static inline float channel_current_of(const Channel *channel, uint32_t cell) {
+    return channel->counts
+               ? channel->unit * fmaf(channel->stored[cell], channel->carry, channel->counts[cell])
+               : channel->stored[cell];
+}
+
+/* Between an update and the next delivery: the currents that the update used. */
+static inline Channel channel_as_used(const Channel *channel) {
+    return (Channel){.stored = channel->stored, .unit = channel->counts ? channel->unit : 1 / channel->decay};
+}
+
+/* V += bias + leak * V + dt * currents + ROUGH_POWER_EXCESS * 2^(steepness * V + onset) */
 typedef struct {
     float dt, bias, leak, steepness, onset, threshold, reset;
+    bool steep; /* the exponent can pass LARGEST_EXPONENT below the threshold */
 } Membrane;
 
 typedef struct {
@@ -37,7 +56,7 @@ typedef struct {
     float *v;
     uint32_t count;
     int channel_count;
-    Channel *channels;
+    Channel *channels; /* the counted ones first */
 } Cells;
 
 /* How a weight follows from the stored w, its row's trace u and its column's record; see network/lazy.h. */
@@ -87,7 +106,8 @@ typedef struct {
     Membrane membrane;
     bool with_traces;
     float trace_decay;
-    float bias[PROBE_CELLS], v[PROBE_CELLS], trace[PROBE_CELLS];
+    float bias[PROBE_CELLS]; /* in place of the membrane's */
+    float v[PROBE_CELLS], trace[PROBE_CELLS];
     int32_t spikes[PROBE_CELLS];        /* in the last call */
     float trace_at_spikes[PROBE_CELLS]; /* added to */
 } Probes;
@@ -96,8 +116,8 @@ typedef struct {
     const char *name;
     /* One Euler step. Lists the cells that fired, ascending, and returns how many. */
     size_t (*advance_cells)(const Cells *cells, uint32_t *fired);
-    /* Adds the counts to the currents, exactly as the next update would. */
-    void (*settle_counts)(const Channel *channel, uint32_t count);
+    /* Takes in the counts, exactly as the next update would. They must then be cleared or replaced. */
+    void (*settle_counts)(Channel *channel, uint32_t count);
     /* In units of 2^-CURRENT_SUM_BITS, so that sums over ranks are exact. */
     int64_t (*sum_current)(const Channel *channel, uint32_t count);
     /* Sets each cell's count to the number of rows, from 1 to MAX_COUNT, that have its bit. */

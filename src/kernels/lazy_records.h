@@ -1,16 +1,11 @@
 /* Fetching the records of the columns that a row's synapses end in. This and the scatter of charges take most
- * of a delivery's time, and are bound by their count of instructions. Gather and scatter instructions are
- * slower, on AMD and on Intel with the Downfall microcode. */
+ * of a delivery's time. Gather and scatter instructions are slower, on AMD and on Intel with the Downfall
+ * microcode. */
 #pragma once
 
 #include "kernels/vectors.h"
 
-enum { PIECE = 256, ROUND = 16 };
-
-/* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
- * stores work out for free, or on moving scalars through vectors. */
-#define HIDE(value) __asm__ volatile("" : "+r"(value))
-#define KEEP_ORDER() __asm__ volatile("" : : : "memory")
+enum { PIECE = 256, ROUND = 16, SPARE_ROUNDS = 2 };
 
 /* The synapses from some position on. */
 typedef struct {
@@ -18,8 +13,12 @@ typedef struct {
     const uint16_t *targets;
 } Stretch;
 
+INLINE Stretch stretch_from(Stretch stretch, uint64_t first) {
+    return (Stretch){stretch.weights + first, stretch.targets + first};
+}
+
 INLINE Stretch stretch_at(const LazyArrays *arrays, uint64_t position) {
-    return (Stretch){arrays->w + position, arrays->targets + position};
+    return stretch_from((Stretch){arrays->w, arrays->targets}, position);
 }
 
 INLINE void prefetch_round(Stretch stretch, size_t first) {
@@ -27,9 +26,12 @@ INLINE void prefetch_round(Stretch stretch, size_t first) {
     __builtin_prefetch(stretch.targets + first);
 }
 
-INLINE void prefetch_rest(Stretch stretch, size_t first, size_t count) {
-    for (size_t i = first; i < count + ROUND; i += ROUND)
-        prefetch_round(stretch, i);
+/* A loop over one segment prefetches as much of a coming one, which may be longer. This gives it a lead, and
+ * returns where it should go on. */
+INLINE Stretch start_prefetching(const LazyArrays *arrays, const Segment *coming) {
+    EACH_WAY (round, SPARE_ROUNDS)
+        prefetch_round(stretch_at(arrays, coming->begin), round * ROUND);
+    return stretch_at(arrays, coming->begin + (size_t)SPARE_ROUNDS * ROUND);
 }
 
 /* Up to PIECE synapses of a segment. Records of two floats are copied; those of four are loaded where they
@@ -44,39 +46,52 @@ INLINE uint32_t piece_length(const Segment *segment, uint32_t done) {
     return segment->count - done < PIECE ? segment->count - done : PIECE;
 }
 
+INLINE bool is_wide(Form form) {
+    return form_record_floats(form) == 4;
+}
+
+/* Reading a weight in the scaled form takes only s. */
 INLINE const char *block_records(Form form, const LazyArrays *arrays, const Segment *segment) {
-    const float *records = arrays->records + form_record_floats(form) * segment->first_cell;
+    const float *records = form == FORM_SCALED
+                               ? arrays->scales + segment->first_cell
+                               : arrays->records + form_record_floats(form) * segment->first_cell;
     HIDE(records);
     return (const char *)records;
 }
 
-/* Makes ready what load_records needs. */
-INLINE void gather_piece(Form form, Piece *piece, const LazyArrays *arrays, const Segment *segment,
-                         uint32_t done, Stretch ahead) {
+INLINE void find_wide_records(Piece *piece, const uint16_t *targets, size_t first) {
+    Words offsets = load_targets(targets + first) * (uint32_t)sizeof(Quad);
+    memcpy(piece->offsets + first, &offsets, sizeof offsets);
+}
+
+INLINE void copy_scales(Piece *piece, const float *scales, const uint16_t *targets, size_t first) {
+    EACH_WAY (k, ROUND)
+        piece->copies[first + k] = scales[targets[first + k]];
+}
+
+/* In the order that even_lanes and odd_lanes undo. */
+INLINE void copy_pairs(float *copies, const char *records, const uint16_t *targets) {
     typedef uint64_t Record __attribute__((may_alias));
-    const Record *records = (const Record *)block_records(form, arrays, segment);
-    const uint16_t *targets = arrays->targets + segment->begin + done;
-    float *copies = piece->copies;
-    for (size_t i = 0, count = piece_length(segment, done); i < count;
-         i += ROUND, targets += ROUND, copies += (size_t)2 * ROUND) {
-        if (form_record_floats(form) == 4) {
-            EACH_WAY (k, ROUND / LANES) {
-                Words offsets = load_targets(targets + k * LANES) * (uint32_t)sizeof(Quad);
-                memcpy(piece->offsets + i + k * LANES, &offsets, sizeof offsets);
-            }
-            continue;
-        }
+    EACH_WAY (k, ROUND) {
+        size_t vector = k / LANES * 2, group = k % LANES / 4, lane = k % 4;
+        Record record = ((const Record *)records)[targets[k]];
+        HIDE(record);
+        *(volatile Record *)(copies + (vector + lane / 2) * LANES + 4 * group + 2 * (lane % 2)) = record;
+    }
+}
+
+/* Makes ready what load_records needs. */
+INLINE void gather_piece(Form form, Piece *piece, const char *records, const uint16_t *targets, size_t count,
+                         Stretch ahead) {
+    for (size_t i = 0; i < count; i += ROUND) {
         prefetch_round(ahead, i);
-        EACH_WAY (k, ROUND) {
-            if (form == FORM_SCALED) {
-                piece->copies[i + k] = arrays->scales[segment->first_cell + targets[k]];
-                continue;
-            }
-            size_t vector = k / LANES * 2, group = k % LANES / 4, lane = k % 4;
-            Record record = records[targets[k]];
-            HIDE(record);
-            *(volatile Record *)(copies + (vector + lane / 2) * LANES + 4 * group + 2 * (lane % 2)) = record;
-        }
+        if (form == FORM_SCALED)
+            copy_scales(piece, (const float *)records, targets, i);
+        else if (form == FORM_SUMMED)
+            copy_pairs(piece->copies + 2 * i, records, targets + i);
+        else
+            EACH_WAY (k, ROUND / LANES)
+                find_wide_records(piece, targets, i + k * LANES);
     }
 }
 
@@ -100,5 +115,25 @@ INLINE void load_records(Form form, const Piece *piece, const char *records, siz
             record[k] = even_lanes(low, high);
             record[k + 2] = odd_lanes(low, high);
         }
+    }
+}
+
+INLINE Floats add_powers(Floats sum, const float *powers, const Floats *record) {
+    EACH_WAY (k, 3)
+        sum = fused(splat(powers[2 - k]), record[3 - k], sum);
+    return sum;
+}
+
+/* j, or in the logarithmic form log2(j / unit). */
+INLINE Floats lazy_value(Form form, const RowSpike *spike, const Floats *record, Floats w) {
+    switch (form) {
+    case FORM_SCALED:
+        return w * record[0];
+    case FORM_SUMMED:
+        return fused(splat(spike->u[0]), record[1], w);
+    case FORM_AFFINE:
+        return fused(w, record[1], fused(splat(spike->u[0]), record[3], record[2]));
+    default:
+        return add_powers(w, spike->u, record);
     }
 }

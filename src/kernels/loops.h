@@ -4,7 +4,9 @@
 #include "kernels/loops_bits.h"
 #include "kernels/loops_cells.h"
 #include "kernels/loops_lazy.h"
+#include "kernels/loops_probes.h"
 #include "kernels/loops_random.h"
+#include "kernels/loops_resting.h"
 
 #define KERNEL_TABLE(name)                                                                                   \
     {                                                                                                        \

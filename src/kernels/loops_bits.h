@@ -3,20 +3,37 @@
 
 #include "kernels/vectors.h"
 
+INLINE Words load_bits(const uint8_t *chunk, size_t part) {
+    Words bits;
+    memcpy(&bits, chunk + part * sizeof bits, sizeof bits);
+    return bits;
+}
+
 /* Sums bits in four-bit counters, then spreads those over the byte counts. No sum carries out of its field,
- * so plain 32-bit adds will do. */
+ * so plain 32-bit adds will do. Three rows at a time first go through a full adder into two-bit sums. */
 INLINE void count_chunk(uint8_t *counts, const uint8_t *const *rows, size_t row_count, size_t offset,
                         const uint8_t *const *prefetched, size_t prefetch_offset, bool adding) {
     enum { PARTS = CHUNK_BYTES / sizeof(Words) };
     Words nibbles[PARTS][4] = {0};
-    for (size_t r = 0; r < row_count; r++) {
-        __builtin_prefetch(prefetched[r] + prefetch_offset);
+    size_t r = 0;
+    for (; r + 3 <= row_count; r += 3) {
+        EACH_WAY (k, 3)
+            __builtin_prefetch(prefetched[r + k] + prefetch_offset);
         EACH_WAY (part, PARTS) {
-            Words bits;
-            memcpy(&bits, rows[r] + offset + part * sizeof bits, sizeof bits);
+            Words a = load_bits(rows[r] + offset, part), b = load_bits(rows[r + 1] + offset, part),
+                  c = load_bits(rows[r + 2] + offset, part);
+            Words ones = a ^ b ^ c, twos = (a & b) | (c & (a ^ b));
+            Words pairs[2] = {(ones & 0x55555555U) | (twos << 1 & ~0x55555555U),
+                              (ones >> 1 & 0x55555555U) | (twos & ~0x55555555U)};
             EACH_WAY (bit, 4)
-                nibbles[part][bit] += bits >> bit & 0x11111111U;
+                nibbles[part][bit] += pairs[bit % 2] >> (bit & 2) & 0x33333333U;
         }
+    }
+    for (; r < row_count; r++) {
+        __builtin_prefetch(prefetched[r] + prefetch_offset);
+        EACH_WAY (part, PARTS)
+            EACH_WAY (bit, 4)
+                nibbles[part][bit] += load_bits(rows[r] + offset, part) >> bit & 0x11111111U;
     }
     EACH_WAY (bit, 8) {
         EACH_WAY (part, PARTS) {

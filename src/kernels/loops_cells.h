@@ -1,147 +1,172 @@
 /* Membranes and currents. */
 #pragma once
 
-#include "kernels/vectors.h"
+#include "kernels/powers.h"
 
-/* `drive` is the bias plus the currents. */
-INLINE void advance_voltages(const Membrane *membrane, Floats *v, Floats *drive) {
-    Floats upswing[MOST_WAYS];
+enum { STRIDE = MOST_WAYS * LANES, USUAL_CHANNELS = 3, ANY_CHANNELS = -1 };
+
+/* Adds the upswing and the leak to `change`, which comes with the bias. */
+INLINE void add_own_change(const Membrane *membrane, const float *voltages, Floats *change) {
+    Floats upswing[MOST_WAYS], scale[MOST_WAYS];
+    EACH_WAY (k, MOST_WAYS) {
+        upswing[k] = fused(load(voltages + k * LANES), splat(membrane->steepness), splat(membrane->onset));
+        upswing[k] = membrane->steep ? lesser(upswing[k], splat(LARGEST_EXPONENT)) : upswing[k];
+    }
+    rough_powers(upswing, scale, MOST_WAYS);
     EACH_WAY (k, MOST_WAYS)
-        upswing[k] = fused(v[k], splat(membrane->steepness), splat(membrane->onset));
+        change[k] = fused(upswing[k], scale[k], change[k]);
+    HIDE(voltages); /* loading V again is cheaper than keeping it */
     EACH_WAY (k, MOST_WAYS)
-        drive[k] = fused(v[k], splat(membrane->leak), drive[k]);
-    raise_two(upswing, MOST_WAYS, false);
-    EACH_WAY (k, MOST_WAYS)
-        upswing[k] = fused(drive[k], splat(membrane->dt), upswing[k]);
-    EACH_WAY (k, MOST_WAYS)
-        v[k] += upswing[k];
+        change[k] = fused(load(voltages + k * LANES), splat(membrane->leak), change[k]);
 }
 
-INLINE Floats channel_current(const Channel *channel, size_t cell) {
-    return fused(load_counts(channel->counts + cell), splat(channel->gain), load(channel->current + cell));
+/* A channel from some cell on. */
+typedef struct {
+    float *stored;
+    const uint8_t *counts;
+    Floats factor, weight;
+} Feed;
+
+INLINE Feed feed_at(const Channel *channel, bool counted, float dt, size_t cell) {
+    return (Feed){channel->stored + cell, counted ? channel->counts + cell : NULL,
+                  splat(counted ? channel->carry : channel->decay), splat(channel->unit * dt)};
 }
 
-INLINE size_t advance_through(const Cells *cells, const Channel *channels, int channel_count,
-                              uint32_t *fired) {
-    const Membrane membrane = cells->membrane;
-    float *voltages = cells->v;
+/* In the channel's unit. */
+INLINE Floats counted_current(const float *stored, const uint8_t *counts, Floats carry) {
+    return fused(load(stored), carry, load_counts(counts));
+}
+
+/* Adds the currents of STRIDE cells to their change in V, and moves on. */
+INLINE void take_currents(Feed *feed, bool counted, Floats *change) {
+    float *stored = feed->stored;
+    const uint8_t *counts = feed->counts;
+    HIDE(stored);
+    if (counted)
+        HIDE(counts);
+    Floats pair[2] = {0};
+    EACH_WAY (k, MOST_WAYS) {
+        if (counted && k % 2 == 0)
+            load_count_pair(counts + k * LANES, pair);
+        float *at = stored + k * LANES;
+        Floats current = counted ? fused(load(at), feed->factor, pair[k % 2]) : load(at);
+        store(at, counted ? current : current * feed->factor);
+        change[k] = fused(current, feed->weight, change[k]);
+    }
+    feed->stored = stored + STRIDE;
+    feed->counts = counted ? counts + STRIDE : NULL;
+}
+
+INLINE void take_any_currents(const Cells *cells, size_t cell, Floats *change) {
+    for (const Channel *channel = cells->channels; channel < cells->channels + cells->channel_count;
+         channel++) {
+        Feed feed = feed_at(channel, channel->counts, cells->membrane.dt, cell);
+        if (channel->counts)
+            take_currents(&feed, true, change);
+        else
+            take_currents(&feed, false, change);
+    }
+}
+
+/* A bit for each of the STRIDE cells that is at the threshold. */
+INLINE uint64_t firing_lanes(const Membrane *membrane, const Floats *v) {
+    Floats highest = splat(membrane->reset);
+    EACH_WAY (k, MOST_WAYS)
+        highest = greater(v[k], highest); /* a NaN must not hide a neighbour */
+    if (__builtin_expect(!lanes_at_least(highest, splat(membrane->threshold)), 1))
+        return 0;
+    uint64_t lanes = 0;
+    EACH_WAY (k, MOST_WAYS)
+        lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane->threshold)) << k * LANES;
+    return lanes;
+}
+
+/* `counted` is ANY_CHANNELS, or says how many of the usual number are counted. Then their constants stay in
+ * registers. */
+INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) {
+    const size_t usual = counted == ANY_CHANNELS ? 0 : USUAL_CHANNELS;
+    Membrane membrane = cells->membrane;
+    membrane.steep = !usual;
+    Feed feeds[USUAL_CHANNELS];
+    EACH_WAY (c, usual)
+        feeds[c] = feed_at(&cells->channels[c], (int)c < counted, membrane.dt, 0);
     size_t count = cells->count, fired_count = 0;
-    for (size_t i = 0; i < count; i += (size_t)MOST_WAYS * LANES) {
-        Floats drive[MOST_WAYS], v[MOST_WAYS];
+    float *voltages = cells->v;
+    for (size_t i = 0; i < count; i += STRIDE, voltages += STRIDE) {
+        Floats v[MOST_WAYS], change[MOST_WAYS];
+        HIDE(voltages);
         EACH_WAY (k, MOST_WAYS)
-            drive[k] = splat(membrane.bias);
-#pragma GCC unroll 4
-        for (int c = 0; c < channel_count; c++) {
-            Floats current[MOST_WAYS];
-            EACH_WAY (k, MOST_WAYS)
-                current[k] = channel_current(&channels[c], i + k * LANES);
-            EACH_WAY (k, MOST_WAYS)
-                store(channels[c].current + i + k * LANES, current[k] * channels[c].decay);
-            EACH_WAY (k, MOST_WAYS)
-                drive[k] += current[k];
-        }
+            change[k] = splat(membrane.bias);
+        add_own_change(&membrane, voltages, change);
+        EACH_WAY (c, usual)
+            take_currents(&feeds[c], (int)c < counted, change);
+        if (!usual)
+            take_any_currents(cells, i, change);
+        HIDE(voltages);
         EACH_WAY (k, MOST_WAYS)
-            v[k] = load(voltages + i + k * LANES);
-        advance_voltages(&membrane, v, drive);
+            v[k] = load(voltages + k * LANES) + change[k];
         EACH_WAY (k, MOST_WAYS)
-            store(voltages + i + k * LANES, v[k]);
-        Floats highest = splat(membrane.reset);
-        EACH_WAY (k, MOST_WAYS)
-            highest = greater(v[k], highest); /* a NaN must not hide a neighbour */
-        if (__builtin_expect(!lanes_at_least(highest, splat(membrane.threshold)), 1))
-            continue;
-        uint64_t lanes = 0;
-        EACH_WAY (k, MOST_WAYS)
-            lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane.threshold)) << k * LANES;
-        for (; lanes; lanes &= lanes - 1) {
-            size_t cell = i + (size_t)__builtin_ctzll(lanes);
-            voltages[cell] = membrane.reset;
-            if (cell < count)
-                fired[fired_count++] = (uint32_t)cell;
+            store(voltages + k * LANES, v[k]);
+        for (uint64_t lanes = firing_lanes(&membrane, v); lanes; lanes &= lanes - 1) {
+            size_t lane = (size_t)__builtin_ctzll(lanes);
+            voltages[lane] = membrane.reset;
+            if (i + lane < count)
+                fired[fired_count++] = (uint32_t)(i + lane);
         }
     }
     return fired_count;
 }
 
-/* With a known number of channels in a local copy, their constants stay in registers. */
-INLINE size_t advance_with_few(const Cells *cells, int channel_count, uint32_t *fired) {
-    Channel channels[4];
-    EACH_WAY (c, (size_t)channel_count)
-        channels[c] = cells->channels[c];
-    return advance_through(cells, channels, channel_count, fired);
-}
-
 static size_t advance_cells(const Cells *cells, uint32_t *fired) {
-    switch (cells->channel_count) {
-    case 2:
-        return advance_with_few(cells, 2, fired);
-    case 3:
-        return advance_with_few(cells, 3, fired);
-    case 4:
-        return advance_with_few(cells, 4, fired);
-    default:
-        return advance_through(cells, cells->channels, cells->channel_count, fired);
-    }
+    int counted = 0;
+    for (int c = 0; c < cells->channel_count; c++)
+        counted += cells->channels[c].counts != NULL;
+    bool usual = cells->channel_count == USUAL_CHANNELS && !cells->membrane.steep;
+    size_t count = usual && counted == 3   ? advance_through(cells, 3, fired)
+                   : usual && counted == 2 ? advance_through(cells, 2, fired)
+                   : usual && counted == 1 ? advance_through(cells, 1, fired)
+                                           : advance_through(cells, ANY_CHANNELS, fired);
+    for (int c = 0; c < cells->channel_count; c++)
+        cells->channels[c].carry = cells->channels[c].decay;
+    return count;
 }
 
-static void settle_counts(const Channel *channel, uint32_t count) {
+static void settle_counts(Channel *channel, uint32_t count) {
     for (size_t i = 0; i < count; i += LANES)
-        store(channel->current + i, channel_current(channel, i));
+        store(channel->stored + i,
+              counted_current(channel->stored + i, channel->counts + i, splat(channel->carry)));
+    channel->carry = 1;
 }
 
 /* Adding 1.5 * 2^23 leaves a float's nearest integer in its low bits. Whole and fractional parts are summed
  * apart, in runs short enough for 32-bit lanes. Only a runaway meets the clamp. */
-static int64_t sum_current(const Channel *channel, uint32_t count) {
-    enum { RUN = 256 * LANES };
-    const Floats rounder = splat(0x1.8p23F);
-    int64_t total = 0;
-    for (size_t start = 0; start < count; start += RUN) {
-        Words wholes = {0}, fractions = {0};
-        for (size_t i = start; i < count && i < start + RUN; i += LANES) {
-            Floats current = lesser(greater(channel_current(channel, i), splat(-0x1p21F)), splat(0x1p21F));
-            Floats whole = current + rounder;
-            Floats fraction = fused(current - (whole - rounder), splat(1 << CURRENT_SUM_BITS), rounder);
-            wholes += (Words)whole - (Words)rounder;
-            fractions += (Words)fraction - (Words)rounder;
-        }
-        for (int lane = 0; lane < LANES; lane++)
-            total += (int64_t)(int32_t)wholes[lane] * (1 << CURRENT_SUM_BITS) + (int32_t)fractions[lane];
+INLINE int64_t sum_run(const Channel *channel, bool counted, size_t first, size_t end) {
+    const Floats rounder = splat(0x1.8p23F), carry = splat(channel->carry), unit = splat(channel->unit);
+    const float *stored = channel->stored + first;
+    Words wholes = {0}, fractions = {0},
+          excess = (uint32_t)((end - first + LANES - 1) / LANES) * (Words)rounder;
+    for (size_t i = first; i < end; i += LANES, stored += LANES) {
+        HIDE(stored);
+        Floats current =
+            (counted ? counted_current(stored, channel->counts + i, carry) : load(stored)) * unit;
+        current = lesser(greater(current, splat(-0x1p21F)), splat(0x1p21F));
+        Floats whole = current + rounder;
+        wholes += (Words)whole;
+        fractions += (Words)fused(off_whole(current, whole - rounder), splat(1 << CURRENT_SUM_BITS), rounder);
     }
+    int64_t total = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        total += (int64_t)(int32_t)(wholes - excess)[lane] * (1 << CURRENT_SUM_BITS) +
+                 (int32_t)(fractions - excess)[lane];
     return total;
 }
 
-INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool with_traces) {
-    const Membrane membrane = probes->membrane;
-    const Floats trace_decay = splat(probes->trace_decay), zero = {0};
-    for (size_t first = 0; first < PROBE_CELLS; first += (size_t)MOST_WAYS * LANES) {
-        Floats v[MOST_WAYS], drive[MOST_WAYS];
-        Ints spikes[MOST_WAYS] = {0};
-        EACH_WAY (k, MOST_WAYS)
-            v[k] = load(probes->v + first + k * LANES);
-        for (size_t step = 0; step < steps; step++) {
-            EACH_WAY (k, MOST_WAYS)
-                drive[k] = load(probes->bias + first + k * LANES) + input[step];
-            advance_voltages(&membrane, v, drive);
-            EACH_WAY (k, MOST_WAYS) {
-                size_t i = first + k * LANES;
-                Ints fires = v[k] >= membrane.threshold;
-                v[k] = choose(fires, splat(membrane.reset), v[k]);
-                spikes[k] -= fires;
-                if (!with_traces)
-                    continue;
-                Floats trace =
-                    fused(load(probes->trace + i), trace_decay, splat(1e-20F)); /* never denormal */
-                store(probes->trace_at_spikes + i,
-                      load(probes->trace_at_spikes + i) + choose(fires, trace, zero));
-                store(probes->trace + i, trace + choose(fires, splat(1), zero));
-            }
-        }
-        EACH_WAY (k, MOST_WAYS)
-            store(probes->v + first + k * LANES, v[k]);
-        memcpy(probes->spikes + first, spikes, sizeof spikes);
+static int64_t sum_current(const Channel *channel, uint32_t count) {
+    enum { RUN = 512 * LANES };
+    int64_t total = 0;
+    for (size_t first = 0; first < count; first += RUN) {
+        size_t end = count - first < RUN ? count : first + RUN;
+        total += channel->counts ? sum_run(channel, true, first, end) : sum_run(channel, false, first, end);
     }
-}
-
-static void advance_probes(Probes *probes, const float *input, size_t steps) {
-    probes->with_traces ? run_probes(probes, input, steps, true) : run_probes(probes, input, steps, false);
+    return total;
 }

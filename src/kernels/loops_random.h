@@ -5,6 +5,7 @@
 #include "kernels/vectors.h"
 
 enum { STREAMS = LANES / 2, DIGITS_PER_BLOCK = 4 };
+enum { FIRST_BLOCKS = STREAMS < 8 ? 2 : 3 }; /* that nearly every vector of streams needs */
 
 /* For instruction sets that multiply only the low halves of lanes. */
 INLINE Longs multiply_by_halves(Longs (*times)(Longs, Longs), Longs a, uint64_t b, Longs *high) {
@@ -39,7 +40,7 @@ typedef struct {
 
 INLINE void compare_digits(const uint64_t *key, Comparison *comparison, uint64_t first_block, size_t ways) {
     const Longs zero = {0};
-    Longs blocks[2][4];
+    Longs blocks[FIRST_BLOCKS][4];
     EACH_WAY (k, ways) {
         blocks[k][0] = zero + (first_block + k);
         blocks[k][1] = zero + comparison->row;
@@ -64,9 +65,8 @@ static void draw_bits(const uint64_t *shared_key, uint64_t threshold, uint64_t r
     for (size_t i = 0; i < count; i += STREAMS) {
         Comparison comparison = {
             .word = lanes + (first_word + i), .undecided = ~(Longs){0}, .row = row, .digits = threshold};
-        /* Hardly any word is decided by one block. */
-        compare_digits(key, &comparison, 0, 2);
-        for (uint64_t block = 2; comparison.digits && any_bit(comparison.undecided); block++)
+        compare_digits(key, &comparison, 0, FIRST_BLOCKS);
+        for (uint64_t block = FIRST_BLOCKS; comparison.digits && any_bit(comparison.undecided); block++)
             compare_digits(key, &comparison, block, 1);
         memcpy(words + i, &comparison.below, sizeof comparison.below);
     }

@@ -5,6 +5,7 @@
 
 #include "kernels/lazy_records.h"
 
+typedef int32_t QuadMask __attribute__((vector_size(16)));
 typedef double Pair __attribute__((may_alias));
 typedef double Pairs __attribute__((vector_size(16)));
 
@@ -14,47 +15,49 @@ typedef double Pairs __attribute__((vector_size(16)));
 #define PICK(a, b, ...) __builtin_shuffle(a, b, (int32_t __attribute__((vector_size(16)))){__VA_ARGS__})
 #endif
 
-/* Four synapses. Their targets differ, so all loads can go before the stores. */
-INLINE void tally_quad(Pair *records, const uint16_t *targets, float *weights, Quad gain, Quad x_constant) {
+/* Four synapses, of which those outside `real` are left as they are. Targets within a segment differ, so all
+ * loads can go before the stores. */
+INLINE void tally_quad(Pair *records, const uint16_t *targets, float *weights, Quad gain, Quad x_constant,
+                       QuadMask real) {
     size_t at[4] = {targets[0], targets[1], targets[2], targets[3]};
     Quad low = (Quad)(Pairs){records[at[0]], records[at[1]]},
          high = (Quad)(Pairs){records[at[2]], records[at[3]]};
     Quad w, zero = {0};
     memcpy(&w, weights, sizeof w);
-    Quad updated = fused_quad(PICK(low, high, 0, 2, 4, 6), x_constant, w);
+    QuadMask updated =
+        ((QuadMask)fused_quad(PICK(low, high, 0, 2, 4, 6), x_constant, w) & real) | ((QuadMask)w & ~real);
     memcpy(weights, &updated, sizeof updated);
+    w = (Quad)((QuadMask)w & real);
     low = fused_quad(PICK(zero, w, 0, 4, 1, 5), gain, low);
     high = fused_quad(PICK(zero, w, 2, 6, 3, 7), gain, high);
     KEEP_ORDER();
-    EACH_WAY (k, 4) {
+    /* Last to first, as a filler may share its target with a real synapse. */
+    EACH_WAY (back, 4) {
+        size_t k = 3 - back;
         HIDE(at[k]);
         records[at[k]] = ((Pairs)(k < 2 ? low : high))[k % 2];
     }
 }
 
-INLINE void tally_segment(const LazyArrays *arrays, const Segment *segment) {
+INLINE void tally_segment(const LazyArrays *arrays, Pair *records, const Segment *segment) {
     const Quad gain = segment->spike->gain - (Quad){0}, x_constant = segment->spike->x_constant - (Quad){0};
-    const Segment *coming = segment + arrays->lookahead;
-    const Stretch ahead = stretch_at(arrays, coming->begin);
-    Pair *records = (Pair *)arrays->records + segment->first_cell;
+    const QuadMask all = {-1, -1, -1, -1};
+    Stretch ahead = start_prefetching(arrays, segment + arrays->lookahead);
     const uint16_t *targets = arrays->targets + segment->begin;
     float *weights = arrays->w + segment->begin;
-    size_t i = 0, count = segment->count;
-    HIDE(records);
-    for (; i + ROUND <= count; i += ROUND, targets += ROUND, weights += ROUND) {
-        prefetch_round(ahead, i);
+    int32_t left = (int32_t)segment->count;
+    for (; left > ROUND; left -= ROUND, targets += ROUND, weights += ROUND) {
+        HIDE(targets);
+        HIDE(weights);
+        HIDE(left);
+        prefetch_round(ahead, 0);
+        ahead = stretch_from(ahead, ROUND);
         EACH_WAY (quad, ROUND / 4)
-            tally_quad(records, targets + 4 * quad, weights + 4 * quad, gain, x_constant);
+            tally_quad(records, targets + 4 * quad, weights + 4 * quad, gain, x_constant, all);
     }
-    prefetch_rest(ahead, i, coming->count);
-    for (; i + 4 <= count; i += 4, targets += 4, weights += 4)
-        tally_quad(records, targets, weights, gain, x_constant);
-    for (; i < count; i++, targets++, weights++) {
-        float *record = (float *)(records + *targets);
-        Quad sums = fused_quad((Quad){record[0], *weights}, (Quad){x_constant[0], gain[0]},
-                               (Quad){*weights, record[1]});
-        *weights = sums[0];
-        record[1] = sums[1];
+    for (; left > 0; left -= 4, targets += 4, weights += 4) {
+        HIDE(left);
+        tally_quad(records, targets, weights, gain, x_constant, (QuadMask){0, 1, 2, 3} < left);
     }
 }
 
@@ -75,10 +78,15 @@ INLINE void collect_tallies(const LazyArrays *arrays, size_t first_cell) {
 }
 
 /* A block's segments come together. */
-static void deliver_scaled(const LazyArrays *arrays, const Segment *segments, size_t count) {
-    for (size_t s = 0; s < count; s++) {
-        tally_segment(arrays, &segments[s]);
-        if (s + 1 == count || segments[s + 1].first_cell != segments[s].first_cell)
-            collect_tallies(arrays, segments[s].first_cell);
+static __attribute__((noinline)) void deliver_scaled(const LazyArrays *shared, const Segment *segment,
+                                                     size_t count) {
+    const LazyArrays arrays = *shared;
+    for (const Segment *end = segment + count; segment < end;) {
+        const uint32_t first_cell = segment->first_cell;
+        Pair *records = (Pair *)arrays.records + first_cell;
+        HIDE(records);
+        for (; segment < end && segment->first_cell == first_cell; segment++)
+            tally_segment(&arrays, records, segment);
+        collect_tallies(shared, first_cell);
     }
 }

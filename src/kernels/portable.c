@@ -27,6 +27,10 @@ INLINE Floats greater(Floats a, Floats b) {
     return choose(a > b, a, b);
 }
 
+INLINE Floats off_whole(Floats a, Floats whole) {
+    return a - whole;
+}
+
 INLINE unsigned lanes_of(Ints mask) {
     return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
 }
@@ -45,6 +49,11 @@ INLINE Floats leading(uint32_t count, Floats a, Floats b) {
 
 INLINE Floats load_counts(const uint8_t *counts) {
     return (Floats){counts[0], counts[1], counts[2], counts[3]};
+}
+
+INLINE void load_count_pair(const uint8_t *counts, Floats *pair) {
+    EACH_WAY (k, 2)
+        pair[k] = load_counts(counts + k * LANES);
 }
 
 INLINE Floats even_lanes(Floats a, Floats b) {

@@ -33,12 +33,16 @@ INLINE Quad fused_quad(Quad a, Quad b, Quad c);
 /* Both give b if either is NaN. */
 INLINE Floats lesser(Floats a, Floats b);
 INLINE Floats greater(Floats a, Floats b);
+/* a less `whole`, the whole number nearest to it. */
+INLINE Floats off_whole(Floats a, Floats whole);
 /* A bit for each lane. */
 INLINE unsigned lanes_at_least(Floats a, Floats b);
 INLINE unsigned lanes_negative(Floats a);
 /* The first `count` lanes of a, and the rest of b. */
 INLINE Floats leading(uint32_t count, Floats a, Floats b);
 INLINE Floats load_counts(const uint8_t *counts);
+/* Of two vectors. */
+INLINE void load_count_pair(const uint8_t *counts, Floats *pair);
 /* Within each group of four lanes: a0 a2 b0 b2, and a1 a3 b1 b3. */
 INLINE Floats even_lanes(Floats a, Floats b);
 INLINE Floats odd_lanes(Floats a, Floats b);
@@ -78,29 +82,7 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 #define EACH_WAY(way, ways) UNROLLED for (size_t way = 0; way < (ways); way++)
 enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
 
-/* Replaces z by 2^z, by minimax polynomials. The rough one's relative error of 3e-6 matches the rounding of
- * V; the precise one is as good as a float. The clamp keeps infinities and denormals out. */
-INLINE void raise_two(Floats *z, size_t ways, bool precise) {
-    static const float rough_terms[] = {0.00958285345F, 0.0559064276F, 0.240240986F, 0.693124193F, 1};
-    static const float precise_terms[] = {
-        0.000153533622F, 0.00133988747F, 0.00961843736F, 0.0555033247F, 0.240226479F, 0.693147203F, 1};
-    const float *terms = precise ? precise_terms : rough_terms;
-    const Floats rounder = splat(0x1.8p23F);
-    Floats shifted[MOST_WAYS], sum[MOST_WAYS];
-    EACH_WAY (k, ways)
-        z[k] = greater(z[k], splat(-100));
-    EACH_WAY (k, ways)
-        z[k] = lesser(z[k], splat(100));
-    EACH_WAY (k, ways)
-        shifted[k] = z[k] + rounder;
-    EACH_WAY (k, ways)
-        z[k] -= shifted[k] - rounder;
-    EACH_WAY (k, ways)
-        sum[k] = splat(terms[0]);
-    const size_t degree = precise ? 6 : 4;
-    EACH_WAY (term, degree)
-        EACH_WAY (k, ways)
-            sum[k] = fused(sum[k], z[k], splat(terms[term + 1]));
-    EACH_WAY (k, ways)
-        z[k] = (Floats)((Words)sum[k] + ((Words)shifted[k] << 23));
-}
+/* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
+ * stores work out for free, or on moving scalars through vectors. */
+#define HIDE(value) __asm__ volatile("" : "+r"(value))
+#define KEEP_ORDER() __asm__ volatile("" : : : "memory")

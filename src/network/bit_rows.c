@@ -28,16 +28,18 @@ static uint64_t store_chunk(uint8_t *chunk, const uint64_t *words, const uint64_
     return ((counts + (counts >> 8)) & 0x00ff00ff00ff00ffU) * 0x0001000100010001U >> 48;
 }
 
-void bit_rows_build(BitRows *rows, Pool *pool, const Wiring *wiring, Slice posts) {
-    *rows = (BitRows){.row_bytes = bit_row_bytes(posts.count)};
-    rows->bits = pool_alloc(pool, wiring->pre_count, rows->row_bytes);
-    uint64_t *words = pool_alloc(pool, 1, rows->row_bytes), spread[256];
+uint64_t bit_rows_draw(const BitRows *rows, size_t offset, const Wiring *wiring, Slice posts) {
+    Pool pool = {0};
+    size_t bytes = bit_row_bytes(posts.count);
+    uint64_t *words = pool_alloc(&pool, 1, bytes), spread[256], synapse_count = 0;
     for (unsigned byte = 0; byte < LENGTH(spread); byte++)
         spread[byte] = spread_bits(byte);
     for (uint32_t pre = 0; pre < wiring->pre_count; pre++) {
+        uint8_t *part = rows->bits + pre * rows->row_bytes + offset;
         wiring_bits(wiring, pre, posts, words);
-        for (size_t offset = 0; offset < rows->row_bytes; offset += CHUNK_BYTES)
-            rows->synapse_count +=
-                store_chunk(rows->bits + pre * rows->row_bytes + offset, words + offset / 8, spread);
+        for (size_t at = 0; at < bytes; at += CHUNK_BYTES)
+            synapse_count += store_chunk(part + at, words + at / 8, spread);
     }
+    pool_free(&pool);
+    return synapse_count;
 }

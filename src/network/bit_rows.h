@@ -7,7 +7,6 @@
 typedef struct {
     uint8_t *bits;
     size_t row_bytes;
-    uint64_t synapse_count;
 } BitRows;
 
 static inline size_t bit_row_bytes(uint32_t cells) {
@@ -18,4 +17,5 @@ static inline const uint8_t *bit_row(const BitRows *rows, uint32_t pre) {
     return rows->bits + pre * rows->row_bytes;
 }
 
-void bit_rows_build(BitRows *rows, Pool *pool, const Wiring *wiring, Slice posts);
+/* Fills a part of each row, from `offset` bytes on. Returns the number of synapses. */
+uint64_t bit_rows_draw(const BitRows *rows, size_t offset, const Wiring *wiring, Slice posts);

@@ -118,6 +118,7 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     RowSpike spike = resting_row(own, pre);
     spike.gain = (float)((double)repeats * projection->current_per_j * own->unit);
     if (is_logarithmic(own)) {
+        spike.gain = (float)(spike.gain / ROUGH_POWER_EXCESS);
         spike.constant = (float)(log1p(rule->terms[TERM_PRE][1]) * M_LOG2E);
         double c = lazy_pre_slope(rule) * decay;
         spike.cubic[0] = (float)(M_LOG2E * c);
@@ -187,9 +188,14 @@ static void deliver(Projection *projection, const Spikes *pre) {
     size_t count = 0;
     for (uint32_t block = 0; block < lists->block_count; block++) {
         for (size_t i = 0; i < own->row_spikes.count; i++) {
-            segments[count] = lists_segment(lists, own->row_spikes.items[i].pre, block);
-            segments[count].spike = &own->row_spikes.items[i];
-            count += segments[count].count > 0;
+            /* Field by field: copying a struct that was just filled would stall. */
+            const RowSpike *spike = &own->row_spikes.items[i];
+            const uint64_t *offsets = lists_row(lists, spike->pre) + block;
+            segments[count].begin = offsets[0];
+            segments[count].count = (uint32_t)(offsets[1] - offsets[0]);
+            segments[count].first_cell = block << lists->block_shift;
+            segments[count].spike = spike;
+            count += offsets[1] > offsets[0];
         }
     }
     for (size_t i = 0; count && i < own->arrays.lookahead; i++)
@@ -301,6 +307,10 @@ static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, c
     Lazy *own = projection->own;
     projection->traces.decay *= projection->traces.step_decay;
     apply_drift(projection);
+    for (size_t i = 0; i < post->count; i++) {
+        __builtin_prefetch(own->columns[post->items[i]], 1, 2);
+        __builtin_prefetch(projection->traces.post + post->items[i], 1, 2);
+    }
     for (size_t i = 0; own->arrays.form != FORM_SCALED && i < post->count; i++) {
         own->firing[post->items[i]] = true;
         mark_column(own, post->items[i]);
@@ -342,7 +352,7 @@ static void create_lazy(Projection *projection) {
                                .scales = NEW(pool, float, form == FORM_SCALED ? cells : 0),
                                .cell_count = lists->post_count,
                                .block_cells = 1U << lists->block_shift,
-                               .current = projection->channel->current,
+                               .current = projection->channel->stored,
                                .lookahead = (size_t)(1 + 300 / (segment_length + 20)),
                                .on_marked = correct_marked,
                                .owner = projection};

@@ -21,6 +21,17 @@ static void create_population(Network *network, int index) {
     }
 }
 
+static void create_projections(Network *network, bool counted) {
+    const Model *model = network->model;
+    for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *spec = &model->projections[k];
+        Cells *cells = &network->populations[spec->to].cells;
+        if (scheme_counts(scheme_for(model, spec)) == counted)
+            projection_create(&network->projections[k], model, spec, network->share, network->kernels,
+                              &cells->channels[cells->channel_count++]);
+    }
+}
+
 void network_create(Network *network, const Model *model, Share share, const Kernels *kernels) {
     *network = (Network){.model = model, .kernels = kernels, .share = share};
     Pool *pool = &network->pool;
@@ -28,20 +39,15 @@ void network_create(Network *network, const Model *model, Share share, const Ker
     network->inputs = NEW(pool, Input, model->group_count - model->population_count);
     network->projections = NEW(pool, Projection, model->projection_count);
     network->spikes = NEW(pool, Spikes, model->group_count);
-    uint32_t largest = 0;
-    for (int g = 0; g < model->population_count; g++) {
+    for (int g = 0; g < model->population_count; g++)
         create_population(network, g);
-        largest = GREATER(largest, network->populations[g].slice.count);
-    }
-    network->no_counts = NEW(pool, uint8_t, largest + PADDING);
     for (int g = model->population_count; g < model->group_count; g++)
         input_create(&network->inputs[g - model->population_count], model, &model->groups[g]);
-    for (int k = 0; k < model->projection_count; k++) {
-        Cells *cells = &network->populations[model->projections[k].to].cells;
-        Channel *channel = &cells->channels[cells->channel_count++];
-        channel->counts = network->no_counts;
-        projection_create(&network->projections[k], model, &model->projections[k], share, kernels, channel);
-    }
+    create_projections(network, true);
+    create_projections(network, false);
+    network->fans = NEW(pool, Fan, model->group_count);
+    for (int g = 0; g < model->group_count; g++)
+        fan_create(&network->fans[g], pool, model, g, network->projections);
 }
 
 void network_free(Network *network) {
@@ -78,7 +84,7 @@ static void switch_currents(Network *network) {
 /* A current whose source has fallen silent would decay into denormals, which are very slow. */
 static void flush_tiny_currents(Network *network) {
     for (int k = 0; k < network->model->projection_count; k++) {
-        float *current = network->projections[k].channel->current;
+        float *current = network->projections[k].channel->stored;
         for (uint32_t i = 0, count = network->projections[k].posts.count; i < count; i++)
             current[i] = fabsf(current[i]) < 1e-20F ? 0 : current[i];
     }
@@ -99,23 +105,29 @@ void network_advance(Network *network) {
 
 void network_draw_inputs(Network *network) {
     const Model *model = network->model;
-    for (int g = model->population_count; g < model->group_count; g++)
+    for (int g = model->population_count; g < model->group_count; g++) {
         input_spikes(&network->inputs[g - model->population_count], network->step, &network->spikes[g]);
-}
-
-void network_prefetch(const Network *network) {
-    for (int k = 0; k < network->model->projection_count; k++) {
-        const Projection *projection = &network->projections[k];
-        projection->scheme->prefetch(projection, &network->spikes[projection->spec->from]);
+        fan_prefetch(&network->fans[g], &network->spikes[g]); /* these rows can come during the exchange */
     }
 }
 
-bool network_deliver(Network *network, bool plastic) {
+/* For plastic delivery too. */
+static void prefetch(const Network *network) {
+    for (int g = 0; g < network->model->population_count; g++)
+        fan_prefetch(&network->fans[g], &network->spikes[g]);
+    for (int k = 0; k < network->model->projection_count; k++) {
+        const Projection *projection = &network->projections[k];
+        if (projection->scheme->prefetch)
+            projection->scheme->prefetch(projection, &network->spikes[projection->spec->from]);
+    }
+}
+
+static bool step_projections(Network *network, bool plastic) {
     bool any = false;
     for (int k = 0; k < network->model->projection_count; k++) {
         Projection *projection = &network->projections[k];
         const ProjectionSpec *spec = projection->spec;
-        if (is_plastic(spec) != plastic)
+        if (!projection->scheme->step || is_plastic(spec) != plastic)
             continue;
         projection->scheme->step(projection, network->step, &network->spikes[spec->from],
                                  &network->populations[spec->to].fired);
@@ -124,17 +136,19 @@ bool network_deliver(Network *network, bool plastic) {
     return any;
 }
 
-void network_settle(Network *network) {
-    for (int k = 0; k < network->model->projection_count; k++) {
-        Channel *channel = network->projections[k].channel;
-        network->kernels->settle_counts(channel, network->projections[k].posts.count);
-        channel->counts = network->no_counts;
-    }
+void network_deliver_static(Network *network) {
+    prefetch(network);
+    for (int g = network->model->group_count; g-- > 0;)
+        fan_deliver(&network->fans[g], &network->spikes[g]);
+    step_projections(network, false);
+}
+
+bool network_deliver_plastic(Network *network) {
+    return step_projections(network, true);
 }
 
 void network_list_state(Network *network, State *state) {
     const Model *model = network->model;
-    network_settle(network);
     state_add(state, "network", "step", replicated_array(ELEMENT_I64, &network->step, 1));
     for (int g = 0; g < model->population_count; g++) {
         const Population *population = &network->populations[g];

@@ -2,8 +2,8 @@
  * someone must turn every rank's `fired` into `spikes`. */
 #pragma once
 
+#include "network/fan.h"
 #include "network/input.h"
-#include "network/projection.h"
 
 typedef struct {
     Slice slice;
@@ -21,8 +21,8 @@ typedef struct {
     Population *populations;
     Input *inputs;
     Projection *projections;
+    Fan *fans;      /* of each group */
     Spikes *spikes; /* of each group, in the last step */
-    const uint8_t *no_counts;
 } Network;
 
 void network_create(Network *network, const Model *model, Share share, const Kernels *kernels);
@@ -31,12 +31,10 @@ void network_free(Network *network);
 /* Integrates the cells over the next step, and counts it. */
 void network_advance(Network *network);
 void network_draw_inputs(Network *network);
-void network_prefetch(const Network *network);
-/* Delivers `spikes` through the plastic or the static projections. False if there are none. */
-bool network_deliver(Network *network, bool plastic);
+/* These deliver `spikes`. The second returns false if no projection is plastic. */
+void network_deliver_static(Network *network);
+bool network_deliver_plastic(Network *network);
 
-/* Turns spikes that are only counted so far into current. The run goes on with the same bits. */
-void network_settle(Network *network);
-/* Settles first. After loading into these arrays, call network_restored. */
+/* After loading into these arrays, call network_restored. */
 void network_list_state(Network *network, State *state);
 void network_restored(Network *network);

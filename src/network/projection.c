@@ -8,7 +8,7 @@ const Scheme *scheme_for(const Model *model, const ProjectionSpec *spec) {
         return lazy_form(model, spec, &form) ? &scheme_lazy : &scheme_plain;
     if (spec->j.kind != WEIGHTS_CONSTANT)
         return &scheme_weighted_lists;
-    return wiring_of(model, spec).dense ? &scheme_bit_rows : &scheme_counted_lists;
+    return wiring_is_dense(spec) ? &scheme_bit_rows : &scheme_counted_lists;
 }
 
 /* From `source`, or else from the initial distribution. */
@@ -42,17 +42,18 @@ void projection_create(Projection *projection, const Model *model, const Project
                      .model = model,
                      .spec = spec,
                      .kernels = kernels,
-                     .wiring = wiring_of(model, spec),
+                     .wiring = wiring_of(model, spec, kernels),
                      .posts = slice_of(share, model->groups[spec->to].size),
                      .channel = channel,
                      .current_per_j = 1 / (sqrt((double)model->size) * model->groups[spec->from].tau_syn)};
-    projection->wiring.kernels = kernels;
     if (projection->scheme->has_lists)
         lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts);
     projection->synapse_count = projection->lists.synapse_count;
     size_t padded = GREATER(projection->posts.count, lists_padded_cells(&projection->lists)) + PADDING;
-    channel->current = NEW(&projection->pool, float, padded);
-    channel->decay = (float)(1 - model->dt / model->groups[spec->from].tau_syn);
+    *channel = (Channel){.stored = NEW(&projection->pool, float, padded),
+                         .unit = 1,
+                         .decay = (float)(1 - model->dt / model->groups[spec->from].tau_syn),
+                         .carry = 1};
     if (is_plastic(spec))
         traces_create(&projection->traces, &projection->pool, model, spec, projection->posts);
     projection->weights =
@@ -74,7 +75,7 @@ void projection_copy_weights(Projection *projection, const Projection *source) {
 }
 
 float projection_weight(const Projection *projection, uint32_t pre, uint32_t post) {
-    if (!projection->scheme->read)
+    if (scheme_counts(projection->scheme))
         return (float)projection->spec->j.mean;
     uint32_t shift = projection->lists.block_shift;
     uint64_t position = lists_lower_bound(&projection->lists, pre, post);
@@ -97,8 +98,8 @@ void projection_prefetch_offsets(const Projection *projection, const Spikes *pre
 
 void projection_list_state(Projection *projection, State *state) {
     const char *owner = pool_format(&state->pool, "projections/%s", projection->spec->name);
-    state_add(state, owner, "current",
-              cell_array(ELEMENT_F32, projection->channel->current, projection->posts,
+    state_add(state, owner, "stored_current",
+              cell_array(ELEMENT_F32, projection->channel->stored, projection->posts,
                          projection->wiring.post_count, 1));
     state_add(state, owner, "largest_weight", replicated_array(ELEMENT_F64, &projection->largest_weight, 1));
     if (projection->scheme->list_state)

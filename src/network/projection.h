@@ -16,9 +16,8 @@ typedef struct {
     /* Writes j to `out`, which has PADDING spare elements. Changes nothing. NULL where all have the same. */
     void (*read)(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
     /* Delivers the spikes that end step number `step`, counted from 1, and applies the rule. `post` has local
-     * ids. */
+     * ids. NULL for bit rows, as is `prefetch`. */
     void (*step)(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post);
-
     void (*prefetch)(const Projection *projection, const Spikes *pre);
     /* The rest may be NULL. */
     void (*create)(Projection *projection);
@@ -49,8 +48,12 @@ struct Projection {
 
 const Scheme *scheme_for(const Model *model, const ProjectionSpec *spec);
 
-/* Fills in `channel`, through which the target cells get this projection's current; its counts are all zero.
- */
+/* Where all weights are the same, spikes are only counted. */
+static inline bool scheme_counts(const Scheme *scheme) {
+    return !scheme->read;
+}
+
+/* Fills in `channel`, through which the target cells get this projection's current. */
 void projection_create(Projection *projection, const Model *model, const ProjectionSpec *spec, Share share,
                        const Kernels *kernels, Channel *channel);
 void projection_free(Projection *projection);

@@ -52,7 +52,7 @@ bool transposer_next(Transposer *transposer) {
     transposer->first += transposer->count;
     transposer->count = transposer->runs.count = transposer->run_rows.count = 0;
     for (uint32_t pre = 0; pre < projection->wiring.pre_count; pre++) {
-        RESERVE(transposer->places, transposer->count + transposer->width + WIRING_SLACK);
+        RESERVE(transposer->places, transposer->count + transposer->width);
         Segment run = find_run(transposer, pre, transposer->places.items + transposer->count);
         if (run.count) {
             PUSH(transposer->runs, run);

@@ -4,14 +4,13 @@
 
 enum { SPAN_WORDS = 255, SPAN = 64 * SPAN_WORDS }; /* a slice that starts within a word draws one more */
 
-Wiring wiring_of(const Model *model, const ProjectionSpec *spec) {
+Wiring wiring_of(const Model *model, const ProjectionSpec *spec, const Kernels *kernels) {
     return (Wiring){.spec = spec,
-                    .kernels = kernels_best(),
+                    .kernels = kernels,
                     .connection_key = random_key(model->wiring_seed, DRAW_WIRING, spec->name),
                     .weight_key = random_key(model->wiring_seed, DRAW_WEIGHT, spec->name),
                     .pre_count = model->groups[spec->from].size,
-                    .post_count = model->groups[spec->to].size,
-                    .dense = spec->p >= 0.04};
+                    .post_count = model->groups[spec->to].size};
 }
 
 void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
@@ -33,20 +32,6 @@ void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *word
         words[count - 1] &= ((uint64_t)1 << posts.count % 64) - 1;
 }
 
-/* Writes eight at a time whether or not there are that many: a loop over the bits would be mispredicted. */
-static inline size_t list_bits(uint64_t bits, uint32_t first, uint32_t *targets) {
-    size_t count = 0;
-    do {
-#pragma GCC unroll 8
-        for (int k = 0; k < 8; k++) {
-            targets[count] = first + (uint32_t)__builtin_ctzll(bits | (uint64_t)1 << 63);
-            count += bits != 0;
-            bits &= bits - 1;
-        }
-    } while (bits);
-    return count;
-}
-
 static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
     size_t count = 0;
     for (uint32_t start = 0; start < posts.count; start += SPAN) {
@@ -54,7 +39,8 @@ static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uin
         Slice part = {posts.first + start, LESSER(posts.count - start, SPAN)};
         wiring_bits(wiring, pre, part, words);
         for (uint32_t w = 0; w * 64 < part.count; w++)
-            count += list_bits(words[w], start + w * 64, targets + count);
+            for (uint64_t bits = words[w]; bits; bits &= bits - 1)
+                targets[count++] = start + w * 64 + (uint32_t)__builtin_ctzll(bits);
     }
     return count;
 }
@@ -83,8 +69,8 @@ static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, ui
 }
 
 size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    return wiring->dense ? dense_targets(wiring, pre, posts, targets)
-                         : sparse_targets(wiring, pre, posts, targets);
+    return wiring_is_dense(wiring->spec) ? dense_targets(wiring, pre, posts, targets)
+                                         : sparse_targets(wiring, pre, posts, targets);
 }
 
 double wiring_weight(const Wiring *wiring, uint32_t pre, uint32_t post) {

@@ -8,20 +8,23 @@
 
 typedef struct {
     const ProjectionSpec *spec;
-    const Kernels *kernels; /* the processor's best, unless replaced */
+    const Kernels *kernels;
     RandomKey connection_key, weight_key;
     uint32_t pre_count, post_count;
-    bool dense; /* drawn 64 pairs at a time; below this density bit rows take more room than lists */
 } Wiring;
 
-Wiring wiring_of(const Model *model, const ProjectionSpec *spec);
+Wiring wiring_of(const Model *model, const ProjectionSpec *spec, const Kernels *kernels);
+
+/* Drawn 64 pairs at a time. Below this density bit rows take more room than lists. */
+static inline bool wiring_is_dense(const ProjectionSpec *spec) {
+    return spec->p >= 0.04;
+}
 
 /* For dense wiring. Sets bit k of words[w] if `pre` connects to cell 64 w + k of the slice. */
 void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words);
 
 /* Lists the cells of the slice that `pre` connects to, ascending and counted from the slice's first.
- * `targets` has room for the slice and WIRING_SLACK more. */
-enum { WIRING_SLACK = 64 };
+ * `targets` has room for the slice. */
 size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets);
 
 double wiring_weight(const Wiring *wiring, uint32_t pre, uint32_t post);

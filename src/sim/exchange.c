@@ -1,7 +1,5 @@
 #include "sim/exchange.h"
 
-#include "base/clock.h"
-
 #include <stdlib.h>
 
 enum { COUNT, NOTES, HEADER_WORDS }; /* NOTES holds the requests, and above them the last exchange's time */
@@ -65,17 +63,17 @@ static void unpack(const Exchange *exchange, Network *network) {
 /* Every rank sees the same counts, and so picks the same size. Bursts past the largest take a second
  * exchange. */
 static void resize(Exchange *exchange, uint32_t most, int64_t step) {
-    uint32_t largest = (uint32_t)GREATER(LEAST_CAPACITY, (1 << 16) / exchange->team->share.ranks);
     exchange->recent_most = GREATER(exchange->recent_most, most);
-    if (most > exchange->capacity || step % RESIZE_STEPS == 0)
-        exchange->capacity = GREATER(LEAST_CAPACITY, LESSER(exchange->recent_most, largest));
+    if (most <= exchange->capacity && step % RESIZE_STEPS != 0)
+        return;
+    uint32_t largest = (uint32_t)((1 << 16) / exchange->team->share.ranks);
+    exchange->capacity = GREATER(LEAST_CAPACITY, LESSER(exchange->recent_most, largest));
     if (step % RESIZE_STEPS == 0)
         exchange->recent_most = 0;
 }
 
 unsigned exchange_spikes(Exchange *exchange, Network *network, unsigned requests) {
     size_t ranks = (size_t)exchange->team->share.ranks, slot_words = HEADER_WORDS + exchange->capacity;
-    double started = clock_seconds();
     pack(exchange, network, requests);
     RESERVE(exchange->slots, ranks * slot_words);
     for (size_t rank = 0; rank < ranks; rank++)
@@ -98,6 +96,9 @@ unsigned exchange_spikes(Exchange *exchange, Network *network, unsigned requests
     unpack(exchange, network);
     resize(exchange, most, network->step);
     exchange->transfer_seconds += 1e-9 * shortest;
-    exchange->last_nanoseconds = (uint32_t)fmin(1e9 * (clock_seconds() - started), LONGEST_NANOSECONDS);
     return requests;
+}
+
+void exchange_took(Exchange *exchange, double seconds) {
+    exchange->last_nanoseconds = (uint32_t)LESSER(1e9 * seconds, LONGEST_NANOSECONDS);
 }

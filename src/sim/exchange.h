@@ -24,3 +24,5 @@ void exchange_free(Exchange *exchange);
 /* Collective. Turns every rank's `fired` into the network's `spikes`. Returns all ranks' `requests`, joined
  * by `or`; they may use the low 8 bits. */
 unsigned exchange_spikes(Exchange *exchange, Network *network, unsigned requests);
+/* How long that call took here; the next one tells the other ranks. */
+void exchange_took(Exchange *exchange, double seconds);

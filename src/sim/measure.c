@@ -125,7 +125,8 @@ static void measure_projection(const Statistics *statistics, int k, double *cons
     measured->j_rate_covariance[k] = weights.rate_covariance;
 }
 
-Measured statistics_measure(const Statistics *statistics, Pool *pool, double **cell_rates) {
+Measured statistics_measure(Statistics *statistics, Pool *pool, double **cell_rates) {
+    statistics_tally(statistics);
     const Network *network = statistics->meter->network;
     const Model *model = network->model;
     Measured measured = measured_create(pool, model);

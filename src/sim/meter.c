@@ -10,18 +10,21 @@ void meter_create(Meter *meter, Pool *pool, const Team *team, const Network *net
                      .spikes = NEW(pool, double, network->model->group_count)};
 }
 
-static ExactSum present_current(const Network *network, int k) {
-    const Projection *projection = &network->projections[k];
-    return (ExactSum)network->kernels->sum_current(projection->channel, projection->posts.count) *
+static ExactSum total_current(const Network *network, int k, const Channel *channel) {
+    return (ExactSum)network->kernels->sum_current(channel, network->projections[k].posts.count) *
            (1 << (EXACT_FRACTION_BITS - CURRENT_SUM_BITS));
 }
 
-void meter_sample_currents(Meter *meter) {
-    if (meter->network->step % SAMPLE_STEPS != SAMPLE_STEPS / 2)
-        return;
-    for (int k = 0; k < meter->network->model->projection_count; k++)
-        meter->currents[k] += present_current(meter->network, k);
+bool meter_sample_currents(Meter *meter) {
+    const Network *network = meter->network;
+    if ((network->step - 1) % SAMPLE_STEPS != SAMPLE_STEPS / 2)
+        return false;
+    for (int k = 0; k < network->model->projection_count; k++) {
+        Channel used = channel_as_used(network->projections[k].channel);
+        meter->currents[k] += total_current(network, k, &used);
+    }
     meter->samples++;
+    return true;
 }
 
 void meter_count_spikes(Meter *meter) {
@@ -36,7 +39,8 @@ void meter_take(const Meter *meter, double *reading, double *spikes, double *cur
     ExactSum totals[MAX_PROJECTIONS];
     /* A span too short to hold a sample gets the current at its end. */
     for (int k = 0; k < model->projection_count; k++)
-        totals[k] = samples > 0 ? meter->currents[k] : present_current(meter->network, k);
+        totals[k] = samples > 0 ? meter->currents[k]
+                                : total_current(meter->network, k, meter->network->projections[k].channel);
     team_add_exact(meter->team, totals, (size_t)model->projection_count);
     for (int k = 0; k < model->projection_count; k++) {
         double total = exact_value(totals[k]);

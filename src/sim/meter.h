@@ -20,8 +20,9 @@ static inline size_t reading_length(const Model *model) {
 }
 
 void meter_create(Meter *meter, Pool *pool, const Team *team, const Network *network);
-/* Before a step, and after it. */
-void meter_sample_currents(Meter *meter);
+/* Right after the cells have advanced, which leaves no counts to add. Returns whether a sample was due. */
+bool meter_sample_currents(Meter *meter);
+/* After the step. */
 void meter_count_spikes(Meter *meter);
 
 /* Collective. Gives each group's spike count and each projection's mean current since `reading`, and renews

@@ -30,18 +30,18 @@ void simulation_free(Simulation *simulation) {
 unsigned simulation_step(Simulation *simulation, unsigned requests) {
     Network *network = &simulation->network;
     double *mark = &simulation->mark, *seconds = simulation->seconds;
-    meter_sample_currents(&simulation->meter);
     clock_lap(mark, &seconds[TIME_OUTPUT]);
     network_advance(network);
     clock_lap(mark, &seconds[TIME_CELLS]);
+    if (meter_sample_currents(&simulation->meter))
+        clock_lap(mark, &seconds[TIME_OUTPUT]);
     network_draw_inputs(network);
     clock_lap(mark, &seconds[TIME_INPUTS]);
     requests = exchange_spikes(&simulation->exchange, network, requests);
-    clock_lap(mark, &seconds[TIME_WAITING]);
-    network_prefetch(network);
-    network_deliver(network, false);
+    exchange_took(&simulation->exchange, clock_lap(mark, &seconds[TIME_WAITING]));
+    network_deliver_static(network);
     clock_lap(mark, &seconds[TIME_STATIC]);
-    if (network_deliver(network, true))
+    if (network_deliver_plastic(network))
         clock_lap(mark, &seconds[TIME_PLASTIC]);
     meter_count_spikes(&simulation->meter);
     statistics_observe(&simulation->statistics);

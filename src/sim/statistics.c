@@ -19,18 +19,40 @@ void statistics_create(Statistics *statistics, Pool *pool, const Meter *meter) {
 }
 
 static void tally_spike(CellTally *cell, double step, double window) {
-    if (cell->spikes++ == 0)
-        cell->first_step = step;
-    else
-        cell->interval_squares += (step - cell->last_step) * (step - cell->last_step);
+    double interval = cell->spikes++ > 0 ? step - cell->last_step : 0;
+    cell->first_step = cell->spikes > 1 ? cell->first_step : step;
+    cell->interval_squares += interval * interval;
     cell->last_step = step;
-    if (cell->window != window) {
-        cell->earlier_sum += cell->in_window;
-        cell->earlier_squares += cell->in_window * cell->in_window;
-        cell->window = window;
-        cell->in_window = 0;
+    double closed = (cell->window != window) * cell->in_window;
+    cell->earlier_sum += closed;
+    cell->earlier_squares += closed * closed;
+    cell->window = window;
+    cell->in_window += 1 - closed;
+}
+
+void statistics_tally(Statistics *statistics) {
+    enum { AHEAD = 16 };
+    const Untallied *spikes = statistics->untallied;
+    for (size_t i = 0, count = statistics->untallied_count; i < count; i++) {
+        __builtin_prefetch(spikes[LESSER(i + AHEAD, count - 1)].cell, 1);
+        tally_spike(spikes[i].cell, spikes[i].step, (double)statistics->progress.windows);
     }
-    cell->in_window++;
+    statistics->untallied_count = 0;
+}
+
+/* Whether a spike is this rank's cannot be predicted, so each is written down, and the others are
+ * overwritten. */
+static void note_spikes(Statistics *statistics, int g, Spikes spikes, double step) {
+    const Slice slice = statistics->slices[g];
+    CellTally *cells = statistics->cells[g];
+    for (size_t i = 0; i < spikes.count; i++) {
+        size_t own = slice_has(slice, spikes.items[i]);
+        statistics->untallied[statistics->untallied_count] =
+            (Untallied){cells + own * (spikes.items[i] - slice.first), step};
+        statistics->untallied_count += own;
+        if (statistics->untallied_count == MOST_UNTALLIED)
+            statistics_tally(statistics);
+    }
 }
 
 static void merge_batches(Statistics *statistics) {
@@ -45,6 +67,7 @@ static void merge_batches(Statistics *statistics) {
 
 static void close_window(Statistics *statistics, const double *spikes, const double *currents) {
     const Model *model = statistics->meter->network->model;
+    statistics_tally(statistics);
     if (statistics->progress.windows == BATCHES * statistics->progress.windows_per_batch)
         merge_batches(statistics);
     size_t batch = (size_t)(statistics->progress.windows++ / statistics->progress.windows_per_batch);
@@ -68,20 +91,15 @@ static void take_reading(Statistics *statistics, bool closes_window) {
 void statistics_observe(Statistics *statistics) {
     const Network *network = statistics->meter->network;
     int64_t elapsed = network->step - statistics->progress.first_step;
-    for (int g = 0; elapsed > 0 && g < network->model->group_count; g++) {
-        const Spikes *spikes = &network->spikes[g];
-        Slice slice = statistics->slices[g];
-        for (size_t i = 0; i < spikes->count; i++)
-            if (slice_has(slice, spikes->items[i]))
-                tally_spike(&statistics->cells[g][spikes->items[i] - slice.first], (double)network->step,
-                            (double)statistics->progress.windows);
-    }
+    for (int g = 0; elapsed > 0 && g < network->model->group_count; g++)
+        note_spikes(statistics, g, network->spikes[g], (double)network->step);
     if (elapsed == 0 || elapsed == (statistics->progress.windows + 1) * statistics->window_steps)
         take_reading(statistics, elapsed > 0);
 }
 
 void statistics_list_state(Statistics *statistics, State *state) {
     const Model *model = statistics->meter->network->model;
+    statistics_tally(statistics);
     state_add(
         state, "statistics", "progress",
         replicated_array(ELEMENT_I64, &statistics->progress, sizeof statistics->progress / sizeof(int64_t)));

@@ -11,6 +11,14 @@ typedef struct {
     double earlier_sum, earlier_squares; /* of its counts in the windows before that */
 } CellTally;
 
+/* Spikes are tallied many at a time, when their cells can be fetched together. */
+enum { MOST_UNTALLIED = 256 };
+
+typedef struct {
+    CellTally *cell;
+    double step;
+} Untallied;
+
 /* Standard errors come from the spread between batches of consecutive windows. When all are full, neighbours
  * merge, so the duration need not be known. */
 enum { BATCHES = 32 };
@@ -23,6 +31,8 @@ typedef struct {
     } progress;
     Slice slices[MAX_GROUPS];
     CellTally *cells[MAX_GROUPS];
+    Untallied untallied[MOST_UNTALLIED];
+    size_t untallied_count;
     double *reading;
     double *batches; /* sums over windows: of each group's count, each projection's current, each pair's
                         product */
@@ -32,9 +42,11 @@ typedef struct {
 void statistics_create(Statistics *statistics, Pool *pool, const Meter *meter);
 /* Collective. After each step. */
 void statistics_observe(Statistics *statistics);
+/* Brings `cells` up to date. */
+void statistics_tally(Statistics *statistics);
 void statistics_list_state(Statistics *statistics, State *state);
 /* Starts over if the model's burn-in, which moves when a run is extended, is still to come. */
 void statistics_restored(Statistics *statistics);
 
 /* Collective. `cell_rates` gets an array for each group, in Hz. */
-Measured statistics_measure(const Statistics *statistics, Pool *pool, double **cell_rates);
+Measured statistics_measure(Statistics *statistics, Pool *pool, double **cell_rates);

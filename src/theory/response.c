@@ -115,8 +115,9 @@ static void fill_table(Responses *responses, Table *table) {
                      .with_traces = responses->with_traces,
                      .trace_decay = (float)fmax(1 - responses->dt / tau, 0)};
     for (int i = 0; i < PROBE_CELLS; i++) {
-        probes.bias[i] = (float)(probes.membrane.bias + rheobase_of(neuron) +
-                                 spread_of(responses, neuron, noise) * BEND * sinh(FIRST + PITCH * i));
+        double input =
+            rheobase_of(neuron) + spread_of(responses, neuron, noise) * BEND * sinh(FIRST + PITCH * i);
+        probes.bias[i] = (float)(probes.membrane.bias + responses->dt * input);
         probes.v[i] = (float)neuron->v_re;
     }
     /* Strong noise comes with high rates, which take less time to count. */

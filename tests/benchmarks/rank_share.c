@@ -68,10 +68,9 @@ int main(int argc, char **argv) {
         clock_lap(&mark, &inputs);
         stand_in_for_ranks(&network, stand_ins);
         clock_lap(&mark, &untimed);
-        network_prefetch(&network);
-        network_deliver(&network, false);
+        network_deliver_static(&network);
         clock_lap(&mark, &fixed);
-        network_deliver(&network, true);
+        network_deliver_plastic(&network);
         clock_lap(&mark, &plastic);
     }
     double seconds = model_time(&model, steps) / 1000;

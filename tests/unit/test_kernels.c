@@ -6,6 +6,7 @@
 #include "kernels/membrane.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static size_t available(const Kernels **kernels) {
     static const char *const names[] = {"portable", "avx2", "avx512"};
@@ -45,38 +46,76 @@ TEST(rows_are_counted_for_any_number_of_them) {
     }
 }
 
+enum { CELLS = 1001, CHANNELS = 5 };
+
+typedef struct {
+    float v[CELLS + PADDING], stored[CHANNELS][CELLS + PADDING];
+    uint8_t counts[CELLS + PADDING];
+    Channel channels[CHANNELS];
+} Bench;
+
+static double start_voltage(const Neuron *neuron, int cell) {
+    return cell ? (float)(neuron->v_th - 0.001 - (neuron->v_th + 80) * cell / CELLS) : -1e6;
+}
+
+static double start_current(bool counted, int cell) {
+    return counted ? -0.001 * (0.75 * 8 + cell % 256) : 0.25;
+}
+
+static void prepare(Bench *bench, const Neuron *neuron, int counted) {
+    *bench = (Bench){0};
+    for (int c = 0; c < CHANNELS; c++) {
+        bench->channels[c] = c < counted ? (Channel){bench->stored[c], bench->counts, -0.001F, 0.5F, 0.75F}
+                                         : (Channel){bench->stored[c], NULL, 1, 0.5F, 1};
+        for (int i = 0; i < CELLS; i++) {
+            bench->v[i] = (float)start_voltage(neuron, i);
+            bench->counts[i] = (uint8_t)i;
+            bench->stored[c][i] = c < counted ? 8 : 0.25F;
+        }
+    }
+}
+
+static void check_step(const Kernels *kernels, Bench *bench, const Neuron *neuron, int used, int counted) {
+    prepare(bench, neuron, counted);
+    double total = 0;
+    for (int i = 0; i < CELLS; i++)
+        total += start_current(counted > 0, i);
+    assert_close(ldexp((double)kernels->sum_current(bench->channels, CELLS), -CURRENT_SUM_BITS), total, 1e-4);
+    uint32_t fired[CELLS];
+    Cells cells = {membrane_of(neuron, 0.1, 2), bench->v, CELLS, used, bench->channels};
+    size_t fired_count = kernels->advance_cells(&cells, fired), seen = 0;
+    memset(bench->counts, 0, sizeof bench->counts);
+    for (int i = 1; i < CELLS; i++) {
+        double before = start_voltage(neuron, i), current = 2;
+        for (int c = 0; c < used; c++) {
+            current += start_current(c < counted, i);
+            assert_close(channel_current_of(&bench->channels[c], (uint32_t)i),
+                         start_current(c < counted, i) / 2, 1e-7);
+        }
+        double upswing = 0.1 / 15 * neuron->delta_t * exp((before + 55) / neuron->delta_t);
+        double after = before + upswing + 0.1 * ((-72 - before) / 15 + current);
+        bool fires = after >= neuron->v_th;
+        assert_close(bench->v[i], fires ? -75 : after, 2e-5 * (fires ? 1 : fmax(1, upswing)));
+        assert_true(!fires || fired[seen++] == (uint32_t)i);
+    }
+    assert_true(seen > 0 && seen == fired_count);
+    assert_close(bench->v[0], -1e6 + 0.1 * 1e6 / 15, 1);
+}
+
 TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
-    enum { CELLS = 1001, CHANNELS = 5 };
-    const Neuron neuron = {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
+    /* The second's exponential leaves float32's range below its threshold. */
+    const Neuron neurons[] = {{.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75},
+                              {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 0.5, .v_th = 20, .v_re = -75}};
+    static Bench benches[3];
     const Kernels *kernels[3];
-    size_t kernel_count = available(kernels);
-    for (int used = 0; used <= CHANNELS; used++) {
-        static float v[3][CELLS + PADDING], currents[CHANNELS][CELLS + PADDING];
-        static uint8_t counts[CELLS + PADDING];
-        for (size_t k = 0; k < kernel_count; k++) {
-            Channel channels[CHANNELS];
-            for (int i = 0; i < CELLS * CHANNELS; i++) {
-                v[k][i % CELLS] = i % CELLS ? (float)(-50.001 - 0.03 * (i % CELLS)) : -1e6F;
-                counts[i % CELLS] = (uint8_t)(i % CELLS);
-                currents[i / CELLS][i % CELLS] = 0.25F;
-                channels[i / CELLS] = (Channel){currents[i / CELLS], counts, -0.001F, 0.5F};
+    for (size_t n = 0, kernel_count = available(kernels); n < LENGTH(neurons); n++) {
+        for (int used = 0; used <= CHANNELS; used++) {
+            for (int counted = 0; counted <= used; counted++) {
+                for (size_t k = 0; k < kernel_count; k++) {
+                    check_step(kernels[k], &benches[k], &neurons[n], used, counted);
+                    assert_memory_equal(benches[k].v, benches[0].v, CELLS * sizeof(float));
+                }
             }
-            assert_close(ldexp((double)kernels[k]->sum_current(channels, CELLS), -CURRENT_SUM_BITS),
-                         0.25 * CELLS - 0.001 * (3 * 32640 + 27028), 1e-4);
-            uint32_t fired[CELLS];
-            size_t fired_count = kernels[k]->advance_cells(
-                       &(Cells){membrane_of(&neuron, 0.1, 2), v[k], CELLS, used, channels}, fired),
-                   seen = 0;
-            for (int i = 1; i < CELLS; i++) {
-                double before = (float)(-50.001 - 0.03 * i), current = 0.25 - 0.001 * (i % 256);
-                double after = before + 0.1 * ((-72 - before + exp(before + 55)) / 15 + 2 + used * current);
-                assert_close(v[k][i], after >= -50 ? -75 : after, 2e-5);
-                assert_close(currents[0][i], used ? current / 2 : 0.25, 1e-7);
-                assert_true(after < -50 || fired[seen++] == (uint32_t)i);
-            }
-            assert_true(seen > 0 && seen == fired_count);
-            assert_close(v[k][0], -1e6 + 0.1 * 1e6 / 15, 1);
-            assert_memory_equal(v[k], v[0], CELLS * sizeof(float));
         }
     }
 }

@@ -1,0 +1,44 @@
+/* 2^z, by minimax polynomials. */
+#pragma once
+
+#include "kernels/vectors.h"
+
+/* Splits 2^z into 2^rest, with rest left in z and within a half of 0, and `scale`. z must not be above
+ * LARGEST_EXPONENT. The floor keeps denormals out, and takes in NaN. */
+INLINE void split_powers(Floats *z, Floats *scale, size_t ways) {
+    const Floats rounder = splat(0x1.8p23F + 127); /* leaves a float's exponent in the low bits */
+    EACH_WAY (k, ways)
+        z[k] = greater(z[k], splat(-LARGEST_EXPONENT));
+    EACH_WAY (k, ways)
+        scale[k] = z[k] + rounder;
+    EACH_WAY (k, ways)
+        z[k] = off_whole(z[k], scale[k] - rounder);
+    EACH_WAY (k, ways)
+        scale[k] = (Floats)((Words)scale[k] << 23);
+}
+
+/* Leaves two factors of ROUGH_POWER_EXCESS * 2^z. Its relative error of 3e-6 matches the rounding of V. */
+INLINE void rough_powers(Floats *z, Floats *scale, size_t ways) {
+    static const double terms[] = {0.0559064276, 0.240240986, 0.693124193, 1};
+    Floats sum[MOST_WAYS];
+    split_powers(z, scale, ways);
+    EACH_WAY (k, ways)
+        sum[k] = z[k] + (float)(terms[0] * ROUGH_POWER_EXCESS);
+    EACH_WAY (term, 3)
+        EACH_WAY (k, ways)
+            sum[k] = fused(sum[k], z[k], splat((float)(terms[term + 1] * ROUGH_POWER_EXCESS)));
+    EACH_WAY (k, ways)
+        z[k] = sum[k];
+}
+
+/* As good as a float. */
+INLINE Floats precise_power(Floats z) {
+    static const float terms[] = {0.00133988747F, 0.00961843736F, 0.0555033247F,
+                                  0.240226479F,   0.693147203F,   1};
+    Floats scale, sum = splat(0.000153533622F);
+    z = lesser(z, splat(LARGEST_EXPONENT));
+    split_powers(&z, &scale, 1);
+    EACH_WAY (term, 6)
+        sum = fused(sum, z, splat(terms[term]));
+    return sum * scale;
+}
