@@ -4,6 +4,7 @@
 #include "api/learned.h"
 #include "api/progress.h"
 #include "base/clock.h"
+#include "base/text.h"
 
 #include <signal.h>
 
@@ -55,7 +56,11 @@ static bool build(Job *job, const Kernels *kernels, Start start) {
                   learned_load(job->team, &job->simulation.network, job->error)) &&
                  recorder_create(&job->recorder, &job->simulation, &job->workspace, job->error);
     clock_lap(&mark, &job->timings.construction);
-    return built && job_start(job, start);
+    if (!built || !job_start(job, start))
+        return false;
+    if (team_leads(job->team) && !job->settings->quiet)
+        notify("built in %s", word_seconds(job->timings.construction).text);
+    return true;
 }
 
 /* Leaves time for a checkpoint, and for MPI to start and end. */

@@ -86,6 +86,19 @@ def compile_project(folder):
     (folder / "results").mkdir(exist_ok=True)
 
 
+def run_project(folder):
+    """Passes on what it says, and returns how long it took to reach its loop."""
+    words = ["/usr/bin/time", "-f", "%M", "-o", "peak", "./main", "--results_dir", "results/"]
+    started = time.perf_counter()
+    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
+            if line == "loop starts\n":
+                construction = time.perf_counter() - started
+            print(line, end="", file=sys.stderr, flush=True)
+    assert process.returncode == 0
+    return construction
+
+
 def main():
     model, precision, threads, folder = (
         json.loads(sys.argv[1]),
@@ -99,6 +112,8 @@ def main():
     b2.seed(1)
     groups, synapses = build(model)
     monitors = {name: b2.SpikeMonitor(group) for name, group in groups.items()}
+    b2.device.insert_code("before_network_run", 'std::cout << "loop starts" << std::endl;')
+    b2.device.insert_code("after_network_run", 'std::cout << "loop ends" << std::endl;')
     b2.Network(*groups.values(), *synapses, *monitors.values()).run(model["seconds"] * b2.second)
     # Brian2 would write every synapse to disk at the end, which the others are not asked to do.
     for array, name in b2.device.dynamic_arrays.items():
@@ -106,14 +121,7 @@ def main():
             b2.device.insert_code("main", f"brian::{name}.clear();")
     b2.device.build(directory=str(folder), compile=False, run=False)
     compile_project(folder)
-    started = time.perf_counter()
-    subprocess.run(
-        ["/usr/bin/time", "-f", "%M", "-o", "peak", "./main", "--results_dir", "results/"],
-        cwd=folder,
-        check=True,
-        stdout=subprocess.DEVNULL,
-    )
-    wall = time.perf_counter() - started
+    construction = run_project(folder)
     loop = float((folder / "results/last_run_info.txt").read_text().split()[0])
     rates = {}
     for name in model["populations"]:
@@ -125,7 +133,7 @@ def main():
             {
                 "version": b2.__version__,
                 "loop": loop,
-                "construction": wall - loop,
+                "construction": construction,
                 "peak": peak,
                 "rates": rates,
             }

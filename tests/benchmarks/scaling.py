@@ -3,9 +3,8 @@
 import json
 import math
 
-from compare import table
-
 import support
+from tables import table
 
 RATES = {"e": 5.8, "i": 15.5}
 # A recursive-doubling allgather on a fast network: a latency for each round, and each slot sent once.
