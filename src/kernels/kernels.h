@@ -22,7 +22,7 @@ enum {
 };
 
 /* The kernels' rough 2^z is this many times too large, which makes its polynomial's leading term 1. */
-#define ROUGH_POWER_EXCESS (1 / 0.00958285345)
+#define ROUGH_POWER_EXCESS (0.5 / 0.00958285345)
 
 /* The current through one projection. Synapses with weights of their own add to `stored`, which is then the
  * current. Spikes through equal weights are only counted, and `stored` is in units of one spike's current:

@@ -3,10 +3,11 @@
 
 #include "kernels/vectors.h"
 
-/* Splits 2^z into 2^rest, with rest left in z and within a half of 0, and `scale`. z must not be above
+/* Splits 2^(z - 1) into 2^rest, with rest left in z and within a half of 0, and `scale`. z must not be above
  * LARGEST_EXPONENT. The floor keeps denormals out, and takes in NaN. */
 INLINE void split_powers(Floats *z, Floats *scale, size_t ways) {
-    const Floats rounder = splat(0x1.8p23F + 127); /* leaves a float's exponent in the low bits */
+    /* Leaves a float's exponent in the low bits. It must be even, to round halves as off_whole does. */
+    const Floats rounder = splat(0x1.8p23F + 126);
     EACH_WAY (k, ways)
         z[k] = greater(z[k], splat(-LARGEST_EXPONENT));
     EACH_WAY (k, ways)
@@ -20,13 +21,14 @@ INLINE void split_powers(Floats *z, Floats *scale, size_t ways) {
 /* Leaves two factors of ROUGH_POWER_EXCESS * 2^z. Its relative error of 3e-6 matches the rounding of V. */
 INLINE void rough_powers(Floats *z, Floats *scale, size_t ways) {
     static const double terms[] = {0.0559064276, 0.240240986, 0.693124193, 1};
+    const double factor = 2 * ROUGH_POWER_EXCESS;
     Floats sum[MOST_WAYS];
     split_powers(z, scale, ways);
     EACH_WAY (k, ways)
-        sum[k] = z[k] + (float)(terms[0] * ROUGH_POWER_EXCESS);
+        sum[k] = z[k] + (float)(terms[0] * factor);
     EACH_WAY (term, 3)
         EACH_WAY (k, ways)
-            sum[k] = fused(sum[k], z[k], splat((float)(terms[term + 1] * ROUGH_POWER_EXCESS)));
+            sum[k] = fused(sum[k], z[k], splat((float)(terms[term + 1] * factor)));
     EACH_WAY (k, ways)
         z[k] = sum[k];
 }
@@ -40,5 +42,5 @@ INLINE Floats precise_power(Floats z) {
     split_powers(&z, &scale, 1);
     EACH_WAY (term, 6)
         sum = fused(sum, z, splat(terms[term]));
-    return sum * scale;
+    return sum * (scale + scale);
 }

@@ -33,7 +33,7 @@ INLINE Quad fused_quad(Quad a, Quad b, Quad c);
 /* Both give b if either is NaN. */
 INLINE Floats lesser(Floats a, Floats b);
 INLINE Floats greater(Floats a, Floats b);
-/* a less `whole`, the whole number nearest to it. */
+/* a less `whole`, the whole number nearest to it, or of two the even one. */
 INLINE Floats off_whole(Floats a, Floats whole);
 /* A bit for each lane. */
 INLINE unsigned lanes_at_least(Floats a, Floats b);

@@ -120,6 +120,29 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
     }
 }
 
+/* Halves are where instruction sets could round the exponent differently. */
+TEST(powers_of_two_are_right_at_every_quarter) {
+    const Membrane only_upswing = {.steepness = 1, .threshold = INFINITY};
+    static float exponents[CELLS + PADDING], v[CELLS + PADDING], read[CELLS + PADDING], records[4];
+    static const uint16_t targets[CELLS + PADDING];
+    enum { COUNT = 160 };
+    for (int i = 0; i < COUNT; i++)
+        exponents[i] = (float)(i - 20) / 4;
+    const Kernels *kernels[3];
+    for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
+        memcpy(v, exponents, sizeof v);
+        kernels[k]->advance_cells(&(Cells){only_upswing, v, COUNT}, NULL);
+        LazyArrays arrays = {
+            .form = FORM_LOGARITHMIC, .w = exponents, .targets = targets, .records = records};
+        kernels[k]->read_lazy(&arrays, &(Segment){.count = COUNT, .spike = &(RowSpike){.gain = 1}}, read);
+        for (int i = 0; i < COUNT; i++) {
+            double power = exp2(exponents[i]);
+            assert_close(((double)v[i] - exponents[i]) / ROUGH_POWER_EXCESS, power, 4e-6 * power);
+            assert_close(read[i], power, 2e-7 * power);
+        }
+    }
+}
+
 /* Bit `bit` of the stream's words are the digits of a uniform number: 1 where it leaves the threshold's. */
 static bool is_below(RandomKey key, uint64_t threshold, uint64_t row, uint64_t word, int bit) {
     Random random = random_stream(key, row, word);
@@ -149,6 +172,7 @@ TEST(drawn_bits_follow_from_the_streams_of_random123) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_counted_for_any_number_of_them),
+        cmocka_unit_test(powers_of_two_are_right_at_every_quarter),
         cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
