@@ -138,7 +138,7 @@ static bool step_projections(Network *network, bool plastic) {
 
 void network_deliver_static(Network *network) {
     prefetch(network);
-    for (int g = network->model->group_count; g-- > 0;)
+    for (int g = network->model->group_count; g-- > 0;) /* inputs first, as their rows have come */
         fan_deliver(&network->fans[g], &network->spikes[g]);
     step_projections(network, false);
 }

@@ -136,7 +136,7 @@ TEST(powers_of_two_are_right_at_every_quarter) {
             .form = FORM_LOGARITHMIC, .w = exponents, .targets = targets, .records = records};
         kernels[k]->read_lazy(&arrays, &(Segment){.count = COUNT, .spike = &(RowSpike){.gain = 1}}, read);
         for (int i = 0; i < COUNT; i++) {
-            double power = exp2(exponents[i]);
+            double power = exp2((double)exponents[i]);
             assert_close(((double)v[i] - exponents[i]) / ROUGH_POWER_EXCESS, power, 4e-6 * power);
             assert_close(read[i], power, 2e-7 * power);
         }
