@@ -131,7 +131,7 @@ TEST(powers_of_two_are_right_at_every_quarter) {
     const Kernels *kernels[3];
     for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
         memcpy(v, exponents, sizeof v);
-        kernels[k]->advance_cells(&(Cells){only_upswing, v, COUNT}, NULL);
+        kernels[k]->advance_cells(&(Cells){only_upswing, v, COUNT, 0, &(Channel){0}}, NULL);
         LazyArrays arrays = {
             .form = FORM_LOGARITHMIC, .w = exponents, .targets = targets, .records = records};
         kernels[k]->read_lazy(&arrays, &(Segment){.count = COUNT, .spike = &(RowSpike){.gain = 1}}, read);
