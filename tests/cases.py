@@ -23,6 +23,11 @@ def paper(j_ee=25, j_ei=-100, c=0, size=10000, seconds=10, **rules):
     }
 
 
+def slow_homeostatic(size, hertz=10):
+    """Just slow enough for the form with tallies, if τ_STDP is 200 ms and j starts at -1."""
+    return homeostatic(0.00099 / size**0.5, hertz, -1)
+
+
 def projection(source, target, p, j, rule=None):
     return {"from": source, "to": target, "p": p, "j": j, **({"plasticity": rule} if rule else {})}
 
@@ -83,6 +88,8 @@ def everything(duration="1 s"):
         "iy": projection("y", "i", 0.3, 2, affine),
         "ey": projection("y", "e", 0.02, 10),
         "tiny": projection("e", "tiny", 1, 10, {"rule": "oja", "eta": 0.01, "beta": 10}),
+        "tallied_sum": projection("z", "tiny", 0.95, 0.2, {"rule": "hebbian", "eta": 0.01, "j_max": 0.3}),
+        "tallied_log": projection("z", "tiny", 0.95, -1, slow_homeostatic(1009)),
         "none": projection("e", "silent", 0, 1),
         "burst_i": projection("burst", "i", 0.9, 0.05),
         "burst_e": projection("burst", "e", 0.03, 0.5),
@@ -108,6 +115,7 @@ def everything(duration="1 s"):
                 "start": "50 ms",
                 "stop": "800 ms",
             },
+            "z": {"fraction": 1, "tau_syn": "3 ms", "rate": "3 Hz"},
         },
         "currents": {
             f"flash_{name}": {"to": name, "amplitude": "5000 mV/ms", "start": "150 ms", "stop": "150.1 ms"}

@@ -67,6 +67,10 @@ INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
     return quads;
 }
 
+INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
+    _mm512_mask_i32scatter_ps(base, (__mmask16)((1U << count) - 1), _mm512_loadu_si512(offsets), values, 1);
+}
+
 INLINE Words load_targets(const uint16_t *targets) {
     return (Words)_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)targets));
 }

@@ -37,3 +37,12 @@ const Kernels *kernels_choose(Error *error) {
         error_set(error, STATUS_BAD_INPUT, "POISE_KERNEL=%s: expected avx512, avx2 or portable", name);
     return chosen;
 }
+
+/* AMD's processors take longer over the instruction than over single stores. */
+bool kernels_scatter_quickly(void) {
+#ifdef __x86_64__
+    return __builtin_cpu_is("intel");
+#else
+    return false;
+#endif
+}

@@ -59,16 +59,31 @@ typedef struct {
     Channel *channels; /* the counted ones first */
 } Cells;
 
-/* How a weight follows from the stored w, its row's trace u and its column's record; see network/lazy.h. */
+/* How a weight follows from the stored w, its row's trace u and its column's record; see network/lazy.h.
+ * Where a record has a tally, charges gather there on their way to the current. */
 typedef enum {
-    FORM_SCALED,     /* record {x / s, tally}, and s apart: j = s w */
-    FORM_SUMMED,     /* record {x, P}: j = w + u P */
-    FORM_AFFINE,     /* record {x, s, T, P}: j = s w + T + u P */
-    FORM_LOGARITHMIC /* record {x, P1, P2, P3}: log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3 */
+    FORM_SCALED,             /* record {x / s, tally}, and s apart: j = s w */
+    FORM_SUMMED,             /* record {x, P}: j = w + u P */
+    FORM_SUMMED_TALLIED,     /* record {x, P, 0, tally} */
+    FORM_AFFINE,             /* record {x, s, T, P}: j = s w + T + u P */
+    FORM_LOGARITHMIC,        /* record {x, P1, P2, P3}: log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3 */
+    FORM_LOGARITHMIC_TALLIED /* record {x, P1, P2, tally} */
 } Form;
 
 static inline size_t form_record_floats(Form form) {
     return form == FORM_SCALED || form == FORM_SUMMED ? 2 : 4;
+}
+
+static inline bool form_is_summed(Form form) {
+    return form == FORM_SUMMED || form == FORM_SUMMED_TALLIED;
+}
+
+static inline bool form_is_logarithmic(Form form) {
+    return form == FORM_LOGARITHMIC || form == FORM_LOGARITHMIC_TALLIED;
+}
+
+static inline bool form_has_tally(Form form) {
+    return form == FORM_SCALED || form == FORM_SUMMED_TALLIED || form == FORM_LOGARITHMIC_TALLIED;
 }
 
 /* One presynaptic spike. With x from the record, it adds constant + slope j + x (x_constant + x_slope j) to
@@ -95,7 +110,8 @@ typedef struct {
     float *records;          /* the sign bit of x marks a column; tallies are zero between deliveries */
     float *scales, *current;
     uint32_t cell_count, block_cells;
-    size_t lookahead; /* segments to prefetch ahead; the list has this many valid ones past its end */
+    size_t lookahead;      /* segments to prefetch ahead; the list has this many valid ones past its end */
+    bool scatters_quickly; /* AVX-512 may use its scatter instruction; the bits are the same */
     /* Told of each synapse that a delivery passes in a marked column. */
     void (*on_marked)(void *owner, const Segment *segment, uint64_t position);
     void *owner;
@@ -136,5 +152,6 @@ typedef struct {
 
 /* The fastest that this processor runs. */
 const Kernels *kernels_best(void);
+bool kernels_scatter_quickly(void);
 /* The same, unless POISE_KERNEL names another. NULL on failure. */
 const Kernels *kernels_choose(Error *error);

@@ -1,6 +1,5 @@
 /* Fetching the records of the columns that a row's synapses end in. This and the scatter of charges take most
- * of a delivery's time. Gather and scatter instructions are slower, on AMD and on Intel with the Downfall
- * microcode. */
+ * of a delivery's time. Gather instructions are slower, on AMD and on Intel with the Downfall microcode. */
 #pragma once
 
 #include "kernels/vectors.h"
@@ -51,12 +50,11 @@ INLINE bool is_wide(Form form) {
 }
 
 /* Reading a weight in the scaled form takes only s. */
-INLINE const char *block_records(Form form, const LazyArrays *arrays, const Segment *segment) {
-    const float *records = form == FORM_SCALED
-                               ? arrays->scales + segment->first_cell
-                               : arrays->records + form_record_floats(form) * segment->first_cell;
+INLINE char *block_records(Form form, const LazyArrays *arrays, const Segment *segment) {
+    float *records = form == FORM_SCALED ? arrays->scales + segment->first_cell
+                                         : arrays->records + form_record_floats(form) * segment->first_cell;
     HIDE(records);
-    return (const char *)records;
+    return (char *)records;
 }
 
 INLINE void find_wide_records(Piece *piece, const uint16_t *targets, size_t first) {
@@ -118,22 +116,50 @@ INLINE void load_records(Form form, const Piece *piece, const char *records, siz
     }
 }
 
-INLINE Floats add_powers(Floats sum, const float *powers, const Floats *record) {
-    EACH_WAY (k, 3)
-        sum = fused(splat(powers[2 - k]), record[3 - k], sum);
-    return sum;
+INLINE Floats add_powers(Form form, Floats sum, const float *powers, const Floats *record) {
+    if (!form_has_tally(form))
+        sum = fused(splat(powers[2]), record[3], sum);
+    return fused(splat(powers[0]), record[1], fused(splat(powers[1]), record[2], sum));
 }
 
-/* j, or in the logarithmic form log2(j / unit). */
+/* j, or in the logarithmic forms log2(j / unit). */
 INLINE Floats lazy_value(Form form, const RowSpike *spike, const Floats *record, Floats w) {
-    switch (form) {
-    case FORM_SCALED:
+    if (form == FORM_SCALED)
         return w * record[0];
-    case FORM_SUMMED:
-        return fused(splat(spike->u[0]), record[1], w);
-    case FORM_AFFINE:
+    if (form == FORM_AFFINE)
         return fused(w, record[1], fused(splat(spike->u[0]), record[3], record[2]));
-    default:
-        return add_powers(w, spike->u, record);
+    return form_is_summed(form) ? fused(splat(spike->u[0]), record[1], w)
+                                : add_powers(form, w, spike->u, record);
+}
+
+/* Empties the tallies of a block into its currents. A tally is its record's last field. */
+INLINE void collect_tallies(Form form, const LazyArrays *arrays, size_t first_cell) {
+    const size_t width = form_record_floats(form), left = arrays->cell_count - first_cell,
+                 count = left < arrays->block_cells ? left : arrays->block_cells;
+    float *records = arrays->records + width * first_cell, *current = arrays->current + first_cell;
+    const float *scales = form == FORM_SCALED ? arrays->scales + first_cell : NULL;
+    Words kept;
+    EACH_WAY (lane, LANES)
+        kept[lane] = lane % width == width - 1 ? 0 : UINT32_MAX;
+    for (size_t i = 0; i < count; i += LANES, records += width * LANES) {
+        Floats parts[4];
+        EACH_WAY (k, width)
+            parts[k] = load(records + k * LANES);
+        Floats tallies = odd_in_order(parts[0], parts[1]);
+        if (is_wide(form))
+            tallies = odd_in_order(tallies, odd_in_order(parts[2], parts[3]));
+        store(current + i, form == FORM_SCALED ? fused(tallies, load(scales + i), load(current + i))
+                                               : tallies + load(current + i));
+        EACH_WAY (k, width)
+            store(records + k * LANES, (Floats)((Words)parts[k] & kept));
     }
 }
+
+/* Calls `function` with the form as a constant, so that each form gets a loop of its own. */
+#define FOR_FORM(function, arrays, ...)                                                                      \
+    ((arrays)->form == FORM_SCALED           ? function(FORM_SCALED, arrays, __VA_ARGS__)                    \
+     : (arrays)->form == FORM_SUMMED         ? function(FORM_SUMMED, arrays, __VA_ARGS__)                    \
+     : (arrays)->form == FORM_SUMMED_TALLIED ? function(FORM_SUMMED_TALLIED, arrays, __VA_ARGS__)            \
+     : (arrays)->form == FORM_AFFINE         ? function(FORM_AFFINE, arrays, __VA_ARGS__)                    \
+     : (arrays)->form == FORM_LOGARITHMIC    ? function(FORM_LOGARITHMIC, arrays, __VA_ARGS__)               \
+                                             : function(FORM_LOGARITHMIC_TALLIED, arrays, __VA_ARGS__))

@@ -7,61 +7,96 @@
 
 /* What the spike adds to w: its own update, less what the jump of u would otherwise add to the weight. */
 INLINE Floats lazy_change(Form form, const RowSpike *spike, const Floats *record, Floats value) {
-    if (form == FORM_LOGARITHMIC) {
-        Floats x = record[0], own = fused(x, splat(spike->cubic[2]), splat(spike->cubic[1]));
+    if (form_is_logarithmic(form)) {
+        Floats x = record[0], own = splat(spike->cubic[1]);
+        if (!form_has_tally(form))
+            own = fused(x, splat(spike->cubic[2]), own);
         own = fused(x, fused(x, own, splat(spike->cubic[0])), splat(spike->constant));
-        return add_powers(own, spike->drop, record);
+        return add_powers(form, own, spike->drop, record);
     }
     Floats change = fused(magnitude(record[0]), fused(value, splat(spike->x_slope), splat(spike->x_constant)),
                           fused(value, splat(spike->slope), splat(spike->constant)));
-    change = fused(splat(spike->drop[0]), record[form == FORM_SUMMED ? 1 : 3], change);
-    return form == FORM_SUMMED ? change : change / record[1];
+    change = fused(splat(spike->drop[0]), record[form_is_summed(form) ? 1 : 3], change);
+    return form_is_summed(form) ? change : change / record[1];
 }
 
-INLINE Floats charge_of(Form form, const RowSpike *spike, Floats value) {
-    if (form != FORM_LOGARITHMIC)
-        return value * spike->gain;
-    Floats scale;
-    rough_powers(&value, &scale, 1); /* a weight too large for this has run away */
-    return value * (scale * spike->gain);
+/* A vector of synapses on its way through a delivery. */
+typedef struct {
+    Floats w, updated, value, tally;
+    Words signs; /* of x, in this vector and those before it */
+} Flight;
+
+/* Leaves each x in the piece's copies. */
+INLINE void update_vector(Form form, const RowSpike *spike, Piece *piece, size_t first, const float *weights,
+                          const Floats *record, Flight *flight) {
+    if (is_wide(form))
+        store(piece->copies + first, record[0]);
+    if (form_has_tally(form))
+        flight->tally = record[3];
+    flight->signs |= (Words)record[0];
+    flight->w = load(weights);
+    flight->value = lazy_value(form, spike, record, flight->w);
+    flight->updated = flight->w + lazy_change(form, spike, record, flight->value);
 }
 
-/* Returns whether a column may be marked, and leaves each x in the piece's copies. Each turn loads one
- * vector's records, updates the vector before and finishes the charges of the one before that: taken in
- * order, these would wait for each other. */
-INLINE bool update_piece(Form form, const RowSpike *spike, Piece *piece, const char *records,
+/* With the tally added, if there is one. */
+INLINE Floats charges_of(Form form, const RowSpike *spike, const Flight *flight) {
+    Floats value = flight->value, factor = splat(spike->gain);
+    if (form_is_logarithmic(form)) {
+        Floats scale;
+        rough_powers(&value, &scale, 1); /* a weight too large for this has run away */
+        factor *= scale;
+    }
+    return form_has_tally(form) ? fused(value, factor, flight->tally) : value * factor;
+}
+
+/* Where charges go first: into the piece, for scatter_piece, or into the tallies. */
+typedef enum { INTO_PIECE, INTO_TALLIES_SINGLY, INTO_TALLIES_AT_ONCE } Route;
+
+INLINE void put_charges(Route route, Piece *piece, char *records, size_t first, uint32_t count,
+                        Floats charges) {
+    char *tallies = records + 3 * sizeof(float);
+    if (route == INTO_PIECE)
+        store(piece->charges + first, charges);
+    else if (route == INTO_TALLIES_SINGLY)
+        scatter_singly(tallies, piece->offsets + first, count, charges);
+    else
+        scatter(tallies, piece->offsets + first, count, charges);
+}
+
+/* Returns whether a column may be marked. Each turn fetches one vector's records before it finishes the
+ * charges of the vector before: taken in order, these would wait for each other. */
+INLINE bool update_piece(Form form, Route route, const RowSpike *spike, Piece *piece, char *records,
                          const uint16_t *targets, float *weights, uint32_t count, Stretch ahead) {
     const RowSpike row = *spike;
-    Floats record[4], value = {0};
-    Words signs = {0};
+    Floats record[4];
+    Flight flight = {0};
     if (is_wide(form))
         EACH_WAY (k, 2)
             find_wide_records(piece, targets, k * LANES);
     else
         gather_piece(form, piece, records, targets, count, ahead);
     load_records(form, piece, records, 0, record);
-    for (size_t i = 0;; i += LANES) {
+    update_vector(form, &row, piece, 0, weights, record, &flight);
+    size_t i = 0;
+    for (; i + LANES < count; i += LANES) {
+        store(weights, flight.updated);
+        weights += LANES;
+        HIDE(weights);
         if (is_wide(form)) {
             prefetch_round(ahead, i);
             find_wide_records(piece, targets, i + (size_t)2 * LANES);
-            store(piece->copies + i, record[0]);
         }
-        if (i)
-            store(piece->charges + i - LANES, charge_of(form, &row, value));
-        Floats w = load(weights + i);
-        value = lazy_value(form, &row, record, w);
-        Floats updated = w + lazy_change(form, &row, record, value);
-        signs |= (Words)record[0];
-        if (i + LANES >= count) {
-            /* Lanes past the end belong to the next segment. */
-            store(weights + i, leading(count - (uint32_t)i, updated, w));
-            store(piece->charges + i, charge_of(form, &row, value));
-            return lanes_negative((Floats)signs);
-        }
-        store(weights + i, updated);
-        KEEP_ORDER();
         load_records(form, piece, records, i + LANES, record);
+        put_charges(route, piece, records, i, LANES, charges_of(form, &row, &flight));
+        update_vector(form, &row, piece, i + LANES, weights, record, &flight);
     }
+    if (is_wide(form))
+        prefetch_round(ahead, i);
+    /* Lanes past the end belong to the next segment. */
+    store(weights, leading(count - (uint32_t)i, flight.updated, flight.w));
+    put_charges(route, piece, records, i, count - (uint32_t)i, charges_of(form, &row, &flight));
+    return lanes_negative((Floats)flight.signs);
 }
 
 INLINE void scatter_piece(Piece *piece, float *current, const uint16_t *targets, uint32_t count) {
@@ -100,7 +135,8 @@ INLINE void report_marked(Form form, const LazyArrays *arrays, const Segment *se
     }
 }
 
-INLINE void deliver_segments(Form form, const LazyArrays *arrays, const Segment *segments, size_t count) {
+INLINE void deliver_segments(Form form, Route route, const LazyArrays *arrays, const Segment *segments,
+                             size_t count) {
     Piece piece;
     for (const Segment *segment = segments; segment < segments + count; segment++) {
         const Stretch ahead = start_prefetching(arrays, segment + arrays->lookahead);
@@ -109,23 +145,31 @@ INLINE void deliver_segments(Form form, const LazyArrays *arrays, const Segment 
             const uint16_t *targets = arrays->targets + segment->begin + done;
             uint32_t length = piece_length(segment, done);
             bool marked =
-                update_piece(form, segment->spike, &piece, block_records(form, arrays, segment), targets,
-                             arrays->w + segment->begin + done, length, stretch_from(ahead, done));
-            scatter_piece(&piece, arrays->current + segment->first_cell, targets, length);
+                update_piece(form, route, segment->spike, &piece, block_records(form, arrays, segment),
+                             targets, arrays->w + segment->begin + done, length, stretch_from(ahead, done));
+            if (route == INTO_PIECE)
+                scatter_piece(&piece, arrays->current + segment->first_cell, targets, length);
             if (marked)
                 report_marked(form, arrays, segment, &piece, done);
             done += PIECE;
         } while (done < segment->count);
+        bool ends_block = segment + 1 == segments + count || segment[1].first_cell != segment->first_cell;
+        if (route != INTO_PIECE && ends_block)
+            collect_tallies(form, arrays, segment->first_cell);
     }
 }
 
-static void deliver_lazy(const LazyArrays *arrays, const Segment *segments, size_t count) {
-    if (arrays->form == FORM_SCALED)
+INLINE void deliver_form(Form form, const LazyArrays *arrays, const Segment *segments, size_t count) {
+    if (form == FORM_SCALED)
         deliver_scaled(arrays, segments, count);
-    else if (arrays->form == FORM_SUMMED)
-        deliver_segments(FORM_SUMMED, arrays, segments, count);
-    else if (arrays->form == FORM_AFFINE)
-        deliver_segments(FORM_AFFINE, arrays, segments, count);
+    else if (!form_has_tally(form))
+        deliver_segments(form, INTO_PIECE, arrays, segments, count);
+    else if (LANES == 16 && arrays->scatters_quickly)
+        deliver_segments(form, INTO_TALLIES_AT_ONCE, arrays, segments, count);
     else
-        deliver_segments(FORM_LOGARITHMIC, arrays, segments, count);
+        deliver_segments(form, INTO_TALLIES_SINGLY, arrays, segments, count);
+}
+
+static void deliver_lazy(const LazyArrays *arrays, const Segment *segments, size_t count) {
+    FOR_FORM(deliver_form, arrays, segments, count);
 }

@@ -22,7 +22,7 @@ INLINE void read_segment(Form form, const LazyArrays *arrays, const Segment *seg
             Floats value = resting_value(form, &row, &piece, records, here.weights, i);
             /* The product with zero keeps a NaN that the clamp would lose. */
             store(out + done + i,
-                  form == FORM_LOGARITHMIC ? precise_power(value) * row.gain + value * 0.0F : value);
+                  form_is_logarithmic(form) ? precise_power(value) * row.gain + value * 0.0F : value);
         }
     }
 }
@@ -52,13 +52,6 @@ INLINE void fold_segments(Form form, const LazyArrays *arrays, const Segment *se
         range[1] = high[lane] > range[1] ? high[lane] : range[1];
     }
 }
-
-/* Calls `function` with the form as a constant, so that each form gets a loop of its own. */
-#define FOR_FORM(function, arrays, ...)                                                                      \
-    ((arrays)->form == FORM_SCALED   ? function(FORM_SCALED, arrays, __VA_ARGS__)                            \
-     : (arrays)->form == FORM_SUMMED ? function(FORM_SUMMED, arrays, __VA_ARGS__)                            \
-     : (arrays)->form == FORM_AFFINE ? function(FORM_AFFINE, arrays, __VA_ARGS__)                            \
-                                     : function(FORM_LOGARITHMIC, arrays, __VA_ARGS__))
 
 static void read_lazy(const LazyArrays *arrays, const Segment *segment, float *out) {
     FOR_FORM(read_segment, arrays, segment, out);

@@ -61,22 +61,6 @@ INLINE void tally_segment(const LazyArrays *arrays, Pair *records, const Segment
     }
 }
 
-INLINE void collect_tallies(const LazyArrays *arrays, size_t first_cell) {
-    float *records = arrays->records + 2 * first_cell, *current = arrays->current + first_cell;
-    const float *scales = arrays->scales + first_cell;
-    const size_t left = arrays->cell_count - first_cell,
-                 count = left < arrays->block_cells ? left : arrays->block_cells;
-    Words keep_x;
-    EACH_WAY (lane, LANES)
-        keep_x[lane] = lane % 2 ? 0 : UINT32_MAX;
-    for (size_t i = 0; i < count; i += LANES) {
-        Floats low = load(records + 2 * i), high = load(records + 2 * i + LANES);
-        store(current + i, fused(odd_in_order(low, high), load(scales + i), load(current + i)));
-        store(records + 2 * i, (Floats)((Words)low & keep_x));
-        store(records + 2 * i + LANES, (Floats)((Words)high & keep_x));
-    }
-}
-
 /* A block's segments come together. */
 static __attribute__((noinline)) void deliver_scaled(const LazyArrays *shared, const Segment *segment,
                                                      size_t count) {
@@ -87,6 +71,6 @@ static __attribute__((noinline)) void deliver_scaled(const LazyArrays *shared, c
         HIDE(records);
         for (; segment < end && segment->first_cell == first_cell; segment++)
             tally_segment(&arrays, records, segment);
-        collect_tallies(shared, first_cell);
+        collect_tallies(FORM_SCALED, shared, first_cell);
     }
 }

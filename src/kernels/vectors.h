@@ -50,6 +50,8 @@ INLINE Floats odd_lanes(Floats a, Floats b);
 INLINE Floats odd_in_order(Floats a, Floats b);
 /* Group g of four lanes comes from offsets[4 g] bytes into `base`. */
 INLINE Floats load_quads(const char *base, const uint32_t *offsets);
+/* Stores the first `count` lanes, from 1 to LANES, each at its offset in bytes from `base`. */
+INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values);
 INLINE Words load_targets(const uint16_t *targets);
 /* Returns the low half of each 128-bit product. */
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
@@ -86,3 +88,13 @@ enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
  * stores work out for free, or on moving scalars through vectors. */
 #define HIDE(value) __asm__ volatile("" : "+r"(value))
 #define KEEP_ORDER() __asm__ volatile("" : : : "memory")
+
+INLINE void scatter_singly(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
+    typedef int32_t Word __attribute__((may_alias));
+    HIDE(offsets);
+    EACH_WAY (lane, LANES) {
+        /* Lanes past the count repeat the first, as a branch would be mispredicted. */
+        size_t real = lane < count ? lane : 0;
+        *(Word *)(base + offsets[real]) = ((Ints)values)[real];
+    }
+}

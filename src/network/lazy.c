@@ -22,6 +22,7 @@ typedef struct {
     LazyArrays arrays;
     Cubic pre_cubic, post_cubic; /* by whose spike they serve */
     double unit;
+    float log2_pre_factor;
     Period folds;
     float *row_u; /* each row's u as the weights know it, or HOT */
     double (*columns)[COLUMN_NUMBERS];
@@ -34,7 +35,7 @@ typedef struct {
 } Lazy;
 
 static bool is_logarithmic(const Lazy *own) {
-    return own->arrays.form == FORM_LOGARITHMIC;
+    return form_is_logarithmic(own->arrays.form);
 }
 
 /* The column and its trace, rounded for the kernels. */
@@ -62,10 +63,10 @@ static void refresh_record(Projection *projection, uint32_t post) {
         return;
     }
     record[0] = (float)x;
-    if (own->arrays.form == FORM_SUMMED)
+    if (form_is_summed(own->arrays.form))
         record[1] = (float)column[SUM];
     else
-        for (int k = 0; k < COLUMN_NUMBERS; k++)
+        for (int k = 0; k < COLUMN_NUMBERS - form_has_tally(own->arrays.form); k++)
             record[1 + k] = (float)column[k];
     if (is_logarithmic(own) && trace_factor(projection, post) > own->pre_cubic.reach)
         mark_column(own, post);
@@ -119,7 +120,7 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     spike.gain = (float)((double)repeats * projection->current_per_j * own->unit);
     if (is_logarithmic(own)) {
         spike.gain = (float)(spike.gain / ROUGH_POWER_EXCESS);
-        spike.constant = (float)(log1p(rule->terms[TERM_PRE][1]) * M_LOG2E);
+        spike.constant = own->log2_pre_factor;
         double c = lazy_pre_slope(rule) * decay;
         spike.cubic[0] = (float)(M_LOG2E * c);
         spike.cubic[1] = (float)(M_LOG2E * own->pre_cubic.square * c * c);
@@ -142,19 +143,11 @@ static void add_row_spikes(Projection *projection, uint32_t pre, size_t repeats)
     PUSH(own->row_spikes, spike);
 }
 
-/* What a postsynaptic spike adds to j, or to log2 j, through a presynaptic trace: exactly, and by the
- * columns. */
-static double exact_pairing(const Projection *projection, double u) {
-    const double *term = projection->spec->rule.terms[TERM_XPRE_POST];
-    double x = u * projection->traces.decay;
-    return is_logarithmic(projection->own) ? log1p(term[1] * x) * M_LOG2E : term[0] * x;
-}
-
-static double column_pairing(const Projection *projection, double u) {
+/* What a postsynaptic spike adds to j, or to log2 j, through a presynaptic trace. */
+static double pairing(const Projection *projection, double u) {
     const Lazy *own = projection->own;
-    double y = projection->spec->rule.terms[TERM_XPRE_POST][1] * u * projection->traces.decay;
-    return is_logarithmic(own) ? y * (1 + y * (own->post_cubic.square + y * own->post_cubic.cube)) * M_LOG2E
-                               : exact_pairing(projection, u);
+    const double *term = projection->spec->rule.terms[TERM_XPRE_POST], x = u * projection->traces.decay;
+    return is_logarithmic(own) ? cubic_log2(&own->post_cubic, term[1] * x) : term[0] * x;
 }
 
 /* A column is marked if its cell fires in this step, when it would pair with a u that has already jumped, or
@@ -166,10 +159,10 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
     uint32_t post = segment->first_cell + own->arrays.targets[position];
     double change = 0;
     if (own->firing[post] && spike->settles && own->row_u[spike->pre] >= 0)
-        change = exact_pairing(projection, projection->traces.pre[spike->pre]) -
-                 column_pairing(projection, own->row_u[spike->pre]);
+        change = pairing(projection, projection->traces.pre[spike->pre]) -
+                 pairing(projection, own->row_u[spike->pre]);
     if (is_logarithmic(own))
-        change += log1p(trace_factor(projection, post)) * M_LOG2E;
+        change += cubic_log2(&own->pre_cubic, trace_factor(projection, post));
     if (change != 0)
         PUSH(own->corrections, (Correction){position, post, change});
 }
@@ -249,7 +242,7 @@ static void apply_post_spike(Projection *projection, uint32_t post) {
     uint64_t position = 0;
     for (size_t i = 0; i < own->hot_rows.count; i++)
         if (lists_find(&projection->lists, own->hot_rows.items[i], post, &position))
-            own->arrays.w[position] += (float)exact_pairing(projection, traces->pre[own->hot_rows.items[i]]);
+            own->arrays.w[position] += (float)pairing(projection, traces->pre[own->hot_rows.items[i]]);
 }
 
 static void apply_drift(Projection *projection) {
@@ -354,11 +347,13 @@ static void create_lazy(Projection *projection) {
                                .block_cells = 1U << lists->block_shift,
                                .current = projection->channel->stored,
                                .lookahead = (size_t)(1 + 300 / (segment_length + 20)),
+                               .scatters_quickly = kernels_scatter_quickly(),
                                .on_marked = correct_marked,
                                .owner = projection};
-    own->pre_cubic = lazy_pre_cubic(projection->model, &spec->rule);
-    own->post_cubic = lazy_post_cubic(projection->model, &spec->rule);
-    own->unit = form == FORM_LOGARITHMIC ? (float)spec->j.mean : 1;
+    own->pre_cubic = lazy_pre_cubic(projection->model, &spec->rule, form);
+    own->post_cubic = lazy_post_cubic(projection->model, &spec->rule, form);
+    own->log2_pre_factor = (float)(log1p(spec->rule.terms[TERM_PRE][1]) * M_LOG2E);
+    own->unit = form_is_logarithmic(form) ? (float)spec->j.mean : 1;
     own->folds =
         traces_time_to_fall(&projection->traces, lazy_fold_exponent(projection->model, &spec->rule, form));
     own->row_u = NEW(pool, float, lists->pre_count);

@@ -23,9 +23,15 @@ typedef struct {
     double reach, square, cube;
 } Cubic;
 
-/* For the factors of a presynaptic spike, with y = c x_post, and of a postsynaptic one, with y = c x_pre. */
-Cubic lazy_pre_cubic(const Model *model, const Rule *rule);
-Cubic lazy_post_cubic(const Model *model, const Rule *rule);
+/* log2(1 + y): by the cubic within its reach, and else exactly. */
+static inline double cubic_log2(const Cubic *cubic, double y) {
+    return (y > cubic->reach ? log1p(y) : y * (1 + y * (cubic->square + y * cubic->cube))) * M_LOG2E;
+}
+
+/* For the factors of a presynaptic spike, with y = c x_post, and of a postsynaptic one, with y = c x_pre.
+ * A form with a tally has no room for a cube. */
+Cubic lazy_pre_cubic(const Model *model, const Rule *rule, Form form);
+Cubic lazy_post_cubic(const Model *model, const Rule *rule, Form form);
 
 /* The c of the factor 1 + c x_post, once the constant factor of a presynaptic spike is taken out. */
 static inline double lazy_pre_slope(const Rule *rule) {

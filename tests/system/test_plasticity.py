@@ -5,7 +5,7 @@ import pytest
 
 import cases
 import reference
-from cases import ADDITIVE, homeostatic, kohonen, projection
+from cases import ADDITIVE, homeostatic, kohonen, projection, slow_homeostatic
 from support import datasets, run, snapshot, spikes
 
 SNAPSHOTS = {"times": ["0 s", "end"]}
@@ -50,15 +50,18 @@ def test_named_rules_at_the_papers_size_and_rates(out, name, j, rule):
     assert reference.replay_error(out, name, name[1], name[0], rule, 10000, j) < 1e-3
 
 
-def driven(rule, j=10, rate="25 Hz", seconds=3, drive=1.6):
-    """Cells held firing by a current and noise, with one weak plastic input."""
+def driven(rule, j=10, rate="25 Hz", seconds=3, drive=1.6, inputs=30):
+    """Cells held firing by a current and noise, with one weak plastic input. From 1500 `inputs` on, the forms
+    with tallies serve. Most charge is then cancelled by a current, so that the cells fire as before."""
+    if inputs > 30:
+        drive -= 0.6 * inputs * float(rate.removesuffix(" Hz")) / 1000 * j / 100
     return {
         "size": 10000,
         "duration": f"{seconds} s",
         "limits": {"max_rate": "5 kHz"},
         "populations": {"e": {"fraction": 0.003, "tau_syn": "8 ms"}},
         "inputs": {
-            "x": {"fraction": 0.003, "tau_syn": "5 ms", "rate": rate},
+            "x": {"fraction": inputs / 10000, "tau_syn": "5 ms", "rate": rate},
             "noise": {"fraction": 0.01, "tau_syn": "2 ms", "rate": "10 Hz"},
         },
         "currents": {"drive": {"to": "e", "amplitude": f"{drive} mV/ms"}},
@@ -89,6 +92,19 @@ AWKWARD = {
     "hot rows": (homeostatic(0.0002, 45, -10), {"rate": "0.6 kHz", "j": -1, "seconds": 1.3}),
     "rows that heat and cool": (homeostatic(0.0005, 45, -10), {"rate": "150 Hz", "j": -3, "seconds": 1}),
     "hot columns": (homeostatic(0.0004, 200, -10), {"drive": 6, "j": -1, "rate": "5 Hz"}),
+    "repeated input spikes, tallied": (
+        {**HEBBIAN, "eta": 1e-4, "j_max": 0.01},
+        {"rate": "300 Hz", "j": 0.1, "seconds": 0.5, "inputs": 1600},
+    ),
+    "tallied logarithm": (slow_homeostatic(10000, 25), {"j": -1, "inputs": 1600}),
+    "tallied logarithm, rows that heat and cool": (
+        slow_homeostatic(10000, 30),
+        {"rate": "150 Hz", "j": -1, "seconds": 1, "inputs": 1600},
+    ),
+    "tallied logarithm, hot columns": (
+        slow_homeostatic(10000, 200),
+        {"drive": 6, "j": -1, "rate": "5 Hz", "inputs": 1600},
+    ),
     "too fast for the logarithm": (homeostatic(0.003, 25, -10), {"j": -10, "seconds": 1}),
 }
 
@@ -100,30 +116,35 @@ def test_awkward_rules(out, case):
     assert reference.replay_error(out, "ex", "x", "e", rule, 10000, options.get("j", 10)) < 1e-3
 
 
+MANY_INPUTS = {"inputs": 1600, "rate": "10 Hz"}
+
+
 @pytest.mark.parametrize(
-    ("rule", "j"),
+    ("rule", "j", "options"),
     [
-        (kohonen(0.05), 10),
-        (HEBBIAN, 10),
-        (homeostatic(0.0002, 40, -10), -3),
-        (AWKWARD["seven affine terms"][0], 10),
-        (AWKWARD["cubic with bounds"][0], 10),
+        (kohonen(0.05), 10, {}),
+        (HEBBIAN, 10, {}),
+        (HEBBIAN, 10, MANY_INPUTS),
+        (homeostatic(0.0002, 40, -10), -3, {}),
+        (slow_homeostatic(10000, 40), -1, MANY_INPUTS),
+        (AWKWARD["seven affine terms"][0], 10, {}),
+        (AWKWARD["cubic with bounds"][0], 10, {}),
     ],
     ids=str,
 )
-def test_a_spike_delivers_the_weight_from_before_its_update(out, rule, j):
-    model = driven(rule, j, rate="200 Hz", seconds=1)
+def test_a_spike_delivers_the_weight_from_before_its_update(out, rule, j, options):
+    model = driven(rule, j, **{"rate": "200 Hz", "seconds": 1, **options})
     model["record"]["traces"] = {"interval": "0.1 ms", "cells": {"e": 30}}
     run(model, out)
-    exists, arrivals, cells = snapshot(out, "ex", 0).toarray() != 0, np.zeros((10001, 30)), np.arange(30)
+    exists, arrivals = snapshot(out, "ex", 0).toarray() != 0, np.zeros((10001, 30))
 
     def deliver(step, pre, weights):
         arrivals[step] += np.where(exists[:, pre], weights, 0) / 100
 
     reference.replay(
-        np.full((30, 30), float(j)),
-        reference.by_step(spikes(out, "x"), cells),
-        reference.by_step(spikes(out, "e"), cells),
+        np.full(exists.shape, float(j)),
+        reference.by_step(spikes(out, "x"), np.arange(exists.shape[1])),
+        reference.by_step(spikes(out, "e"), np.arange(30)),
         10000,
         rule,
         reference.general_terms(rule, 10000, j),

@@ -49,10 +49,26 @@ def test_any_recording(unbroken, out):
         assert datasets(out, path)[path][-1].tobytes() == datasets(unbroken, path)[path][-1].tobytes()
 
 
-@pytest.mark.parametrize("model", ["kohonen", "homeostatic"])
+TALLIED = {
+    "duration": "0.15 s",
+    "tau_stdp": "20 ms",
+    "projections.ee.p": 0.2,
+    "projections.ee.j": 12,
+    "projections.ei.p": 0.8,
+    "projections.ei.j": -19,
+    "projections.ei.plasticity": cases.slow_homeostatic(6001),
+}
+
+
+@pytest.mark.parametrize(("model", "changes"), [("kohonen", {}), ("homeostatic", {}), ("hebbian", TALLIED)])
 @pytest.mark.ranks
-def test_rows_of_several_blocks(tmp_path, model):
-    settings = {"size": 6001, "duration": "0.9 s", "record.synapses": {"projections": ["ee", "ei"]}}
+def test_rows_of_several_blocks(tmp_path, model, changes):
+    settings = {
+        "size": 6001,
+        "duration": "0.9 s",
+        "record.synapses": {"projections": ["ee", "ei"]},
+        **changes,
+    }
     first = run(model, tmp_path / "1.h5", settings=settings)
     assert_same(
         first,

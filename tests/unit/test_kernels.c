@@ -143,6 +143,88 @@ TEST(powers_of_two_are_right_at_every_quarter) {
     }
 }
 
+enum { ROWS = 40, BLOCKS = 2, BLOCK = 512, COLUMNS = BLOCKS * BLOCK - 5, SYNAPSES = ROWS * COLUMNS };
+
+typedef struct {
+    float w[SYNAPSES + PADDING], records[COLUMNS + PADDING][4], current[COLUMNS + PADDING];
+    uint16_t targets[SYNAPSES + PADDING];
+    Segment segments[ROWS * BLOCKS + 1];
+    size_t segment_count;
+    double expected_w[SYNAPSES], expected_current[COLUMNS];
+} Tallied;
+
+/* Segments from empty to longer than a piece, each with the w and current that should follow from it. */
+static void make_tallied(Tallied *made, Form form, const RowSpike *spike) {
+    memset(made, 0, sizeof *made);
+    Random random = random_stream(random_key(2, DRAW_WIRING, ""), 0, 0);
+    const bool logarithmic = form_is_logarithmic(form);
+    for (size_t column = 0; column < COLUMNS; column++)
+        for (int field = 0; field < 2 + logarithmic; field++)
+            made->records[column][field] = (float)random_uniform(&random);
+    size_t at = 0;
+    for (uint32_t index = 0; index < ROWS * BLOCKS; index++) {
+        Segment segment = {.begin = at, .first_cell = index / ROWS * BLOCK, .spike = spike};
+        const double p = pow((double)(index % ROWS + 1) / ROWS, 3);
+        for (uint16_t target = 0; target < BLOCK && segment.first_cell + target < COLUMNS; target++) {
+            if (random_uniform(&random) >= p)
+                continue;
+            const float *record = made->records[segment.first_cell + target];
+            const double w = made->w[at] = (float)random_uniform(&random), x = record[0];
+            const double value = w + spike->u[0] * record[1] + spike->u[1] * record[2];
+            made->expected_w[at] =
+                w + spike->constant + spike->drop[0] * record[1] + spike->drop[1] * record[2] +
+                x * (logarithmic ? spike->cubic[0] + x * spike->cubic[1] : spike->x_constant);
+            made->expected_current[segment.first_cell + target] +=
+                spike->gain * (logarithmic ? ROUGH_POWER_EXCESS * exp2(value) : value);
+            made->targets[at++] = target;
+            segment.count++;
+        }
+        made->segments[made->segment_count] = segment;
+        made->segment_count += segment.count > 0;
+    }
+}
+
+static void check_tallied(const Kernels *kernels, Tallied *bench, Form form, bool scatters) {
+    const RowSpike spike = {.u = {0.5F, 0.25F},
+                            .drop = {-0.25F, -0.3F},
+                            .gain = 0.1F,
+                            .constant = 0.2F,
+                            .x_constant = 0.7F,
+                            .cubic = {0.4F, -0.1F}};
+    make_tallied(bench, form, &spike);
+    const LazyArrays arrays = {.form = form,
+                               .w = bench->w,
+                               .targets = bench->targets,
+                               .records = bench->records[0],
+                               .current = bench->current,
+                               .cell_count = COLUMNS,
+                               .block_cells = BLOCK,
+                               .scatters_quickly = scatters};
+    kernels->deliver_lazy(&arrays, bench->segments, bench->segment_count);
+    for (size_t i = 0; i < SYNAPSES; i++)
+        assert_close(bench->w[i], bench->expected_w[i], 1e-6);
+    for (size_t column = 0; column < COLUMNS; column++) {
+        assert_close(bench->current[column], bench->expected_current[column],
+                     1e-5 * bench->expected_current[column]);
+        assert_true(bench->records[column][3] == 0);
+    }
+}
+
+/* Runs take only the route that suits the processor. */
+TEST(tallies_have_the_same_bits_with_and_without_the_scatter_instruction) {
+    static Tallied first, other;
+    const Form forms[] = {FORM_SUMMED_TALLIED, FORM_LOGARITHMIC_TALLIED};
+    const Kernels *kernels[3];
+    for (size_t f = 0, kernel_count = available(kernels); f < LENGTH(forms); f++) {
+        check_tallied(kernels[0], &first, forms[f], false);
+        for (size_t k = 0; k < 2 * kernel_count; k++) {
+            check_tallied(kernels[k / 2], &other, forms[f], k % 2);
+            assert_memory_equal(other.w, first.w, sizeof first.w);
+            assert_memory_equal(other.current, first.current, sizeof first.current);
+        }
+    }
+}
+
 /* Bit `bit` of the stream's words are the digits of a uniform number: 1 where it leaves the threshold's. */
 static bool is_below(RandomKey key, uint64_t threshold, uint64_t row, uint64_t word, int bit) {
     Random random = random_stream(key, row, word);
@@ -173,6 +255,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_counted_for_any_number_of_them),
         cmocka_unit_test(powers_of_two_are_right_at_every_quarter),
+        cmocka_unit_test(tallies_have_the_same_bits_with_and_without_the_scatter_instruction),
         cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
