@@ -167,6 +167,19 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
         PUSH(own->corrections, (Correction){position, post, change});
 }
 
+/* The kernel fetches each segment while it works on an earlier one, which leaves the first few. */
+static void prefetch_segments(const LazyArrays *arrays, const Segment *segments, size_t count) {
+    enum { LINE_TARGETS = CHUNK_BYTES / sizeof *arrays->targets };
+    for (const Segment *segment = segments; segment < segments + count; segment++) {
+        uint64_t end = segment->begin + LESSER(segment->count, 16 * LINE_TARGETS);
+        for (uint64_t at = segment->begin; at < end; at += LINE_TARGETS) {
+            __builtin_prefetch(arrays->targets + at);
+            __builtin_prefetch(arrays->w + at, 1);
+            __builtin_prefetch(arrays->w + at + LINE_TARGETS / 2, 1);
+        }
+    }
+}
+
 /* Block by block, so that a block's records and currents are fetched once for all rows. */
 static void deliver(Projection *projection, const Spikes *pre) {
     Lazy *own = projection->own;
@@ -193,6 +206,7 @@ static void deliver(Projection *projection, const Spikes *pre) {
     }
     for (size_t i = 0; count && i < own->arrays.lookahead; i++)
         segments[count + i] = segments[count - 1];
+    prefetch_segments(&own->arrays, segments, LESSER(count, own->arrays.lookahead));
     projection->kernels->deliver_lazy(&own->arrays, segments, count);
 }
 
@@ -346,7 +360,7 @@ static void create_lazy(Projection *projection) {
                                .cell_count = lists->post_count,
                                .block_cells = 1U << lists->block_shift,
                                .current = projection->channel->stored,
-                               .lookahead = (size_t)(1 + 300 / (segment_length + 20)),
+                               .lookahead = (size_t)(1 + 200 / (segment_length + 20)),
                                .scatters_quickly = kernels_scatter_quickly(),
                                .on_marked = correct_marked,
                                .owner = projection};
