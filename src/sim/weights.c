@@ -121,15 +121,18 @@ void weight_sample_free(WeightSample *sample) {
 
 WeightSummary weight_sample_summarise(const Team *team, const Projection *projection,
                                       const WeightSample *sample) {
-    enum { AHEAD = 8 };
+    enum { AHEAD = 4, LAST_LANE = 15 }; /* kernels read a whole vector, however short the run */
     Pool pool = {0};
     float *j = NEW(&pool, float, (1U << projection->lists.block_shift) + PADDING);
     double origin = (float)projection->spec->j.mean;
     Tally tally = {.extremes = {-INFINITY, -INFINITY}};
     for (size_t r = 0; r < sample->runs.count; r++) {
         const Segment *run = &sample->runs.items[r];
-        if (r + AHEAD < sample->runs.count)
+        if (r + 4 * AHEAD < sample->runs.count) {
+            __builtin_prefetch(&run[4 * AHEAD]);
             projection_prefetch_weights(projection, run[AHEAD].begin);
+            projection_prefetch_weights(projection, run[AHEAD].begin + LAST_LANE);
+        }
         projection->scheme->read(projection, sample->rows.items[r], run, j);
         tally.sums[SUM_COUNT] += (ExactSum)run->count << EXACT_FRACTION_BITS;
         for (uint32_t i = 0; i < run->count; i++) {
