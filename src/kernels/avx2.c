@@ -63,10 +63,6 @@ INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
     return _mm256_set_m128(*(const Quad *)(base + offsets[4]), *(const Quad *)(base + offsets[0]));
 }
 
-INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
-    scatter_singly(base, offsets, count, values);
-}
-
 INLINE Words load_targets(const uint16_t *targets) {
     return (Words)_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)targets));
 }

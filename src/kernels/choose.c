@@ -38,7 +38,7 @@ const Kernels *kernels_choose(Error *error) {
     return chosen;
 }
 
-/* AMD's processors take longer over the instruction than over single stores. */
+/* Measured on Intel's processors only. AMD's are reported to be slow at it. */
 bool kernels_scatter_quickly(void) {
 #ifdef __x86_64__
     return __builtin_cpu_is("intel");

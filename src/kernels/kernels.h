@@ -152,6 +152,7 @@ typedef struct {
 
 /* The fastest that this processor runs. */
 const Kernels *kernels_best(void);
-bool kernels_scatter_quickly(void);
 /* The same, unless POISE_KERNEL names another. NULL on failure. */
 const Kernels *kernels_choose(Error *error);
+/* Whether this processor's scatter instruction beats single stores. */
+bool kernels_scatter_quickly(void);

@@ -1,4 +1,4 @@
-/* Fetching the records of the columns that a row's synapses end in. This and the scatter of charges take most
+/* The records of the columns that a row's synapses end in. Fetching them and scattering charges take most
  * of a delivery's time. Gather instructions are slower, on AMD and on Intel with the Downfall microcode. */
 #pragma once
 

@@ -6,11 +6,11 @@
 enum { STRIDE = MOST_WAYS * LANES, USUAL_CHANNELS = 3, ANY_CHANNELS = -1 };
 
 /* Adds the upswing and the leak to `change`, which comes with the bias. */
-INLINE void add_own_change(const Membrane *membrane, const float *voltages, Floats *change) {
+INLINE void add_own_change(const Membrane *membrane, bool clamped, const float *voltages, Floats *change) {
     Floats upswing[MOST_WAYS], scale[MOST_WAYS];
     EACH_WAY (k, MOST_WAYS) {
         upswing[k] = fused(load(voltages + k * LANES), splat(membrane->steepness), splat(membrane->onset));
-        upswing[k] = membrane->steep ? lesser(upswing[k], splat(LARGEST_EXPONENT)) : upswing[k];
+        upswing[k] = clamped ? lesser(upswing[k], splat(LARGEST_EXPONENT)) : upswing[k];
     }
     rough_powers(upswing, scale, MOST_WAYS);
     EACH_WAY (k, MOST_WAYS)
@@ -85,8 +85,7 @@ INLINE uint64_t firing_lanes(const Membrane *membrane, const Floats *v) {
  * registers. */
 INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) {
     const size_t usual = counted == ANY_CHANNELS ? 0 : USUAL_CHANNELS;
-    Membrane membrane = cells->membrane;
-    membrane.steep = !usual;
+    const Membrane membrane = cells->membrane;
     Feed feeds[USUAL_CHANNELS];
     EACH_WAY (c, usual)
         feeds[c] = feed_at(&cells->channels[c], (int)c < counted, membrane.dt, 0);
@@ -97,7 +96,7 @@ INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) 
         HIDE(voltages);
         EACH_WAY (k, MOST_WAYS)
             change[k] = splat(membrane.bias);
-        add_own_change(&membrane, voltages, change);
+        add_own_change(&membrane, !usual, voltages, change);
         EACH_WAY (c, usual)
             take_currents(&feeds[c], (int)c < counted, change);
         if (!usual)

@@ -58,10 +58,12 @@ INLINE void put_charges(Route route, Piece *piece, char *records, size_t first, 
     char *tallies = records + 3 * sizeof(float);
     if (route == INTO_PIECE)
         store(piece->charges + first, charges);
-    else if (route == INTO_TALLIES_SINGLY)
-        scatter_singly(tallies, piece->offsets + first, count, charges);
-    else
+#if HAS_SCATTER
+    else if (route == INTO_TALLIES_AT_ONCE)
         scatter(tallies, piece->offsets + first, count, charges);
+#endif
+    else
+        scatter_singly(tallies, piece->offsets + first, count, charges);
 }
 
 /* Returns whether a column may be marked. Each turn fetches one vector's records before it finishes the
@@ -164,7 +166,7 @@ INLINE void deliver_form(Form form, const LazyArrays *arrays, const Segment *seg
         deliver_scaled(arrays, segments, count);
     else if (!form_has_tally(form))
         deliver_segments(form, INTO_PIECE, arrays, segments, count);
-    else if (LANES == 16 && arrays->scatters_quickly)
+    else if (HAS_SCATTER && arrays->scatters_quickly)
         deliver_segments(form, INTO_TALLIES_AT_ONCE, arrays, segments, count);
     else
         deliver_segments(form, INTO_TALLIES_SINGLY, arrays, segments, count);

@@ -12,7 +12,7 @@ INLINE void run_probes(Probes *probes, const float *input, size_t steps, bool wi
         for (size_t step = 0; step < steps; step++) {
             EACH_WAY (k, MOST_WAYS)
                 change[k] = load(probes->bias + first + k * LANES) + input[step] * membrane.dt;
-            add_own_change(&membrane, probes->v + first, change);
+            add_own_change(&membrane, membrane.steep, probes->v + first, change);
             EACH_WAY (k, MOST_WAYS) {
                 size_t i = first + k * LANES;
                 Floats v = load(probes->v + i) + change[k];

@@ -76,10 +76,6 @@ INLINE Floats load_quads(const char *base, const uint32_t *offsets) {
     return *(const Quad *)(base + offsets[0]);
 }
 
-INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
-    scatter_singly(base, offsets, count, values);
-}
-
 INLINE Words load_targets(const uint16_t *targets) {
     return (Words){targets[0], targets[1], targets[2], targets[3]};
 }

@@ -50,8 +50,6 @@ INLINE Floats odd_lanes(Floats a, Floats b);
 INLINE Floats odd_in_order(Floats a, Floats b);
 /* Group g of four lanes comes from offsets[4 g] bytes into `base`. */
 INLINE Floats load_quads(const char *base, const uint32_t *offsets);
-/* Stores the first `count` lanes, from 1 to LANES, each at its offset in bytes from `base`. */
-INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values);
 INLINE Words load_targets(const uint16_t *targets);
 /* Returns the low half of each 128-bit product. */
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
@@ -89,6 +87,7 @@ enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
 #define HIDE(value) __asm__ volatile("" : "+r"(value))
 #define KEEP_ORDER() __asm__ volatile("" : : : "memory")
 
+/* Stores the first `count` lanes, from 1 to LANES, each at its offset in bytes from `base`. */
 INLINE void scatter_singly(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
     typedef int32_t Word __attribute__((may_alias));
     HIDE(offsets);
@@ -98,3 +97,9 @@ INLINE void scatter_singly(char *base, const uint32_t *offsets, uint32_t count, 
         *(Word *)(base + offsets[real]) = ((Ints)values)[real];
     }
 }
+
+#define HAS_SCATTER (LANES == 16)
+#if HAS_SCATTER
+/* The same, in one instruction. */
+INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values);
+#endif

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* In the logarithmic form a row whose trace is past the cubic's reach is hot: its u counts as 0, and
+/* In the logarithmic forms a row whose trace is past the cubic's reach is hot: its u counts as 0, and
  * postsynaptic spikes update its synapses one by one. */
 #define HOT (-1.0F)
 
@@ -169,9 +169,9 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
 
 /* The kernel fetches each segment while it works on an earlier one, which leaves the first few. */
 static void prefetch_segments(const LazyArrays *arrays, const Segment *segments, size_t count) {
-    enum { LINE_TARGETS = CHUNK_BYTES / sizeof *arrays->targets };
+    enum { LINE_TARGETS = CHUNK_BYTES / sizeof *arrays->targets, MOST_TARGETS = 512 };
     for (const Segment *segment = segments; segment < segments + count; segment++) {
-        uint64_t end = segment->begin + LESSER(segment->count, 16 * LINE_TARGETS);
+        uint64_t end = segment->begin + LESSER(segment->count, MOST_TARGETS);
         for (uint64_t at = segment->begin; at < end; at += LINE_TARGETS) {
             __builtin_prefetch(arrays->targets + at);
             __builtin_prefetch(arrays->w + at, 1);

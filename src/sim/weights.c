@@ -121,15 +121,16 @@ void weight_sample_free(WeightSample *sample) {
 
 WeightSummary weight_sample_summarise(const Team *team, const Projection *projection,
                                       const WeightSample *sample) {
-    enum { AHEAD = 4, LAST_LANE = 15 }; /* kernels read a whole vector, however short the run */
+    enum { AHEAD = 4, RUNS_AHEAD = 16 };
+    enum { LAST_LANE = 15 }; /* kernels read a whole vector, however short the run */
     Pool pool = {0};
     float *j = NEW(&pool, float, (1U << projection->lists.block_shift) + PADDING);
     double origin = (float)projection->spec->j.mean;
     Tally tally = {.extremes = {-INFINITY, -INFINITY}};
     for (size_t r = 0; r < sample->runs.count; r++) {
         const Segment *run = &sample->runs.items[r];
-        if (r + 4 * AHEAD < sample->runs.count) {
-            __builtin_prefetch(&run[4 * AHEAD]);
+        if (r + RUNS_AHEAD < sample->runs.count) {
+            __builtin_prefetch(&run[RUNS_AHEAD]);
             projection_prefetch_weights(projection, run[AHEAD].begin);
             projection_prefetch_weights(projection, run[AHEAD].begin + LAST_LANE);
         }
