@@ -110,19 +110,16 @@ def start(words, env=None):
     )
 
 
-def children(process):
-    return [
-        int(pid)
-        for path in Path(f"/proc/{process.pid}/task").glob("*/children")
-        for pid in path.read_text().split()
-    ]
+def children(pid):
+    tasks = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(child) for task in tasks for child in task.read_text().split()]
 
 
 def kill(process):
     """SIGKILL to a process that we started, and to its ranks."""
     process.send_signal(signal.SIGSTOP)
     if process.poll() is None:
-        for pid in children(process):
+        for pid in children(process.pid):
             os.kill(pid, signal.SIGKILL)
         process.kill()
     process.communicate()

@@ -18,6 +18,7 @@ HERE = Path(__file__).resolve().parent
 POISE_SECONDS = {10_000: 5, 50_000: 1.6, 100_000: 0.8}  # the last two are whole numbers of homeostatic folds
 PEER_SECONDS = {10_000: 1, 50_000: 0.2}
 REPEATS = 3
+SETS_IN_TURNS = 5
 
 
 class Poise:
@@ -99,7 +100,7 @@ class Bench:
 
 
 def run_brian2(bench, name, size):
-    """Finds the faster number of threads in float32, and tries float64 with that."""
+    """Finds the faster number of threads in float32, tries float64 with that, and repeats the fastest."""
 
     def run(precision, threads, expected):
         setting = f"{precision}, {threads} thread{'s' * (threads > 1)}"
@@ -107,10 +108,13 @@ def run_brian2(bench, name, size):
         entry = Peer("Brian2", name, size, setting, precision, threads, folder)
         return slowness(bench.beside_poise(name, size, {entry: expected})[0])
 
-    found = {2: run("float32", 2, 5 if name == "bounded" else 25)}
-    found[1] = run("float32", 1, found[2])
-    threads = min(found, key=found.get)
-    run("float64", threads, found[threads])
+    found = {("float32", 2): run("float32", 2, 5 if name == "bounded" else 25)}
+    found["float32", 1] = run("float32", 1, found["float32", 2])
+    fastest = min(found, key=found.get)
+    found["float64", fastest[1]] = run("float64", fastest[1], found[fastest])
+    fastest = min(found, key=found.get)
+    for _ in range(REPEATS - 1):
+        run(*fastest, found[fastest])
 
 
 def run_settings(bench, name, size):
@@ -119,7 +123,7 @@ def run_settings(bench, name, size):
         others[Poise(bench.folder, name, size, "AVX2", kernel="avx2")] = 1.3
     if size == 50_000:
         others[Poise(bench.folder, name, size, "1 rank", ranks=1)] = 1.8
-    for _ in range(REPEATS if others else 0):
+    for _ in range(SETS_IN_TURNS if others else 0):
         bench.beside_poise(name, size, others)
 
 

@@ -39,12 +39,27 @@ def figures(run):
     ]
 
 
+def fastest_setting(runs):
+    """Of each setting's median run, the one that poise leads by least."""
+    medians = []
+    for setting in {run["setting"] for run in runs}:
+        ranked = sorted(select(runs, setting=setting), key=slowness)
+        medians.append(ranked[len(ranked) // 2])
+    return min(medians, key=slowness, default=None)
+
+
 def side_by_side(runs, name, size):
-    brian2 = min(select(runs, model=name, size=size, simulator="Brian2"), key=slowness, default=None)
-    ours = brian2["beside"] if brian2 else typical(runs, name, size)
-    for run in filter(None, [ours, brian2, *select(runs, model=name, size=size, simulator="NEST")]):
-        ratio = "" if run is ours else f"{run['speed'] / ours['speed']:.1f}"
-        yield [size, name, f"{run['simulator']}, {run['setting']}", *figures(run), ratio]
+    def row(run, ratio):
+        return [size, name, f"{run['simulator']}, {run['setting']}", *figures(run), ratio]
+
+    alone, pairs = typical(runs, name, size), select(runs, model=name, size=size, simulator="Brian2")
+    brian2 = fastest_setting(pairs)
+    yield row(brian2["beside"] if brian2 else alone, "")
+    if brian2:
+        ratios = sorted(map(slowness, pairs))
+        yield row(brian2, f"{slowness(brian2):.1f} ({ratios[0]:.1f}–{ratios[-1]:.1f})")
+    for nest in select(runs, model=name, size=size, simulator="NEST"):
+        yield row(nest, f"{nest['speed'] / alone['speed']:.0f}")
 
 
 def median_and_range(runs):

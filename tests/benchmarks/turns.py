@@ -14,15 +14,15 @@ import tempfile
 import time
 from pathlib import Path
 
+import support
+
 TURNS = 12
 WAKING_SECONDS = 0.1
 
 
 def workers(pid):
     """The innermost processes. Launchers keep running, so that they pass on what those write."""
-    tasks = Path(f"/proc/{pid}/task").glob("*/children")
-    children = [int(child) for task in tasks for child in task.read_text().split()]
-    return [worker for child in children for worker in workers(child)] or [pid]
+    return [worker for child in support.children(pid) for worker in workers(child)] or [pid]
 
 
 class Spinners:

@@ -45,7 +45,7 @@ def signal_one_rank(model, out, number, *flags, ranks=1):
         )
     )
     support.wait_until(lambda: checkpoints(out) != before or process.poll() is not None)
-    os.kill(max(support.children(process)) if ranks > 1 else process.pid, number)
+    os.kill(max(support.children(process.pid)) if ranks > 1 else process.pid, number)
     message = process.communicate(timeout=120)[1]
     assert process.returncode == 75 and message.count("--resume") == 1, message
 
