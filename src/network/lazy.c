@@ -167,19 +167,6 @@ static void correct_marked(void *owner, const Segment *segment, uint64_t positio
         PUSH(own->corrections, (Correction){position, post, change});
 }
 
-/* The kernel fetches each segment while it works on an earlier one, which leaves the first few. */
-static void prefetch_segments(const LazyArrays *arrays, const Segment *segments, size_t count) {
-    enum { LINE_TARGETS = CHUNK_BYTES / sizeof *arrays->targets, MOST_TARGETS = 512 };
-    for (const Segment *segment = segments; segment < segments + count; segment++) {
-        uint64_t end = segment->begin + LESSER(segment->count, MOST_TARGETS);
-        for (uint64_t at = segment->begin; at < end; at += LINE_TARGETS) {
-            __builtin_prefetch(arrays->targets + at);
-            __builtin_prefetch(arrays->w + at, 1);
-            __builtin_prefetch(arrays->w + at + LINE_TARGETS / 2, 1);
-        }
-    }
-}
-
 /* Block by block, so that a block's records and currents are fetched once for all rows. */
 static void deliver(Projection *projection, const Spikes *pre) {
     Lazy *own = projection->own;
@@ -206,7 +193,10 @@ static void deliver(Projection *projection, const Spikes *pre) {
     }
     for (size_t i = 0; count && i < own->arrays.lookahead; i++)
         segments[count + i] = segments[count - 1];
-    prefetch_segments(&own->arrays, segments, LESSER(count, own->arrays.lookahead));
+    /* The kernel fetches each segment while it works on an earlier one, which leaves the first few. */
+    enum { MOST_PREFETCHED = 512 };
+    for (size_t i = 0; i < LESSER(count, own->arrays.lookahead); i++)
+        projection_prefetch_run(projection, segments[i].begin, LESSER(segments[i].count, MOST_PREFETCHED));
     projection->kernels->deliver_lazy(&own->arrays, segments, count);
 }
 

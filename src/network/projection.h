@@ -78,6 +78,11 @@ static inline void projection_prefetch_weights(const Projection *projection, uin
     __builtin_prefetch(projection->lists.targets + position);
 }
 
+static inline void projection_prefetch_run(const Projection *projection, uint64_t begin, uint32_t count) {
+    for (uint32_t i = 0; i < count; i += CHUNK_BYTES / sizeof(float))
+        projection_prefetch_weights(projection, begin + i);
+}
+
 void projection_prefetch_offsets(const Projection *projection, const Spikes *pre);
 
 static inline StateArray synapse_array(const Projection *projection) {

@@ -58,8 +58,7 @@ WeightSummary weights_summarise(const Team *team, const Projection *projection, 
         for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
             Segment segment = lists_segment(lists, pre, block),
                     coming = lists_segment(lists, LESSER(pre + 2, lists->pre_count - 1), block);
-            for (uint32_t i = 0; i < coming.count; i += 16)
-                projection_prefetch_weights(projection, coming.begin + i);
+            projection_prefetch_run(projection, coming.begin, coming.count);
             double rate = pre_rates ? pre_rates[pre] : 0;
             projection->scheme->read(projection, pre, &segment, j);
             for (uint32_t i = 0; i < segment.count; i++) {
