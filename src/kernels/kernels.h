@@ -16,6 +16,7 @@ enum {
     ROWS_PER_PASS = 15, /* what a four-bit counter holds */
     MAX_COUNT = 255,
     MAX_BLOCK_CELLS = 1 << 16,
+    LEAST_STREAMED_CELLS = 8192, /* fewer stay in the L2 cache, and need no prefetching */
     CURRENT_SUM_BITS = 22,
     PROBE_CELLS = 64,
     LARGEST_EXPONENT = 100

@@ -5,6 +5,14 @@
 
 enum { STRIDE = MOST_WAYS * LANES, USUAL_CHANNELS = 3, ANY_CHANNELS = -1 };
 
+enum { CELLS_AHEAD = 128 };
+
+/* For vector `k` of a stride. Prefetches pay only when they are spread through the loop. */
+INLINE void prefetch_cells(const float *values, size_t k) {
+    if (k * sizeof(Floats) % CHUNK_BYTES == 0)
+        __builtin_prefetch(values + k * LANES + CELLS_AHEAD, 1);
+}
+
 /* Adds the upswing and the leak to `change`, which comes with the bias. */
 INLINE void add_own_change(const Membrane *membrane, bool clamped, const float *voltages, Floats *change) {
     Floats upswing[MOST_WAYS], scale[MOST_WAYS];
@@ -38,7 +46,7 @@ INLINE Floats counted_current(const float *stored, const uint8_t *counts, Floats
 }
 
 /* Adds the currents of STRIDE cells to their change in V, and moves on. */
-INLINE void take_currents(Feed *feed, bool counted, Floats *change) {
+INLINE void take_currents(Feed *feed, bool counted, bool streamed, Floats *change) {
     float *stored = feed->stored;
     const uint8_t *counts = feed->counts;
     HIDE(stored);
@@ -48,6 +56,10 @@ INLINE void take_currents(Feed *feed, bool counted, Floats *change) {
     EACH_WAY (k, MOST_WAYS) {
         if (counted && k % 2 == 0)
             load_count_pair(counts + k * LANES, pair);
+        if (streamed)
+            prefetch_cells(stored, k);
+        if (streamed && counted && k == 0)
+            __builtin_prefetch(counts + CELLS_AHEAD);
         float *at = stored + k * LANES;
         Floats current = counted ? fused(load(at), feed->factor, pair[k % 2]) : load(at);
         store(at, counted ? current : current * feed->factor);
@@ -62,9 +74,9 @@ INLINE void take_any_currents(const Cells *cells, size_t cell, Floats *change) {
          channel++) {
         Feed feed = feed_at(channel, channel->counts, cells->membrane.dt, cell);
         if (channel->counts)
-            take_currents(&feed, true, change);
+            take_currents(&feed, true, false, change);
         else
-            take_currents(&feed, false, change);
+            take_currents(&feed, false, false, change);
     }
 }
 
@@ -83,7 +95,7 @@ INLINE uint64_t firing_lanes(const Membrane *membrane, const Floats *v) {
 
 /* `counted` is ANY_CHANNELS, or says how many of the usual number are counted. Then their constants stay in
  * registers. */
-INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) {
+INLINE size_t advance_through(const Cells *cells, int counted, bool streamed, uint32_t *fired) {
     const size_t usual = counted == ANY_CHANNELS ? 0 : USUAL_CHANNELS;
     const Membrane membrane = cells->membrane;
     Feed feeds[USUAL_CHANNELS];
@@ -96,9 +108,12 @@ INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) 
         HIDE(voltages);
         EACH_WAY (k, MOST_WAYS)
             change[k] = splat(membrane.bias);
+        if (streamed)
+            EACH_WAY (k, MOST_WAYS)
+                prefetch_cells(voltages, k);
         add_own_change(&membrane, !usual, voltages, change);
         EACH_WAY (c, usual)
-            take_currents(&feeds[c], (int)c < counted, change);
+            take_currents(&feeds[c], (int)c < counted, streamed, change);
         if (!usual)
             take_any_currents(cells, i, change);
         HIDE(voltages);
@@ -116,15 +131,20 @@ INLINE size_t advance_through(const Cells *cells, int counted, uint32_t *fired) 
     return fired_count;
 }
 
+INLINE size_t advance_usual(const Cells *cells, int counted, uint32_t *fired) {
+    return cells->count >= LEAST_STREAMED_CELLS ? advance_through(cells, counted, true, fired)
+                                                : advance_through(cells, counted, false, fired);
+}
+
 static size_t advance_cells(const Cells *cells, uint32_t *fired) {
     int counted = 0;
     for (int c = 0; c < cells->channel_count; c++)
         counted += cells->channels[c].counts != NULL;
     bool usual = cells->channel_count == USUAL_CHANNELS && !cells->membrane.steep;
-    size_t count = usual && counted == 3   ? advance_through(cells, 3, fired)
-                   : usual && counted == 2 ? advance_through(cells, 2, fired)
-                   : usual && counted == 1 ? advance_through(cells, 1, fired)
-                                           : advance_through(cells, ANY_CHANNELS, fired);
+    size_t count = usual && counted == 3   ? advance_usual(cells, 3, fired)
+                   : usual && counted == 2 ? advance_usual(cells, 2, fired)
+                   : usual && counted == 1 ? advance_usual(cells, 1, fired)
+                                           : advance_through(cells, ANY_CHANNELS, false, fired);
     for (int c = 0; c < cells->channel_count; c++)
         cells->channels[c].carry = cells->channels[c].decay;
     return count;

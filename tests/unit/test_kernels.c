@@ -120,6 +120,49 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
     }
 }
 
+enum { HALF = LEAST_STREAMED_CELLS / 2, USUAL = 3 };
+
+typedef struct {
+    float v[2 * HALF + PADDING], stored[USUAL][2 * HALF + PADDING];
+    uint32_t fired[2 * HALF];
+    size_t fired_count;
+} Crowd;
+
+static void advance_in_parts(const Kernels *kernels, Crowd *crowd, int counted, uint32_t part) {
+    const Neuron neuron = {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
+    static uint8_t counts[2 * HALF + PADDING];
+    for (int i = 0; i < 2 * HALF; i++) {
+        crowd->v[i] = (float)start_voltage(&neuron, i % CELLS);
+        counts[i] = (uint8_t)(i % 251);
+        for (int c = 0; c < USUAL; c++)
+            crowd->stored[c][i] = (float)(i % (5 + c));
+    }
+    crowd->fired_count = 0;
+    for (uint32_t first = 0; first < 2 * HALF; first += part) {
+        Channel channels[USUAL];
+        for (int c = 0; c < USUAL; c++)
+            channels[c] =
+                (Channel){crowd->stored[c] + first, c < counted ? counts + first : NULL, 0.01F, 0.5F, 1};
+        Cells cells = {membrane_of(&neuron, 0.1, 2), crowd->v + first, part, USUAL, channels};
+        for (size_t left = kernels->advance_cells(&cells, crowd->fired + crowd->fired_count); left > 0;
+             left--)
+            crowd->fired[crowd->fired_count++] += first;
+    }
+}
+
+TEST(many_cells_advance_as_their_halves_do) {
+    static Crowd whole, halves;
+    const Kernels *kernels[3];
+    for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
+        for (int counted = 0; counted <= USUAL; counted++) {
+            advance_in_parts(kernels[k], &whole, counted, 2 * HALF);
+            advance_in_parts(kernels[k], &halves, counted, HALF);
+            assert_true(whole.fired_count > 0);
+            assert_memory_equal(&whole, &halves, sizeof whole);
+        }
+    }
+}
+
 /* Halves are where instruction sets could round the exponent differently. */
 TEST(powers_of_two_are_right_at_every_quarter) {
     const Membrane only_upswing = {.steepness = 1, .threshold = INFINITY};
@@ -257,6 +300,7 @@ int main(void) {
         cmocka_unit_test(powers_of_two_are_right_at_every_quarter),
         cmocka_unit_test(tallies_have_the_same_bits_with_and_without_the_scatter_instruction),
         cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
+        cmocka_unit_test(many_cells_advance_as_their_halves_do),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
