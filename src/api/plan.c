@@ -51,9 +51,12 @@ static const char *plan_text(const Plan *plan, Pool *pool) {
 
 static const char *describe_storage(const Model *model, Pool *pool) {
     Text text = {0};
+    int width = 14;
+    for (int k = 0; k < model->projection_count; k++)
+        width = width_to_fit(width, model->projections[k].name);
     for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
          spec++)
-        text_add(&text, "  %-14s %-10.4g %s\n", spec->name,
+        text_add(&text, "  %-*s %-10.4g %s\n", width, spec->name,
                  spec->p * model->groups[spec->from].size * model->groups[spec->to].size,
                  scheme_for(model, spec)->name);
     return text_finish(&text, pool);

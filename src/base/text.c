@@ -48,6 +48,10 @@ char *text_finish(Text *text, Pool *pool) {
     return string;
 }
 
+int width_to_fit(int width, const char *entry) {
+    return GREATER(width, (int)strlen(entry));
+}
+
 Word word_exact(double value) {
     Word word;
     for (int digits = 15; digits <= 17; digits++) {

@@ -11,6 +11,8 @@ void text_add_bytes(Text *text, const char *bytes, size_t count);
 void text_add_quoted(Text *text, const char *string);
 /* Moves the string into `pool` and empties `text`. */
 char *text_finish(Text *text, Pool *pool);
+/* The width of a table's column that must also hold `entry`. */
+int width_to_fit(int width, const char *entry);
 
 /* Returned by value, so that several can stand in one printf. */
 typedef struct {

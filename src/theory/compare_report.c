@@ -60,38 +60,52 @@ static Word shown(const char *format, double value) {
     return word;
 }
 
-static void add_row_text(Text *text, const Row *row, Pool *pool) {
-    double percent = 100 / fabs(row->predicted);
-    const char *label =
-        pool_format(pool, *row->units ? "%s %s (%s)" : "%s %s", row->quantity, row->name, row->units);
-    text_add(text, "  %-25s %10s %8s %10s %11s %8s %8s  %s\n", label, shown("%.4g", row->simulated).text,
-             shown("%.2g", row->error).text, shown("%.4g", row->paper).text,
-             shown("%.4g", row->finite_size).text,
-             shown("%+.1f%%", (row->simulated - row->predicted) * percent).text,
-             shown("%.0f%%", row->allowed * percent).text,
-             row->verdict == DISAGREES ? "DISAGREES" : verdicts[row->verdict]);
+static const char *label_of(const Row *row, Pool *pool) {
+    return pool_format(pool, *row->units ? "%s %s (%s)" : "%s %s", row->quantity, row->name, row->units);
 }
 
-char *comparison_text(const Comparison *comparison, Pool *pool) {
-    const Model *model = comparison->theory->model;
-    Text text = {0};
-    text_add(&text, "Simulation beside theory, from %g to %g s\n  %-25s %10s %8s %10s %11s %8s %8s  %s\n",
-             *comparison->measured->start / 1000, *comparison->measured->stop / 1000, "", "simulated", "s.e.",
-             "paper", "finite size", "gap", "allowed", "verdict");
+static void add_rows_text(Text *text, const Comparison *comparison, Pool *pool) {
+    const Row *rows = comparison->rows.items;
+    int width = 25;
     for (size_t i = 0; i < comparison->rows.count; i++)
-        add_row_text(&text, &comparison->rows.items[i], pool);
-    if (comparison->explanations)
-        text_add(&text,
-                 "The paper's rates, corrected with measured values (not a prediction; Hz)\n  %-12s %13s "
-                 "%14s %19s %14s %12s\n",
-                 "", "at measured j", "semi-analytic", "gap: cov(j, r_pre)", "net input", "unexplained");
-    for (int a = 0; comparison->explanations && a < model->population_count; a++) {
-        const Explanation *part = &comparison->explanations[a];
-        text_add(&text, "  %-12s %13s %14s %19s %14s %12s\n", model->groups[a].name,
+        width = width_to_fit(width, label_of(&rows[i], pool));
+    text_add(text, "  %-*s %10s %8s %10s %11s %8s %8s  %s\n", width, "", "simulated", "s.e.", "paper",
+             "finite size", "gap", "allowed", "verdict");
+    for (size_t i = 0; i < comparison->rows.count; i++) {
+        const Row *row = &rows[i];
+        double percent = 100 / fabs(row->predicted);
+        text_add(text, "  %-*s %10s %8s %10s %11s %8s %8s  %s\n", width, label_of(row, pool),
+                 shown("%.4g", row->simulated).text, shown("%.2g", row->error).text,
+                 shown("%.4g", row->paper).text, shown("%.4g", row->finite_size).text,
+                 shown("%+.1f%%", (row->simulated - row->predicted) * percent).text,
+                 shown("%.0f%%", row->allowed * percent).text,
+                 row->verdict == DISAGREES ? "DISAGREES" : verdicts[row->verdict]);
+    }
+}
+
+static void add_explanations_text(Text *text, const Model *model, const Explanation *explanations) {
+    int width = 12;
+    for (int a = 0; a < model->population_count; a++)
+        width = width_to_fit(width, model->groups[a].name);
+    text_add(text, "The paper's rates, corrected with measured values (not a prediction; Hz)\n");
+    text_add(text, "  %-*s %13s %14s %19s %14s %12s\n", width, "", "at measured j", "semi-analytic",
+             "gap: cov(j, r_pre)", "net input", "unexplained");
+    for (int a = 0; a < model->population_count; a++) {
+        const Explanation *part = &explanations[a];
+        text_add(text, "  %-*s %13s %14s %19s %14s %12s\n", width, model->groups[a].name,
                  shown("%.4g", part->at_measured_weights).text, shown("%.4g", part->semi_analytic).text,
                  shown("%+.3f", part->from_covariance).text, shown("%+.3f", part->from_net_input).text,
                  shown("%+.3f", part->unexplained).text);
     }
+}
+
+char *comparison_text(const Comparison *comparison, Pool *pool) {
+    Text text = {0};
+    text_add(&text, "Simulation beside theory, from %g to %g s\n", *comparison->measured->start / 1000,
+             *comparison->measured->stop / 1000);
+    add_rows_text(&text, comparison, pool);
+    if (comparison->explanations)
+        add_explanations_text(&text, comparison->theory->model, comparison->explanations);
     for (size_t i = 0; i < comparison->notes.count; i++)
         text_add(&text, "%s\n", comparison->notes.items[i]);
     if (comparison->verdict == AGREES || comparison->verdict == DISAGREES)

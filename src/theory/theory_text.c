@@ -51,6 +51,11 @@ static void add_point(Text *text, const char *title, const Theory *theory, const
     text_add(text, "%s", point->eigenvalue_count ? "\n" : "");
 }
 
+/* For the name, a space and a unit of four characters. */
+static int course_width(const char *name) {
+    return width_to_fit(7, name) + 5;
+}
+
 static void add_course(Text *text, const Theory *theory, const Prediction *prediction) {
     enum { ROWS = 8 };
     const Model *model = theory->model;
@@ -64,9 +69,11 @@ static void add_course(Text *text, const Theory *theory, const Prediction *predi
             &prediction->course.items[rows ? row * (prediction->course.count - 1) / rows : 0];
         text_add(text, "\n    %10.5g", point->time / 1000);
         for (int a = 0; a < model->population_count; a++)
-            text_add(text, " %12.4g", 1000 * point->rates[a]);
-        for (size_t i = 0; i < theory->balance.plastic_count; i++)
-            text_add(text, " %12.5g", point->j[theory->balance.plastic[i]]);
+            text_add(text, " %*.4g", course_width(model->groups[a].name), 1000 * point->rates[a]);
+        for (size_t i = 0; i < theory->balance.plastic_count; i++) {
+            int k = theory->balance.plastic[i];
+            text_add(text, " %*.5g", course_width(model->projections[k].name), point->j[k]);
+        }
     }
     text_add(text, "\n");
     if (prediction->course_note)

@@ -1,6 +1,7 @@
 """Simulation beside theory."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -25,6 +26,26 @@ def test_run_prints_and_stores_what_check_gives(out):
     report = check(out)
     assert (report["verdict"], report["judged_by"]) == ("agrees", "finite_size")
     assert report["rows"]["covariance", "e, i"]["verdict"] == "too short"
+
+
+def test_tables_stay_aligned_with_long_names(tmp_path, out):
+    group, learning = "cells_with_a_long_name", "synapses_with_a_long_name"
+    text = re.sub(r"\be\b(?!-)", group, (MODELS / "kohonen.yaml").read_text()).replace(
+        " ee:", f" {learning}:"
+    )
+    model = tmp_path / "long.yaml"
+    model.write_text(text)
+
+    def ends(printed, heading, rows, pattern):
+        lines = printed.splitlines()
+        first = next(index for index, line in enumerate(lines) if heading in line)
+        return {re.match(pattern, line).end() for line in lines[first : first + rows]}
+
+    checked = poise("run", model, "-o", out, settings={"size": 2000, "duration": "1 s"}).stdout
+    assert len(ends(checked, "simulated", 14, r".*? (simulated|-?\d\S*|-)(?= )")) == 1
+    assert len(ends(checked, "at measured j", 3, ".*")) == 1
+    assert len(ends(poise("theory", model, "--no-finite-size").stdout, "time (s)", 3, ".*")) == 1
+    assert len(ends(poise("plan", model).stdout, learning, 6, r" +\S+ +")) == 1
 
 
 def test_the_gap_to_the_papers_theory_shrinks_as_n_grows(tmp_path):
