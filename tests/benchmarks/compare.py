@@ -18,7 +18,7 @@ HERE = Path(__file__).resolve().parent
 POISE_SECONDS = {10_000: 5, 50_000: 1.6, 100_000: 0.8}  # the last two are whole numbers of homeostatic folds
 PEER_SECONDS = {10_000: 1, 50_000: 0.2}
 REPEATS = 3
-SETS_IN_TURNS = 5
+SETS_IN_TURNS = 9
 
 
 class Poise:

@@ -6,6 +6,7 @@ at a time. They all meet the same swings.
 """
 
 import os
+import random
 import select
 import signal
 import subprocess
@@ -119,8 +120,9 @@ def take_turns(programs):
             for program, path in zip(programs, outputs, strict=True):
                 with path.open("wb") as output:
                     program.prepare(output)
-            running = programs
+            running = list(programs)
             while running:
+                random.shuffle(running)  # so that none always follows the same other
                 running = [program for program in running if program.take_turn(spinners)]
         finally:
             spinners.end()
