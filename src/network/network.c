@@ -107,8 +107,13 @@ void network_draw_inputs(Network *network) {
     const Model *model = network->model;
     for (int g = model->population_count; g < model->group_count; g++) {
         input_spikes(&network->inputs[g - model->population_count], network->step, &network->spikes[g]);
-        fan_prefetch(&network->fans[g], &network->spikes[g]); /* these rows can come during the exchange */
+        fan_prefetch(&network->fans[g], &network->spikes[g]);
     }
+}
+
+void network_deliver_input_rows(Network *network) {
+    for (int g = network->model->population_count; g < network->model->group_count; g++)
+        fan_deliver(&network->fans[g], &network->spikes[g]);
 }
 
 /* For plastic delivery too. */
@@ -138,7 +143,7 @@ static bool step_projections(Network *network, bool plastic) {
 
 void network_deliver_static(Network *network) {
     prefetch(network);
-    for (int g = network->model->group_count; g-- > 0;) /* inputs first, as their rows have come */
+    for (int g = network->model->population_count; g-- > 0;)
         fan_deliver(&network->fans[g], &network->spikes[g]);
     step_projections(network, false);
 }

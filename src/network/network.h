@@ -31,7 +31,9 @@ void network_free(Network *network);
 /* Integrates the cells over the next step, and counts it. */
 void network_advance(Network *network);
 void network_draw_inputs(Network *network);
-/* These deliver `spikes`. The second returns false if no projection is plastic. */
+/* These deliver `spikes`, in this order. The first takes the inputs' bit rows, and so needs nothing from
+ * other ranks. The last returns false if no projection is plastic. */
+void network_deliver_input_rows(Network *network);
 void network_deliver_static(Network *network);
 bool network_deliver_plastic(Network *network);
 

@@ -1,6 +1,7 @@
 #include "sim/exchange.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { COUNT, NOTES, HEADER_WORDS }; /* NOTES holds the requests, and above them the last exchange's time */
 enum { REQUEST_BITS = 8, LONGEST_NANOSECONDS = (1 << 24) - 1, LEAST_CAPACITY = 6, RESIZE_STEPS = 1024 };
@@ -72,13 +73,40 @@ static void resize(Exchange *exchange, uint32_t most, int64_t step) {
         exchange->recent_most = 0;
 }
 
-unsigned exchange_spikes(Exchange *exchange, Network *network, unsigned requests) {
-    size_t ranks = (size_t)exchange->team->share.ranks, slot_words = HEADER_WORDS + exchange->capacity;
+void exchange_start(Exchange *exchange, const Network *network, unsigned requests) {
+    const Team *team = exchange->team;
+    int ranks = team->share.ranks, own = team->share.rank;
+    size_t slot_words = HEADER_WORDS + exchange->capacity;
     pack(exchange, network, requests);
-    RESERVE(exchange->slots, ranks * slot_words);
-    for (size_t rank = 0; rank < ranks; rank++)
-        exchange->counts[rank] = (int)slot_words;
+    RESERVE(exchange->slots, (size_t)ranks * slot_words);
+    if (ranks > MOST_DIRECT_RANKS)
+        return;
+    exchange->message_count = 0;
+    for (int other = (own + 1) % ranks; other != own; other = (other + 1) % ranks) {
+        MPI_Isend(exchange->sent.items, (int)slot_words, MPI_UINT32_T, other, 0, team->comm,
+                  &exchange->messages[exchange->message_count++]);
+        MPI_Irecv(exchange->slots.items + (size_t)other * slot_words, (int)slot_words, MPI_UINT32_T, other, 0,
+                  team->comm, &exchange->messages[exchange->message_count++]);
+    }
+    memcpy(exchange->slots.items + (size_t)own * slot_words, exchange->sent.items,
+           slot_words * sizeof *exchange->sent.items);
+}
+
+static void receive_slots(Exchange *exchange) {
+    int ranks = exchange->team->share.ranks;
+    if (ranks <= MOST_DIRECT_RANKS) {
+        MPI_Waitall(exchange->message_count, exchange->messages, MPI_STATUSES_IGNORE);
+        return;
+    }
+    for (int rank = 0; rank < ranks; rank++)
+        exchange->counts[rank] = (int)(HEADER_WORDS + exchange->capacity);
     gather(exchange, exchange->sent.items, exchange->slots.items);
+}
+
+unsigned exchange_finish(Exchange *exchange, Network *network) {
+    size_t ranks = (size_t)exchange->team->share.ranks, slot_words = HEADER_WORDS + exchange->capacity;
+    receive_slots(exchange);
+    unsigned requests = 0;
     uint32_t most = 0, shortest = LONGEST_NANOSECONDS;
     size_t overflowing = 0;
     for (size_t rank = 0; rank < ranks; rank++) {

@@ -35,10 +35,14 @@ unsigned simulation_step(Simulation *simulation, unsigned requests) {
     clock_lap(mark, &seconds[TIME_CELLS]);
     if (meter_sample_currents(&simulation->meter))
         clock_lap(mark, &seconds[TIME_OUTPUT]);
+    exchange_start(&simulation->exchange, network, requests);
+    double starting = clock_lap(mark, &seconds[TIME_WAITING]);
     network_draw_inputs(network);
     clock_lap(mark, &seconds[TIME_INPUTS]);
-    requests = exchange_spikes(&simulation->exchange, network, requests);
-    exchange_took(&simulation->exchange, clock_lap(mark, &seconds[TIME_WAITING]));
+    network_deliver_input_rows(network);
+    clock_lap(mark, &seconds[TIME_STATIC]);
+    requests = exchange_finish(&simulation->exchange, network);
+    exchange_took(&simulation->exchange, starting + clock_lap(mark, &seconds[TIME_WAITING]));
     network_deliver_static(network);
     clock_lap(mark, &seconds[TIME_STATIC]);
     if (network_deliver_plastic(network))

@@ -66,6 +66,8 @@ int main(int argc, char **argv) {
         clock_lap(&mark, &cells);
         network_draw_inputs(&network);
         clock_lap(&mark, &inputs);
+        network_deliver_input_rows(&network);
+        clock_lap(&mark, &fixed);
         stand_in_for_ranks(&network, stand_ins);
         clock_lap(&mark, &untimed);
         network_deliver_static(&network);
