@@ -10,6 +10,7 @@ void exchange_create(Exchange *exchange, const Team *team, const Model *model) {
     *exchange = (Exchange){.team = team, .capacity = LEAST_CAPACITY};
     exchange->counts = NEW(&exchange->pool, int, team->share.ranks);
     exchange->firsts = NEW(&exchange->pool, int, team->share.ranks);
+    exchange->messages = NEW(&exchange->pool, MPI_Request, 2 * (size_t)(MOST_DIRECT_RANKS - 1));
     for (int g = 0; g < model->population_count; g++)
         exchange->first_ids[g + 1] = exchange->first_ids[g] + model->groups[g].size;
 }
@@ -81,12 +82,11 @@ void exchange_start(Exchange *exchange, const Network *network, unsigned request
     RESERVE(exchange->slots, (size_t)ranks * slot_words);
     if (ranks > MOST_DIRECT_RANKS)
         return;
-    exchange->message_count = 0;
+    MPI_Request *message = exchange->messages;
     for (int other = (own + 1) % ranks; other != own; other = (other + 1) % ranks) {
-        MPI_Isend(exchange->sent.items, (int)slot_words, MPI_UINT32_T, other, 0, team->comm,
-                  &exchange->messages[exchange->message_count++]);
+        MPI_Isend(exchange->sent.items, (int)slot_words, MPI_UINT32_T, other, 0, team->comm, message++);
         MPI_Irecv(exchange->slots.items + (size_t)other * slot_words, (int)slot_words, MPI_UINT32_T, other, 0,
-                  team->comm, &exchange->messages[exchange->message_count++]);
+                  team->comm, message++);
     }
     memcpy(exchange->slots.items + (size_t)own * slot_words, exchange->sent.items,
            slot_words * sizeof *exchange->sent.items);
@@ -95,7 +95,7 @@ void exchange_start(Exchange *exchange, const Network *network, unsigned request
 static void receive_slots(Exchange *exchange) {
     int ranks = exchange->team->share.ranks;
     if (ranks <= MOST_DIRECT_RANKS) {
-        MPI_Waitall(exchange->message_count, exchange->messages, MPI_STATUSES_IGNORE);
+        MPI_Waitall(2 * (ranks - 1), exchange->messages, MPI_STATUSES_IGNORE);
         return;
     }
     for (int rank = 0; rank < ranks; rank++)

@@ -16,8 +16,7 @@ typedef struct {
     uint32_t first_ids[MAX_POPULATIONS + 1]; /* of each population, among all recurrent cells */
     uint32_t capacity, recent_most;          /* spikes in a slot; the most that one rank has sent lately */
     VECTOR(uint32_t) sent, slots, overflow;
-    MPI_Request messages[2 * MOST_DIRECT_RANKS];
-    int message_count;
+    MPI_Request *messages; /* a send and a receive for each other rank, if they are few */
     uint32_t last_nanoseconds;
     /* The time of the rank that arrived last, which waited for nobody, summed over the steps. */
     double transfer_seconds;
