@@ -13,6 +13,9 @@ foreach(name rank_share bandwidth)
   target_link_libraries(${name} PRIVATE poise_core)
 endforeach()
 
+add_library(no_shared_memory MODULE system/no_shared_memory.c)
+target_link_libraries(no_shared_memory PRIVATE ${CMAKE_DL_LIBS})
+
 # Built here for the compiler's and the linter's checks; tests/validate and test_install.py put them to use.
 add_library(checked_only OBJECT fuzz/model.c ../docs/example/example.c)
 target_link_libraries(checked_only PRIVATE poise_core)

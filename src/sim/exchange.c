@@ -1,21 +1,25 @@
 #include "sim/exchange.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { COUNT, NOTES, HEADER_WORDS }; /* NOTES holds the requests, and above them the last exchange's time */
 enum { REQUEST_BITS = 8, LONGEST_NANOSECONDS = (1 << 24) - 1, LEAST_CAPACITY = 6, RESIZE_STEPS = 1024 };
+
+static uint32_t largest_capacity(const Team *team) {
+    return (uint32_t)GREATER(LEAST_CAPACITY, (1 << 16) / team->share.ranks);
+}
 
 void exchange_create(Exchange *exchange, const Team *team, const Model *model) {
     *exchange = (Exchange){.team = team, .capacity = LEAST_CAPACITY};
     exchange->counts = NEW(&exchange->pool, int, team->share.ranks);
     exchange->firsts = NEW(&exchange->pool, int, team->share.ranks);
-    exchange->messages = NEW(&exchange->pool, MPI_Request, 2 * (size_t)(MOST_DIRECT_RANKS - 1));
+    board_create(&exchange->board, team, HEADER_WORDS + largest_capacity(team));
     for (int g = 0; g < model->population_count; g++)
         exchange->first_ids[g + 1] = exchange->first_ids[g] + model->groups[g].size;
 }
 
 void exchange_free(Exchange *exchange) {
+    board_free(&exchange->board);
     free(exchange->sent.items);
     free(exchange->slots.items);
     free(exchange->overflow.items);
@@ -68,44 +72,33 @@ static void resize(Exchange *exchange, uint32_t most, int64_t step) {
     exchange->recent_most = GREATER(exchange->recent_most, most);
     if (most <= exchange->capacity && step % RESIZE_STEPS != 0)
         return;
-    uint32_t largest = (uint32_t)((1 << 16) / exchange->team->share.ranks);
-    exchange->capacity = GREATER(LEAST_CAPACITY, LESSER(exchange->recent_most, largest));
+    exchange->capacity =
+        LESSER(GREATER(LEAST_CAPACITY, exchange->recent_most), largest_capacity(exchange->team));
     if (step % RESIZE_STEPS == 0)
         exchange->recent_most = 0;
 }
 
 void exchange_start(Exchange *exchange, const Network *network, unsigned requests) {
-    const Team *team = exchange->team;
-    int ranks = team->share.ranks, own = team->share.rank;
-    size_t slot_words = HEADER_WORDS + exchange->capacity;
     pack(exchange, network, requests);
-    RESERVE(exchange->slots, (size_t)ranks * slot_words);
-    if (ranks > MOST_DIRECT_RANKS)
-        return;
-    MPI_Request *message = exchange->messages;
-    for (int other = (own + 1) % ranks; other != own; other = (other + 1) % ranks) {
-        MPI_Isend(exchange->sent.items, (int)slot_words, MPI_UINT32_T, other, 0, team->comm, message++);
-        MPI_Irecv(exchange->slots.items + (size_t)other * slot_words, (int)slot_words, MPI_UINT32_T, other, 0,
-                  team->comm, message++);
-    }
-    memcpy(exchange->slots.items + (size_t)own * slot_words, exchange->sent.items,
-           slot_words * sizeof *exchange->sent.items);
+    if (exchange->board.memory)
+        board_post(&exchange->board, exchange->sent.items, HEADER_WORDS + exchange->capacity);
 }
 
-static void receive_slots(Exchange *exchange) {
-    int ranks = exchange->team->share.ranks;
-    if (ranks <= MOST_DIRECT_RANKS) {
-        MPI_Waitall(2 * (ranks - 1), exchange->messages, MPI_STATUSES_IGNORE);
+/* MPI's non-blocking gather costs more than the work meanwhile hides. */
+static void receive_slots(Exchange *exchange, size_t ranks, size_t slot_words) {
+    RESERVE(exchange->slots, ranks * slot_words);
+    if (exchange->board.memory) {
+        board_collect(&exchange->board, exchange->slots.items, slot_words);
         return;
     }
-    for (int rank = 0; rank < ranks; rank++)
-        exchange->counts[rank] = (int)(HEADER_WORDS + exchange->capacity);
+    for (size_t rank = 0; rank < ranks; rank++)
+        exchange->counts[rank] = (int)slot_words;
     gather(exchange, exchange->sent.items, exchange->slots.items);
 }
 
 unsigned exchange_finish(Exchange *exchange, Network *network) {
     size_t ranks = (size_t)exchange->team->share.ranks, slot_words = HEADER_WORDS + exchange->capacity;
-    receive_slots(exchange);
+    receive_slots(exchange, ranks, slot_words);
     unsigned requests = 0;
     uint32_t most = 0, shortest = LONGEST_NANOSECONDS;
     size_t overflowing = 0;

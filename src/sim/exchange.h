@@ -3,11 +3,7 @@
 #pragma once
 
 #include "network/network.h"
-#include "sim/team.h"
-
-/* Up to this many ranks send their slots straight to each other, and can work while those travel. More
- * need the fewer rounds of MPI_Allgatherv, whose non-blocking form costs more than it hides. */
-enum { MOST_DIRECT_RANKS = 4 };
+#include "sim/board.h"
 
 typedef struct {
     const Team *team;
@@ -16,7 +12,7 @@ typedef struct {
     uint32_t first_ids[MAX_POPULATIONS + 1]; /* of each population, among all recurrent cells */
     uint32_t capacity, recent_most;          /* spikes in a slot; the most that one rank has sent lately */
     VECTOR(uint32_t) sent, slots, overflow;
-    MPI_Request *messages; /* a send and a receive for each other rank, if they are few */
+    Board board; /* carries the slots on one node, and MPI_Allgatherv elsewhere */
     uint32_t last_nanoseconds;
     /* The time of the rank that arrived last, which waited for nobody, summed over the steps. */
     double transfer_seconds;

@@ -1,10 +1,12 @@
 """Results do not depend on ranks, kernels, transports or recording."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import cases
-from support import KERNELS, assert_same, attributes, datasets, run, spikes
+from support import BUILD, KERNELS, assert_same, attributes, datasets, model_file, poise, run, spikes
 
 
 def test_the_model_is_as_awkward_as_intended(unbroken):
@@ -28,10 +30,23 @@ def test_any_kernel(unbroken, out, kernel):
     assert attributes(out)["kernel"] == kernel
 
 
+TCP = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+
+
 @pytest.mark.ranks
 def test_tcp_transport(unbroken, out):
-    tcp = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
-    assert_same(unbroken, run(cases.everything(), out, ranks=2, env=tcp))
+    before = set(Path("/dev/shm").glob("poise-*"))
+    assert_same(unbroken, run(cases.everything(), out, ranks=2, env=TCP))
+    assert set(Path("/dev/shm").glob("poise-*")) <= before
+
+
+@pytest.mark.parametrize(("ranks", "refused", "transport"), [(2, 0, TCP), (3, 2, {})])
+@pytest.mark.ranks
+def test_without_shared_memory_as_between_nodes(unbroken, out, ranks, refused, transport):
+    env = {"LD_PRELOAD": str(BUILD / "tests/libno_shared_memory.so"), "REFUSED_RANK": str(refused)}
+    model = model_file(cases.everything(), out.parent)
+    assert "refused /poise" in poise("run", model, "-o", out, ranks=ranks, env=env | transport).stderr
+    assert_same(unbroken, out)
 
 
 def test_any_recording(unbroken, out):
