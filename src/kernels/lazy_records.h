@@ -20,16 +20,20 @@ INLINE Stretch stretch_at(const LazyArrays *arrays, uint64_t position) {
     return stretch_from((Stretch){arrays->w, arrays->targets}, position);
 }
 
+/* Into the L2 cache, which can have more misses under way than L1. */
 INLINE void prefetch_round(Stretch stretch, size_t first) {
-    __builtin_prefetch(stretch.weights + first, 1);
-    __builtin_prefetch(stretch.targets + first);
+    __builtin_prefetch(stretch.weights + first, 0, 2);
+    __builtin_prefetch(stretch.targets + first, 0, 2);
 }
 
 /* A loop over one segment prefetches as much of a coming one, which may be longer. This gives it a lead, and
  * returns where it should go on. */
 INLINE Stretch start_prefetching(const LazyArrays *arrays, const Segment *coming) {
-    EACH_WAY (round, SPARE_ROUNDS)
-        prefetch_round(stretch_at(arrays, coming->begin), round * ROUND);
+    EACH_WAY (round, SPARE_ROUNDS) {
+        Stretch lead = stretch_at(arrays, coming->begin + round * ROUND);
+        __builtin_prefetch(lead.weights, 1);
+        __builtin_prefetch(lead.targets);
+    }
     return stretch_at(arrays, coming->begin + (size_t)SPARE_ROUNDS * ROUND);
 }
 

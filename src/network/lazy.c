@@ -333,6 +333,9 @@ static void step_lazy(Projection *projection, int64_t step, const Spikes *pre, c
         watch_row(projection, (uint32_t)((uint64_t)(step / WATCH_STEPS) % projection->lists.pre_count));
 }
 
+/* The work on this many outlasts a fetch from a busy server's memory. */
+enum { SYNAPSES_AHEAD = 500 };
+
 static void create_lazy(Projection *projection) {
     Pool *pool = &projection->pool;
     const SynapseLists *lists = &projection->lists;
@@ -350,7 +353,7 @@ static void create_lazy(Projection *projection) {
                                .cell_count = lists->post_count,
                                .block_cells = 1U << lists->block_shift,
                                .current = projection->channel->stored,
-                               .lookahead = (size_t)(1 + 200 / (segment_length + 20)),
+                               .lookahead = (size_t)(1 + SYNAPSES_AHEAD / (segment_length + 20)),
                                .scatters_quickly = kernels_scatter_quickly(),
                                .on_marked = correct_marked,
                                .owner = projection};
