@@ -123,7 +123,7 @@ def run_settings(bench, name, size):
         others[Poise(bench.folder, name, size, "AVX2", kernel="avx2")] = 1.3
     if size == 50_000:
         others[Poise(bench.folder, name, size, "1 rank", ranks=1)] = 1.8
-    for _ in range(SETS_IN_TURNS if others else 0):
+    if others:
         bench.beside_poise(name, size, others)
 
 
@@ -135,15 +135,21 @@ def measure(bench, sizes):
             if size not in PEER_SECONDS:
                 continue
             run_brian2(bench, name, size)
-            if name == "bounded":
-                continue
-            run_settings(bench, name, size)
-            if size == 10_000:  # at 50 000 NEST would need about 25 GB
+            if size == 10_000 and name != "bounded":  # at 50 000 NEST would need about 25 GB
                 bench.alone(Peer("NEST", name, size, "2 threads", 2, seconds=0.2))
+        # The sets go round the models, so that one bad minute cannot spoil all of one model's.
+        for name in MODELS * SETS_IN_TURNS if size in PEER_SECONDS else []:
+            run_settings(bench, name, size)
     for size, p in (50_000, 0.02), (100_000, 0.01), (200_000, 0.005):  # as many synapses for each cell
         for name in "static", "kohonen":
             extra = sparse_settings(size, p)
             bench.alone(Poise(bench.folder, name, size, f"p = {p}", extra=extra, seconds=0.5), p=p)
+
+
+def processor_ticks():
+    """Those that a virtual machine's host has taken away, and all."""
+    ticks = [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+    return ticks[7], sum(ticks)
 
 
 def main():
@@ -157,8 +163,11 @@ def main():
     bandwidth = float(
         support.call(["mpirun", "-np", 2, support.BUILD / "tests/bandwidth"], crowded=False).stdout
     )
+    before = processor_ticks()
     measure(bench, arguments.sizes)
+    stolen, total = (now - then for now, then in zip(processor_ticks(), before, strict=True))
     report(bench.runs, bandwidth)
+    print(f"The host took {stolen / total:.1%} of the processors' time.")
 
 
 if __name__ == "__main__":
