@@ -6,6 +6,8 @@
 
 #include <stddef.h>
 
+enum { CACHE_LINE = 64 };
+
 typedef struct {
     struct PoolBlock *blocks;
 } Pool;

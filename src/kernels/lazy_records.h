@@ -27,7 +27,7 @@ INLINE void prefetch_round(Stretch stretch, size_t first) {
 }
 
 /* A loop over one segment prefetches as much of a coming one, which may be longer. This gives it a lead, and
- * returns where it should go on. */
+ * returns where it should go on. The lead goes into L1, which measures faster than prefetch_round. */
 INLINE Stretch start_prefetching(const LazyArrays *arrays, const Segment *coming) {
     EACH_WAY (round, SPARE_ROUNDS) {
         Stretch lead = stretch_at(arrays, coming->begin + round * ROUND);

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { LINE_BYTES = 64, NOTE_ALIGNMENT = 2 * LINE_BYTES }; /* processors fetch lines in pairs */
+enum { NOTE_ALIGNMENT = 2 * CACHE_LINE }; /* processors fetch lines in pairs */
 
 typedef struct {
     _Atomic uint32_t round;
@@ -73,7 +73,7 @@ void board_post(Board *board, const uint32_t *words, size_t count) {
     atomic_store_explicit(&own->round, board->round, memory_order_release);
     /* For the last rank, which holds up the rest, the others' notes are there already. */
     for (int rank = 0; rank < board->team->share.ranks; rank++)
-        for (size_t offset = 0; offset < sizeof(Note) + count * sizeof *words; offset += LINE_BYTES)
+        for (size_t offset = 0; offset < sizeof(Note) + count * sizeof *words; offset += CACHE_LINE)
             __builtin_prefetch((char *)note_of(board, rank) + offset);
 }
 
