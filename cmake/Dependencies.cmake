@@ -26,5 +26,5 @@ endif()
 add_library(poise_dependencies INTERFACE)
 target_include_directories(poise_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${YAML_INCLUDE_DIR}
                            ${RANDOM123_INCLUDE_DIR})
-# Before glibc 2.34, shm_open is in librt.
+# Before glibc 2.34, shm_open and aio_fsync are in librt.
 target_link_libraries(poise_dependencies INTERFACE MPI::MPI_C GSL::gsl ${HDF5_C_LIBRARIES} ${YAML_LIBRARY} m rt)

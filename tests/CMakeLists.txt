@@ -13,8 +13,10 @@ foreach(name rank_share bandwidth)
   target_link_libraries(${name} PRIVATE poise_core)
 endforeach()
 
-add_library(no_shared_memory MODULE system/no_shared_memory.c)
-target_link_libraries(no_shared_memory PRIVATE ${CMAKE_DL_LIBS})
+foreach(name no_shared_memory failing_disk)
+  add_library(${name} MODULE system/${name}.c)
+  target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
+endforeach()
 
 # Built here for the compiler's and the linter's checks; tests/validate and test_install.py put them to use.
 add_library(checked_only OBJECT fuzz/model.c ../docs/example/example.c)

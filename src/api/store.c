@@ -14,6 +14,8 @@ void job_list_state(Job *job, State *state, int64_t as_base) {
 }
 
 static bool write_checkpoint(Job *job, EntryKind kind) {
+    if (!journal_sync(&job->recorder.journal, job->error))
+        return false;
     double started = clock_seconds();
     int64_t step = job->simulation.network.step;
     State state = {0};

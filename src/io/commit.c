@@ -7,7 +7,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -51,16 +50,6 @@ static void reserve(const char *temporary, const char *path, uint64_t bytes, Err
                   strerror(problem));
 }
 
-static bool sync_path(const char *path) {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return false;
-    int problem = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-    close(descriptor);
-    errno = problem;
-    return !problem;
-}
-
 static void prepare(const char *temporary, const char *path, const FileContents *contents, Error *error) {
     /* A trial first: HDF5 cannot even close a file whose metadata found no room. */
     reserve(temporary, path, contents->data_bytes + contents->objects * OBJECT_BYTES + SPARE_BYTES, error);
@@ -71,13 +60,13 @@ static void prepare(const char *temporary, const char *path, const FileContents 
     reserve(temporary, path, 0, error);
 }
 
-bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents,
-                 Error *error) {
-    Pool pool = {0};
+/* Returns the file's name, also on failure. */
+static const char *write_temporary(const Team *team, const char *folder, const char *path,
+                                   const FileContents *contents, Syncing *syncing, Error *error) {
     /* Open MPI names a semaphore after the file, so two jobs on a node must not share a name. */
     pid_t writer = getpid();
     team_broadcast(team, &writer, sizeof writer);
-    const char *temporary = pool_format(&pool, "%s/writing-%ld.tmp", folder, (long)writer);
+    const char *temporary = pool_format(&syncing->pool, "%s/writing-%ld.tmp", folder, (long)writer);
     if (team_leads(team))
         prepare(temporary, path, contents, error);
     if (team_agree(team, error) && access(temporary, W_OK) != 0)
@@ -88,16 +77,41 @@ bool commit_file(const Team *team, const char *folder, const char *path, const F
         contents->fill(contents->context, &file);
         h5_close(&file);
         /* On every rank, since each node has its own cache. */
-        if (error_none(error) && !sync_path(temporary))
-            error_set(error, STATUS_FAILURE, "cannot write %s: %s", path, strerror(errno));
+        if (error_none(error))
+            syncing_start(syncing, temporary, path, error);
     }
-    bool written = team_agree(team, error);
-    if (team_leads(team) && written && rename(temporary, path) != 0)
+    return temporary;
+}
+
+static bool rename_or_remove(const Team *team, const char *temporary, const char *path, Error *error) {
+    if (team_agree(team, error) && team_leads(team) && rename(temporary, path) != 0)
         error_set(error, STATUS_FAILURE, "cannot write %s: %s", path, strerror(errno));
-    if (team_leads(team) && error_none(error))
-        (void)sync_path(dirname(pool_format(&pool, "%s", path))); /* not every file system can */
-    else if (team_leads(team))
+    if (team_leads(team) && !error_none(error))
         unlink(temporary);
-    pool_free(&pool);
+    return team_agree(team, error);
+}
+
+bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents,
+                 Error *error) {
+    Syncing syncing = {0};
+    const char *temporary = write_temporary(team, folder, path, contents, &syncing, error);
+    syncing_wait(&syncing, error);
+    if (rename_or_remove(team, temporary, path, error) && team_leads(team))
+        sync_folder_of(path);
+    syncing_free(&syncing);
+    return error_none(error);
+}
+
+bool commit_unsynced(const Team *team, const char *folder, const char *path, const FileContents *contents,
+                     Syncing *syncing, Error *error) {
+    const char *temporary = write_temporary(team, folder, path, contents, syncing, error);
+    return rename_or_remove(team, temporary, path, error);
+}
+
+bool commit_sync(const Team *team, Syncing *syncing, Error *error) {
+    syncing_wait(syncing, error);
+    if (syncing->path && team_leads(team))
+        sync_folder_of(syncing->path);
+    syncing_free(syncing);
     return team_agree(team, error);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/h5.h"
+#include "io/syncing.h"
 #include "sim/team.h"
 
 /* A generous guess at the metadata of a group or dataset. */
@@ -19,3 +20,8 @@ typedef struct {
 /* Collective. Writes under a temporary name in `folder`, syncs, and renames to `path`. */
 bool commit_file(const Team *team, const char *folder, const char *path, const FileContents *contents,
                  Error *error);
+/* Collective, as a pair. The same, but the disk works while the caller goes on. In between, the file has its
+ * name and survives a kill, though not a power cut. */
+bool commit_unsynced(const Team *team, const char *folder, const char *path, const FileContents *contents,
+                     Syncing *syncing, Error *error);
+bool commit_sync(const Team *team, Syncing *syncing, Error *error);

@@ -16,6 +16,7 @@ void journal_free(Journal *journal) {
     for (size_t s = 0; s < journal->streams.count; s++)
         free(journal->streams.items[s]->kept.items);
     free(journal->streams.items);
+    syncing_free(&journal->last_part);
     pool_free(&journal->pool);
 }
 
@@ -145,16 +146,23 @@ static void forget_pending(Journal *journal) {
     journal->pending_bytes = 0;
 }
 
+bool journal_sync(Journal *journal, Error *error) {
+    return commit_sync(journal->team, &journal->last_part, error);
+}
+
 bool journal_flush(Journal *journal, Error *error) {
     if (journal->pending_bytes == 0)
         return true;
+    if (!journal_sync(journal, error))
+        return false;
     Pool pool = {0};
     const char *path =
         workspace_path(journal->workspace, &pool, (Entry){ENTRY_PART, journal->files.part_count});
     FileContents contents = {describe_part, write_pending, journal, journal->pending_bytes,
                              journal->streams.count};
     journal->writing_part = true;
-    if (commit_file(journal->team, journal->workspace->folder, path, &contents, error)) {
+    if (commit_unsynced(journal->team, journal->workspace->folder, path, &contents, &journal->last_part,
+                        error)) {
         add_pending(journal, journal->stored);
         forget_pending(journal);
         journal->files.part_count++;

@@ -38,6 +38,7 @@ typedef struct Journal {
     void (*write_direct)(void *context, File *file);
     void *context;
     bool writing_part;
+    Syncing last_part;
 } Journal;
 
 enum { JOURNAL_BYTES_PER_RANK = 16 << 20 };
@@ -60,6 +61,8 @@ uint64_t journal_bytes(const Journal *journal);
 
 /* The rest are collective, except where they take the file that rank 0 is describing. */
 bool journal_flush(Journal *journal, Error *error);
+/* Waits until every part is on the disk, as it must be before any file refers to it. */
+bool journal_sync(Journal *journal, Error *error);
 /* After a flush; or, given the step as `as_base`, as it will be when the finished result is its only file. */
 void journal_list_state(Journal *journal, State *state, int64_t as_base);
 /* Checks the stored output against the loaded state. */

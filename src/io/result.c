@@ -115,7 +115,9 @@ static void fill(void *context, File *file) {
 }
 
 bool result_write(Recorder *recorder, const ResultContents *contents, Error *error) {
-    const Journal *journal = &recorder->journal;
+    Journal *journal = &recorder->journal;
+    if (!journal_sync(journal, error))
+        return false;
     const Model *model = recorder->model;
     uint64_t streamed = journal_bytes(journal);
     Writing writing = {recorder, contents,

@@ -164,6 +164,27 @@ def test_a_failed_write_leaves_earlier_data_whole(stopped, long_unbroken):
     assert_same(long_unbroken, run(LONG, stopped, "--resume"))
 
 
+@pytest.mark.parametrize(
+    ("failing", "rank", "settings", "named", "parts"),
+    [
+        ("part-0", 0, {}, "part-0.h5", 1),
+        ("part-1", 1, {"checkpoint.every": "1 ms"}, "part-1.h5", 2),
+        ("part-1", 1, {"checkpoint.final": False}, "part-1.h5", 2),
+        ("writing-", 1, {}, "final-2000.h5", 2),
+    ],
+)
+def test_nothing_follows_a_file_that_the_disk_lost(out, failing, rank, settings, named, parts):
+    env = {
+        "LD_PRELOAD": str(support.BUILD / "tests/libfailing_disk.so"),
+        "FAILING_FILE": failing,
+        "FAILING_RANK": str(rank),
+    }
+    model = model_file(cases.everything("0.2 s"), out.parent)
+    done = poise("run", model, "-o", out, ranks=2, settings=settings, env=env, expect=1)
+    assert done.stderr.count("poise: error") == 1 and f"{named}: Input/output error" in done.stderr
+    assert sorted(path.name for path in contents(out.parent)) == [f"part-{k}.h5" for k in range(parts)]
+
+
 def on_small_disk(folder, size, script):
     """Runs a script with a tmpfs at $disk, in a mount namespace of its own."""
     private = ["unshare", "--map-root-user", "--mount"]
