@@ -3,6 +3,9 @@
 
 #include "model/model.h"
 
+/* Two windows lie equally far from their mean, and so show no spread in their products. */
+enum { LEAST_WINDOWS_FOR_COVARIANCE_ERROR = 3 };
+
 /* Every member points to doubles, and is 0 where there was too little to measure. Rates are in Hz. */
 typedef struct {
     double *start, *stop, *windows;

@@ -103,7 +103,8 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
     for (size_t batch = 0; batch < product.batches; batch++)
         product.in_batch[batch] -= of_a.mean * of_b.in_batch[batch] + of_b.mean * of_a.in_batch[batch];
     measured->covariance[pair] = (summed - (a == b ? size * variances[a] : 0)) / pairs;
-    measured->covariance_error[pair] = standard_error(&product) / pairs;
+    if (windows >= LEAST_WINDOWS_FOR_COVARIANCE_ERROR)
+        measured->covariance_error[pair] = standard_error(&product) / pairs;
     if (variances[a] * variances[b] > 0)
         measured->correlation[pair] = measured->covariance[pair] / sqrt(variances[a] * variances[b]);
 }

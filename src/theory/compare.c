@@ -101,8 +101,9 @@ static void add_row(const Judge *judge, Row row, double tolerances, double scale
 }
 
 static void add_unpredicted(const Judge *judge, const char *quantity, const char *name, double value,
-                            double error) {
-    add_row(judge, (Row){quantity, name, "", value, error, NAN, NAN}, 0, 0, 0);
+                            double error, double cells) {
+    if (cells > 0)
+        add_row(judge, (Row){quantity, name, "", value, cells > 1 ? error : NAN, NAN, NAN}, 0, 0, 0);
 }
 
 static void add_cell_rows(const Judge *judge) {
@@ -124,11 +125,11 @@ static void add_cell_rows(const Judge *judge) {
                 3, measured->rate[a] / 2 + counting / (3 * judge->tolerance), LEAST_WINDOWS);
     }
     for (int a = 0; a < model->population_count; a++)
-        if (measured->fano_cells[a] > 0)
-            add_unpredicted(judge, "fano", model->groups[a].name, measured->fano[a], measured->fano_error[a]);
+        add_unpredicted(judge, "fano", model->groups[a].name, measured->fano[a], measured->fano_error[a],
+                        measured->fano_cells[a]);
     for (int a = 0; a < model->population_count; a++)
-        if (measured->cv_cells[a] > 0)
-            add_unpredicted(judge, "isi_cv", model->groups[a].name, measured->cv[a], measured->cv_error[a]);
+        add_unpredicted(judge, "isi_cv", model->groups[a].name, measured->cv[a], measured->cv_error[a],
+                        measured->cv_cells[a]);
 }
 
 static void add_pair_rows(const Judge *judge, bool correlations) {
@@ -141,6 +142,9 @@ static void add_pair_rows(const Judge *judge, bool correlations) {
                 continue;
             /* A correlation is the covariance over the measured variances. */
             double scale = correlations ? measured->correlation[pair] / measured->covariance[pair] : 1;
+            double error = *measured->windows >= LEAST_WINDOWS_FOR_COVARIANCE_ERROR
+                               ? measured->covariance_error[pair]
+                               : NAN;
             double intrinsic =
                 sqrt(measured->rate[a] * measured->rate[b] / model->groups[a].size / model->groups[b].size) *
                 model->window / 1000;
@@ -148,7 +152,7 @@ static void add_pair_rows(const Judge *judge, bool correlations) {
                     (Row){correlations ? "correlation" : "covariance",
                           pool_format(&judge->comparison->pool, "%s, %s", model->groups[a].name,
                                       model->groups[b].name),
-                          "", scale * measured->covariance[pair], scale * measured->covariance_error[pair],
+                          "", scale * measured->covariance[pair], scale * error,
                           scale * covariance_over(judge->comparison, &judge->paper, a, b),
                           scale * covariance_over(judge->comparison, &judge->finite, a, b)},
                     6, scale * 2 * intrinsic, LEAST_COVARIANCE_WINDOWS);

@@ -48,6 +48,27 @@ def test_tables_stay_aligned_with_long_names(tmp_path, out):
     assert len(ends(poise("plan", model).stdout, learning, 6, r" +\S+ +")) == 1
 
 
+@pytest.mark.parametrize(
+    ("windows", "unknown"),
+    [(1, {"rate", "rate_sd", "current"}), (2, {"covariance", "correlation"}), (3, set())],
+)
+def test_too_few_windows_give_no_standard_error(out, windows, unknown):
+    settings = {"size": 1000, "duration": f"{250 * (1 + windows)} ms", "analysis.burn_in": "250 ms"}
+    rows = check(run("static", out, settings=settings), "--no-finite-size")["rows"].values()
+    assert {row["quantity"] for row in rows if row["standard_error"] is None} == unknown
+    assert all(row["standard_error"] is None or row["standard_error"] > 1e-9 for row in rows)
+    assert datasets(out)["statistics/groups/covariance_error"].any() == (windows == 3)
+
+
+def test_one_cell_gives_no_standard_error_between_cells(out):
+    settings = {"size": 1000, "duration": "2 s", "analysis.burn_in": "0 s", "populations.i.fraction": 0.001}
+    settings |= {"projections.ee.j": 0, "projections.ei.j": 0, "limits.max_rate": "10 kHz"}
+    run("static", out, settings=settings)
+    rows = check(out, "--no-finite-size", expect=None)["rows"]
+    for quantity in "fano", "isi_cv":
+        assert rows[quantity, "i"]["standard_error"] is None and rows[quantity, "e"]["standard_error"] > 0
+
+
 def test_the_gap_to_the_papers_theory_shrinks_as_n_grows(tmp_path):
     gaps = []
     for size in 1500, 6000, 24000:
