@@ -22,6 +22,10 @@ enum {
     LARGEST_EXPONENT = 100
 };
 
+/* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
+ * stores work out for free, or on moving scalars through vectors. */
+#define HIDE(value) __asm__ volatile("" : "+r"(value))
+
 /* The kernels' rough 2^z is this many times too large, which makes its polynomial's leading term 1. */
 #define ROUGH_POWER_EXCESS (0.5 / 0.00958285345)
 

@@ -82,9 +82,6 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 #define EACH_WAY(way, ways) UNROLLED for (size_t way = 0; way < (ways); way++)
 enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
 
-/* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
- * stores work out for free, or on moving scalars through vectors. */
-#define HIDE(value) __asm__ volatile("" : "+r"(value))
 #define KEEP_ORDER() __asm__ volatile("" : : : "memory")
 
 /* Stores the first `count` lanes, from 1 to LANES, each at its offset in bytes from `base`. */

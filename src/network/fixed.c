@@ -14,30 +14,47 @@ static void settle_counts(Projection *projection) {
     memset(projection->channel->counts, 0, projection->posts.count);
 }
 
-static void prefetch_row(const void *array, size_t element_bytes, const SynapseLists *lists, uint32_t pre) {
+static void prefetch_row(const SynapseLists *lists, uint32_t pre) {
     const uint64_t *offsets = lists_row(lists, pre);
-    size_t bytes = LESSER((offsets[lists->block_count] - offsets[0]) * element_bytes, 1024);
+    size_t bytes = LESSER((offsets[lists->block_count] - offsets[0]) * sizeof *lists->targets, 1024);
     for (size_t at = 0; at < bytes + CHUNK_BYTES; at += CHUNK_BYTES)
-        __builtin_prefetch((const char *)array + offsets[0] * element_bytes + at);
+        __builtin_prefetch((const char *)(lists->targets + offsets[0]) + at);
 }
 
-enum { ROWS_AHEAD = 3 };
+enum { ROWS_AHEAD = 3, ROUND = 16 };
+
+/* From row `i` to a later one, which is fetched piece by piece meanwhile: a burst of prefetches would stall.
+ */
+static ptrdiff_t distance_ahead(const SynapseLists *lists, const uint32_t *cells, size_t i, size_t later) {
+    return (ptrdiff_t)(lists_row(lists, cells[later])[0] - lists_row(lists, cells[i])[0]);
+}
+
+static void count_segment(uint8_t *counts, const uint16_t *targets, uint32_t count, ptrdiff_t ahead) {
+    HIDE(counts);
+    for (; count >= ROUND; count -= ROUND, targets += ROUND) {
+        __builtin_prefetch(targets + ahead);
+#pragma GCC unroll 16
+        for (size_t k = 0; k < ROUND; k++)
+            counts[targets[k]]++;
+    }
+    __builtin_prefetch(targets + ahead);
+    for (size_t k = 0; k < count; k++)
+        counts[targets[k]]++;
+}
 
 static void count_lists(Projection *projection, const uint32_t *cells, size_t count) {
     const SynapseLists *lists = &projection->lists;
     for (size_t i = 0; i < LESSER(count, ROWS_AHEAD); i++)
-        prefetch_row(lists->targets, sizeof(uint16_t), lists, cells[i]);
+        prefetch_row(lists, cells[i]);
     for (size_t i = 0; i < count; i++) {
-        if (i + ROWS_AHEAD < count)
-            prefetch_row(lists->targets, sizeof(uint16_t), lists, cells[i + ROWS_AHEAD]);
+        size_t later = LESSER(i + ROWS_AHEAD, count - 1);
+        ptrdiff_t ahead = distance_ahead(lists, cells, i, later);
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, cells[i], block);
-            uint8_t *counts = projection->channel->counts + segment.first_cell;
-            const uint16_t *targets = lists->targets + segment.begin;
-#pragma GCC unroll 4
-            for (uint32_t k = 0; k < segment.count; k++)
-                counts[targets[k]]++;
+            count_segment(projection->channel->counts + segment.first_cell, lists->targets + segment.begin,
+                          segment.count, ahead);
         }
+        __builtin_prefetch(lists->targets + lists_row(lists, cells[later])[lists->block_count]);
     }
 }
 
@@ -66,21 +83,32 @@ static void read_weighted(const Projection *projection, uint32_t pre, const Segm
     memcpy(out, (const float *)projection->weights + segment->begin, segment->count * sizeof *out);
 }
 
+static void add_segment(float *current, const uint16_t *targets, const float *weights, uint32_t count,
+                        float gain, ptrdiff_t ahead) {
+    HIDE(current);
+    for (; count >= ROUND; count -= ROUND, targets += ROUND, weights += ROUND) {
+        __builtin_prefetch(targets + ahead, 0, 2);
+        __builtin_prefetch(weights + ahead, 0, 2);
+#pragma GCC unroll 16
+        for (size_t k = 0; k < ROUND; k++)
+            current[targets[k]] += weights[k] * gain;
+    }
+    __builtin_prefetch(targets + ahead, 0, 2);
+    __builtin_prefetch(weights + ahead, 0, 2);
+    for (size_t k = 0; k < count; k++)
+        current[targets[k]] += weights[k] * gain;
+}
+
 static void step_weighted(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     (void)step, (void)post;
     const SynapseLists *lists = &projection->lists;
     const float *weights = projection->weights, gain = (float)projection->current_per_j;
     for (size_t i = 0; i < pre->count; i++) {
-        if (i + 1 < pre->count) {
-            prefetch_row(lists->targets, sizeof(uint16_t), lists, pre->items[i + 1]);
-            prefetch_row(weights, sizeof(float), lists, pre->items[i + 1]);
-        }
+        ptrdiff_t ahead = distance_ahead(lists, pre->items, i, LESSER(i + 1, pre->count - 1));
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, pre->items[i], block);
-            float *current = projection->channel->stored + segment.first_cell;
-#pragma GCC unroll 4
-            for (uint64_t k = segment.begin; k < segment.begin + segment.count; k++)
-                current[lists->targets[k]] += weights[k] * gain;
+            add_segment(projection->channel->stored + segment.first_cell, lists->targets + segment.begin,
+                        weights + segment.begin, segment.count, gain, ahead);
         }
     }
 }
