@@ -19,7 +19,7 @@ void text_add(Text *text, const char *format, ...) {
     text->count += length;
 }
 
-void text_add_bytes(Text *text, const char *bytes, size_t count) {
+static void text_add_bytes(Text *text, const char *bytes, size_t count) {
     RESERVE(*text, text->count + count + 1);
     if (count)
         memcpy(text->items + text->count, bytes, count);

@@ -6,7 +6,6 @@
 typedef VECTOR(char) Text;
 
 void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
-void text_add_bytes(Text *text, const char *bytes, size_t count);
 /* In double quotes, with escapes that both JSON and YAML read. */
 void text_add_quoted(Text *text, const char *string);
 /* Moves the string into `pool` and empties `text`. */

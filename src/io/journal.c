@@ -9,12 +9,13 @@
 enum { BLOCK = 1 << 14, COPY_BLOCK = 1 << 19 }; /* elements */
 
 void journal_create(Journal *journal, const Team *team, const Workspace *workspace) {
-    *journal = (Journal){.team = team, .workspace = workspace};
+    *journal = (Journal){
+        .team = team, .workspace = workspace, .ample = {.bytes = JOURNAL_BYTES_PER_RANK, .streams_left = 6}};
 }
 
 void journal_free(Journal *journal) {
     for (size_t s = 0; s < journal->streams.count; s++)
-        free(journal->streams.items[s]->kept.items);
+        pool_free(&journal->streams.items[s]->kept.pool);
     free(journal->streams.items);
     syncing_free(&journal->last_part);
     pool_free(&journal->pool);
@@ -54,7 +55,7 @@ void stream_append(Stream *stream, const void *values, size_t count) {
     for (const char *bytes = values; count;) {
         size_t taken = LESSER(count, BLOCK - stream->length % BLOCK);
         if (has_turn(stream, stream->length / BLOCK)) {
-            text_add_bytes(&stream->kept, bytes, taken * size);
+            kept_add(&stream->kept, bytes, taken * size, &stream->journal->ample);
             stream->pending_checksum += checksum_of(stream->layout.element, stream->length, taken, bytes);
         }
         stream->length += taken;
@@ -96,7 +97,7 @@ static void write_pending(void *context, File *file) {
     bool any_direct = false;
     for (size_t s = 0; s < journal->streams.count; s++) {
         const Stream *stream = journal->streams.items[s];
-        const char *bytes = stream->kept.items;
+        const char *bytes = stream->kept.bytes;
         any_direct |= stream->direct;
         for (uint64_t first = stored_length(stream), count = 0; !stream->direct && first < stream->length;
              first += count) {
@@ -141,7 +142,8 @@ static void forget_pending(Journal *journal) {
                            .layout = stream->layout,
                            .index = s,
                            .length = stored_length(stream),
-                           .kept = {.items = stream->kept.items, .capacity = stream->kept.capacity}};
+                           .kept = stream->kept};
+        stream->kept.count = 0;
     }
     journal->pending_bytes = 0;
 }

@@ -3,8 +3,8 @@
  * result is the parts and what is still in memory, joined. */
 #pragma once
 
-#include "base/text.h"
 #include "io/commit.h"
+#include "io/kept.h"
 #include "io/workspace.h"
 #include "network/state.h"
 
@@ -18,7 +18,7 @@ typedef struct {
     Layout layout;
     size_t index;
     uint64_t length; /* in elements, with what is not stored yet */
-    Text kept;       /* this rank's blocks of that */
+    Kept kept;       /* this rank's blocks of that */
     uint64_t pending_checksum;
     bool direct; /* what is pending comes from the journal's `write_direct` */
 } Stream;
@@ -32,6 +32,7 @@ typedef struct Journal {
     struct {
         int64_t base_step, part_count; /* base_step is 0 unless the run extends a finished one */
     } files;
+    AmpleRoom ample;
     uint64_t pending_bytes; /* on all ranks */
     /* Collective. For what is too large to keep: it is made while the file is open, and goes to stream_write.
      */

@@ -1,0 +1,25 @@
+#include "io/kept.h"
+
+#include <string.h>
+
+enum { BUSY_BYTES = 1 << 16 };
+
+static void grow(Kept *kept, size_t needed, AmpleRoom *ample) {
+    Kept larger = {.count = kept->count, .capacity = 2 * needed};
+    if (needed >= BUSY_BYTES && ample->streams_left > 0) {
+        ample->streams_left--;
+        larger.capacity = GREATER(larger.capacity, ample->bytes);
+    }
+    larger.bytes = NEW(&larger.pool, char, larger.capacity);
+    if (kept->count)
+        memcpy(larger.bytes, kept->bytes, kept->count);
+    pool_free(&kept->pool);
+    *kept = larger;
+}
+
+void kept_add(Kept *kept, const char *bytes, size_t count, AmpleRoom *ample) {
+    if (kept->count + count > kept->capacity)
+        grow(kept, kept->count + count, ample);
+    memcpy(kept->bytes + kept->count, bytes, count);
+    kept->count += count;
+}
