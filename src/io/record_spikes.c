@@ -1,14 +1,11 @@
 /* /spikes: a SONATA spike report. */
 #include "io/recorder.h"
 
-/* A step has only a few spikes, so they are handed on in batches. */
-enum { BATCH = 256 };
+#include "sim/spike_batch.h"
 
 typedef struct {
     Stream *timestamps, *node_ids;
-    size_t count;
-    double times[BATCH];
-    uint64_t ids[BATCH];
+    SpikeBatch batch;
 } Report;
 
 static void *create(Recorder *recorder, Error *error) {
@@ -26,23 +23,15 @@ static void *create(Recorder *recorder, Error *error) {
     return reports;
 }
 
-static void hand_on(Report *report, size_t count) {
-    stream_append(report->timestamps, report->times, count);
-    stream_append(report->node_ids, report->ids, count);
-    report->count = 0;
-}
-
-static void add_spikes(Report *report, Spikes spikes, double time) {
-    size_t count = report->count;
-    for (size_t i = 0; i < spikes.count; i++) {
-        report->times[count] = time;
-        report->ids[count] = spikes.items[i];
-        if (++count == BATCH) {
-            hand_on(report, count);
-            count = 0;
-        }
-    }
-    report->count = count;
+static void hand_on(void *reports, int g) {
+    Report *report = (Report *)reports + g;
+    SpikeBatch *batch = &report->batch;
+    uint64_t ids[LENGTH(batch->cells)];
+    for (size_t i = 0; i < batch->count; i++)
+        ids[i] = batch->cells[i];
+    stream_append(report->timestamps, batch->times, batch->count);
+    stream_append(report->node_ids, ids, batch->count);
+    batch->count = 0;
 }
 
 static void on_spikes(Recorder *recorder, void *own) {
@@ -51,13 +40,14 @@ static void on_spikes(Recorder *recorder, void *own) {
     Report *reports = own;
     for (int g = 0; g < recorder->model->group_count; g++)
         if (reports[g].timestamps)
-            add_spikes(&reports[g], network->spikes[g], time);
+            spike_batch_add(&reports[g].batch, &network->spikes[g], time, hand_on, reports, g);
 }
 
 static void drain(Recorder *recorder, void *own) {
-    for (Report *report = own; report < (Report *)own + recorder->model->group_count; report++)
-        if (report->count)
-            hand_on(report, report->count);
+    Report *reports = own;
+    for (int g = 0; g < recorder->model->group_count; g++)
+        if (reports[g].batch.count)
+            hand_on(reports, g);
 }
 
 static void describe(Recorder *recorder, void *own, File *file) {

@@ -9,6 +9,7 @@ void statistics_create(Statistics *statistics, Pool *pool, const Meter *meter) {
         (Statistics){.meter = meter,
                      .window_steps = model_steps(model, model->window),
                      .progress = {.first_step = model_steps(model, model->burn_in), .windows_per_batch = 1},
+                     .untallied = NEW(pool, SpikeBatch, groups),
                      .reading = NEW(pool, double, reading_length(model)),
                      .batch_length = groups + (size_t)model->projection_count + groups * groups};
     statistics->batches = NEW(pool, double, BATCHES * statistics->batch_length);
@@ -30,29 +31,33 @@ static void tally_spike(CellTally *cell, double step, double window) {
     cell->in_window += 1 - closed;
 }
 
-void statistics_tally(Statistics *statistics) {
-    enum { AHEAD = 16 };
-    const Untallied *spikes = statistics->untallied;
-    for (size_t i = 0, count = statistics->untallied_count; i < count; i++) {
-        __builtin_prefetch(spikes[LESSER(i + AHEAD, count - 1)].cell, 1);
-        tally_spike(spikes[i].cell, spikes[i].step, (double)statistics->progress.windows);
+static void tally_group(void *owner, int g) {
+    Statistics *statistics = owner;
+    SpikeBatch *batch = &statistics->untallied[g];
+    CellTally *cells = statistics->cells[g];
+    const Slice slice = statistics->slices[g];
+    /* Whether a spike is this rank's cannot be predicted, so each is moved, and the others are overwritten.
+     */
+    size_t own = 0;
+    for (size_t i = 0, count = batch->count; i < count; i++) {
+        uint32_t cell = batch->cells[i];
+        batch->cells[own] = cell - slice.first;
+        batch->times[own] = batch->times[i];
+        own += slice_has(slice, cell);
     }
-    statistics->untallied_count = 0;
+    enum { AHEAD = 16 };
+    for (size_t i = 0; i < LESSER(own, AHEAD); i++)
+        __builtin_prefetch(cells + batch->cells[i], 1);
+    for (size_t i = 0; i < own; i++) {
+        __builtin_prefetch(cells + batch->cells[LESSER(i + AHEAD, own - 1)], 1);
+        tally_spike(cells + batch->cells[i], batch->times[i], (double)statistics->progress.windows);
+    }
+    batch->count = 0;
 }
 
-/* Whether a spike is this rank's cannot be predicted, so each is written down, and the others are
- * overwritten. */
-static void note_spikes(Statistics *statistics, int g, Spikes spikes, double step) {
-    const Slice slice = statistics->slices[g];
-    CellTally *cells = statistics->cells[g];
-    for (size_t i = 0; i < spikes.count; i++) {
-        size_t own = slice_has(slice, spikes.items[i]);
-        statistics->untallied[statistics->untallied_count] =
-            (Untallied){cells + own * (spikes.items[i] - slice.first), step};
-        statistics->untallied_count += own;
-        if (statistics->untallied_count == MOST_UNTALLIED)
-            statistics_tally(statistics);
-    }
+void statistics_tally(Statistics *statistics) {
+    for (int g = 0; g < statistics->meter->network->model->group_count; g++)
+        tally_group(statistics, g);
 }
 
 static void merge_batches(Statistics *statistics) {
@@ -92,7 +97,8 @@ void statistics_observe(Statistics *statistics) {
     const Network *network = statistics->meter->network;
     int64_t elapsed = network->step - statistics->progress.first_step;
     for (int g = 0; elapsed > 0 && g < network->model->group_count; g++)
-        note_spikes(statistics, g, network->spikes[g], (double)network->step);
+        spike_batch_add(&statistics->untallied[g], &network->spikes[g], (double)network->step, tally_group,
+                        statistics, g);
     if (elapsed == 0 || elapsed == (statistics->progress.windows + 1) * statistics->window_steps)
         take_reading(statistics, elapsed > 0);
 }

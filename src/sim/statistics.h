@@ -3,6 +3,7 @@
 
 #include "model/measured.h"
 #include "sim/meter.h"
+#include "sim/spike_batch.h"
 
 /* Doubles hold these whole numbers exactly. */
 typedef struct {
@@ -10,14 +11,6 @@ typedef struct {
     double window, in_window;            /* the last window that the cell fired in, and how often */
     double earlier_sum, earlier_squares; /* of its counts in the windows before that */
 } CellTally;
-
-/* Spikes are tallied many at a time, when their cells can be fetched together. */
-enum { MOST_UNTALLIED = 256 };
-
-typedef struct {
-    CellTally *cell;
-    double step;
-} Untallied;
 
 /* Standard errors come from the spread between batches of consecutive windows. When all are full, neighbours
  * merge, so the duration need not be known. */
@@ -31,8 +24,7 @@ typedef struct {
     } progress;
     Slice slices[MAX_GROUPS];
     CellTally *cells[MAX_GROUPS];
-    Untallied untallied[MOST_UNTALLIED];
-    size_t untallied_count;
+    SpikeBatch *untallied; /* for each group, timed in steps */
     double *reading;
     double *batches; /* sums over windows: of each group's count, each projection's current, each pair's
                         product */
