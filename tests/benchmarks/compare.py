@@ -1,6 +1,7 @@
 """Times poise, Brian2 and NEST on the benchmark models, on the same two cores.
 
-Prints Markdown tables, and keeps every measurement in the folder as JSON. Run it on an idle machine.
+Prints Markdown tables, keeps every measurement in the folder as JSON, and fails if a target is missed. Run it
+on an idle machine.
 """
 
 import argparse
@@ -11,12 +12,14 @@ from pathlib import Path
 
 import support
 from tables import report, slowness, typical
+from targets import judge
 from turns import Program, take_turns
-from workload import BOUNDS, MODELS, PHASES, description, sparse_settings
+from workload import BOUNDS, MODELS, PHASES, SPARSE_SIZES, description, sparse_settings
 
 HERE = Path(__file__).resolve().parent
 POISE_SECONDS = {10_000: 5, 50_000: 1.6, 100_000: 0.8}  # the last two are whole numbers of homeostatic folds
 PEER_SECONDS = {10_000: 1, 50_000: 0.2}
+LONG_SECONDS = 60
 REPEATS = 3
 SETS_IN_TURNS = 9
 
@@ -140,7 +143,9 @@ def measure(bench, sizes):
         # The sets go round the models, so that one bad minute cannot spoil all of one model's.
         for name in MODELS * SETS_IN_TURNS if size in PEER_SECONDS else []:
             run_settings(bench, name, size)
-    for size, p in (50_000, 0.02), (100_000, 0.01), (200_000, 0.005):  # as many synapses for each cell
+    for _ in range(REPEATS if 10_000 in sizes else 0):  # where output weighs most
+        bench.alone(Poise(bench.folder, "static", 10_000, "long", seconds=LONG_SECONDS))
+    for size, p in list(SPARSE_SIZES.items()) * REPEATS:
         for name in "static", "kohonen":
             extra = sparse_settings(size, p)
             bench.alone(Poise(bench.folder, name, size, f"p = {p}", extra=extra, seconds=0.5), p=p)
@@ -168,6 +173,8 @@ def main():
     stolen, total = (now - then for now, then in zip(processor_ticks(), before, strict=True))
     report(bench.runs, bandwidth)
     print(f"The host took {stolen / total:.1%} of the processors' time.")
+    if missed := judge(bench.runs):
+        sys.exit(f"Targets missed: {missed}")
 
 
 if __name__ == "__main__":

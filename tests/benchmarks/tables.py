@@ -11,9 +11,9 @@ def select(runs, **wanted):
     return [run for run in runs if all(run.get(key) == value for key, value in wanted.items())]
 
 
-def typical(runs, name, size):
+def typical(runs, name, size, setting="2 ranks"):
     """The median of poise's runs that had the machine to themselves."""
-    alone = select(runs, model=name, size=size, simulator="poise", setting="2 ranks", in_turns=False)
+    alone = select(runs, model=name, size=size, simulator="poise", setting=setting, in_turns=False)
     return sorted(alone, key=lambda run: run["speed"])[len(alone) // 2]
 
 
@@ -99,9 +99,10 @@ def report(runs, bandwidth):
         ["N", "Model", COLUMNS[0], *(phase.replace("_", " ") for phase in PHASES), *ratios],
         [time_split(runs, name, size, bandwidth) for name, size in cases],
     )
+    sparse = dict.fromkeys((run["size"], run["p"], run["model"]) for run in runs if "p" in run)
     table(
         "Sparse networks",
         ["N", "p", "Model", *COLUMNS],
-        [[run["size"], run["p"], run["model"], *figures(run)] for run in runs if "p" in run],
+        [[size, p, name, *figures(typical(runs, name, size, f"p = {p}"))] for size, p, name in sparse],
     )
     print("\nVersions:", *sorted({f"{run['simulator']} {run['version']};" for run in runs}))

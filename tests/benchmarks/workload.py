@@ -6,6 +6,7 @@ import support
 
 MODELS = ["static", "kohonen", "hebbian", "homeostatic"]
 BOUNDS = [0, 30]
+SPARSE_SIZES = {50_000: 0.02, 100_000: 0.01, 200_000: 0.005}  # with p, for as many synapses for each cell
 PHASES = ["cells", "inputs", "static_delivery", "plastic_delivery", "waiting", "transfer", "output"]
 
 
