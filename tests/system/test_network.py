@@ -87,6 +87,29 @@ def test_a_burst_overflows_no_counter(out):
     )
 
 
+@pytest.mark.parametrize("p, j", [(0.03, 2), (0.03, {"uniform": [1, 3]}), (0.2, {"uniform": [1, 3]})])
+def test_long_lists_deliver_to_every_target_once(out, p, j):
+    traced = list(range(0, 9000, 10))
+    model = {
+        "size": 1000,
+        "duration": "1 ms",
+        "populations": {
+            "burst": {"fraction": 0.1, "tau_syn": "5 ms"},
+            "cell": {"fraction": 9, "tau_syn": "5 ms"},
+        },
+        "currents": {"flash": {"to": "burst", "amplitude": "1000 mV/ms", "stop": "0.1 ms"}},
+        "projections": {"lists": projection("burst", "cell", p, j)},
+        "record": {
+            "synapses": {"projections": ["lists"]},
+            "traces": {"interval": "0.1 ms", "cells": {"cell": traced}},
+        },
+    }
+    current = datasets(run(model, out))["traces/cells/cell/currents/burst"][1]
+    expected = snapshot(out, "lists").toarray().sum(axis=1)[traced] / np.sqrt(1000) / 5
+    assert np.count_nonzero(expected) > 800
+    assert current == pytest.approx(expected, rel=1e-5)
+
+
 @pytest.fixture(scope="module")
 def layers(tmp_path_factory):
     layer = {"fraction": 0.1, "tau_syn": "5 ms", "rate": "10 Hz"}
