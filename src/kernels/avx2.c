@@ -72,11 +72,12 @@ INLINE Longs multiply_halves(Longs a, Longs b) {
 }
 
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
-    return multiply_by_halves(multiply_halves, a, b, high);
-}
-
-INLINE bool any_bit(Longs a) {
-    return !_mm256_testz_si256((__m256i)a, (__m256i)a);
+    const Longs b_low = b + (Longs){0}, b_high = (b >> 32) + (Longs){0}, a_high = a >> 32;
+    Longs lowest = multiply_halves(a, b_low);
+    Longs first_cross = multiply_halves(a_high, b_low) + (lowest >> 32);
+    Longs second_cross = multiply_halves(a, b_high) + (first_cross & UINT32_MAX);
+    *high = multiply_halves(a_high, b_high) + (first_cross >> 32) + (second_cross >> 32);
+    return (Longs)_mm256_blend_epi32((__m256i)lowest, (__m256i)(second_cross << 32), 0xaa);
 }
 
 const Kernels kernels_avx2 = KERNEL_TABLE("avx2");

@@ -80,11 +80,13 @@ INLINE Longs multiply_halves(Longs a, Longs b) {
 }
 
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
-    return multiply_by_halves(multiply_halves, a, b, high);
-}
-
-INLINE bool any_bit(Longs a) {
-    return _mm512_test_epi64_mask((__m512i)a, (__m512i)a);
+    const Longs b_low = b + (Longs){0}, b_high = (b >> 32) + (Longs){0}, a_high = a >> 32;
+    Longs lowest = multiply_halves(a, b_low), cross = multiply_halves(a, b_high);
+    Longs middle = multiply_halves(a_high, b_low) + (lowest >> 32) + cross;
+    __m512i upper = (__m512i)(multiply_halves(a_high, b_high) + (middle >> 32));
+    __mmask8 carries = _mm512_cmplt_epu64_mask((__m512i)middle, (__m512i)cross);
+    *high = (Longs)_mm512_mask_add_epi64(upper, carries, upper, _mm512_set1_epi64((int64_t)1 << 32));
+    return (Longs)_mm512_mask_shuffle_epi32((__m512i)lowest, 0xaaaa, (__m512i)middle, _MM_PERM_CCAA);
 }
 
 const Kernels kernels_avx512 = KERNEL_TABLE("avx512");

@@ -18,6 +18,7 @@ enum {
     MAX_BLOCK_CELLS = 1 << 16,
     LEAST_STREAMED_CELLS = 8192, /* fewer stay in the L2 cache, and need no prefetching */
     CURRENT_SUM_BITS = 22,
+    MOST_DRAWN_WORDS = 256,
     PROBE_CELLS = 64,
     LARGEST_EXPONENT = 100
 };
@@ -149,7 +150,8 @@ typedef struct {
     /* Moves what the records hold into w. Widens range[0..1] to take in the new w; NaN counts as infinite.
      * The list has one valid segment past its end. */
     void (*fold_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count, float *range);
-    /* Sets each bit with probability threshold / 2^64. `words` has room for PADDING more than `count`. */
+    /* Sets each bit with probability threshold / 2^64. `count` is at most MOST_DRAWN_WORDS, and `words` has
+     * room for PADDING more. */
     void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words);
     void (*advance_probes)(Probes *probes, const float *input, size_t steps);

@@ -5,17 +5,7 @@
 #include "kernels/vectors.h"
 
 enum { STREAMS = LANES / 2, DIGITS_PER_BLOCK = 4 };
-enum { FIRST_BLOCKS = STREAMS < 8 ? 2 : 3 }; /* that nearly every vector of streams needs */
-
-/* For instruction sets that multiply only the low halves of lanes. */
-INLINE Longs multiply_by_halves(Longs (*times)(Longs, Longs), Longs a, uint64_t b, Longs *high) {
-    const Longs b_low = b + (Longs){0}, b_high = (b >> 32) + (Longs){0}, a_high = a >> 32;
-    Longs lowest = times(a, b_low);
-    Longs first_cross = times(a_high, b_low) + (lowest >> 32);
-    Longs second_cross = times(a, b_high) + (first_cross & UINT32_MAX);
-    *high = times(a_high, b_high) + (first_cross >> 32) + (second_cross >> 32);
-    return second_cross << 32 | (lowest & UINT32_MAX);
-}
+enum { FIRST_BLOCKS = 2 }; /* nearly every word needs these, and one in five more */
 
 /* Each block of four counters becomes what random_block makes of it. Random123 has no vector form. */
 INLINE void scramble(const uint64_t *key, Longs (*blocks)[4], size_t ways) {
@@ -32,42 +22,64 @@ INLINE void scramble(const uint64_t *key, Longs (*blocks)[4], size_t ways) {
     }
 }
 
-/* Uniform numbers, one for each bit, that are being compared with a threshold, a binary digit at a time. */
+/* Uniform numbers, one for each bit of some words, that are being compared with a threshold, a binary digit
+ * at a time. */
 typedef struct {
-    Longs word, below, undecided;
-    uint64_t row, digits;
+    uint64_t key[2], row, digits;
+    size_t count;
+    uint64_t *word, *undecided;
 } Comparison;
 
-INLINE void compare_digits(const uint64_t *key, Comparison *comparison, uint64_t first_block, size_t ways) {
+/* Sets the bits of `below` whose numbers these blocks show to be under the threshold. */
+INLINE void compare_digits(Comparison *comparison, uint64_t first_block, size_t ways, uint64_t *below) {
     const Longs zero = {0};
-    Longs blocks[FIRST_BLOCKS][4];
-    EACH_WAY (k, ways) {
-        blocks[k][0] = zero + (first_block + k);
-        blocks[k][1] = zero + comparison->row;
-        blocks[k][2] = comparison->word;
-        blocks[k][3] = zero;
+    for (size_t i = 0; i < comparison->count; i += STREAMS) {
+        Longs blocks[FIRST_BLOCKS][4], undecided, lower = zero;
+        EACH_WAY (k, ways) {
+            blocks[k][0] = zero + (first_block + k);
+            blocks[k][1] = zero + comparison->row;
+            memcpy(&blocks[k][2], comparison->word + i, sizeof(Longs));
+            blocks[k][3] = zero;
+        }
+        scramble(comparison->key, blocks, ways);
+        memcpy(&undecided, comparison->undecided + i, sizeof undecided);
+        EACH_WAY (digit, DIGITS_PER_BLOCK * ways) {
+            Longs decided = undecided & blocks[digit / DIGITS_PER_BLOCK][digit % DIGITS_PER_BLOCK];
+            lower |= decided & -(comparison->digits << digit >> 63);
+            undecided ^= decided;
+        }
+        memcpy(comparison->undecided + i, &undecided, sizeof undecided);
+        memcpy(below + i, &lower, sizeof lower);
     }
-    scramble(key, blocks, ways);
-    EACH_WAY (digit, DIGITS_PER_BLOCK * ways) {
-        Longs decided = comparison->undecided & blocks[digit / DIGITS_PER_BLOCK][digit % DIGITS_PER_BLOCK];
-        comparison->below |= decided & -(comparison->digits >> 63);
-        comparison->undecided ^= decided;
-        comparison->digits <<= 1;
-    }
+    comparison->digits <<= DIGITS_PER_BLOCK * ways;
 }
 
-static void draw_bits(const uint64_t *shared_key, uint64_t threshold, uint64_t row, uint64_t first_word,
+/* Returns how many words are left. */
+INLINE size_t drop_decided(Comparison *comparison) {
+    size_t kept = 0;
+    for (size_t i = 0; i < comparison->count; i++) {
+        uint64_t undecided = comparison->undecided[i];
+        comparison->word[kept] = comparison->word[i];
+        comparison->undecided[kept] = undecided;
+        kept += undecided != 0;
+    }
+    return comparison->count = kept;
+}
+
+static void draw_bits(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words) {
-    const uint64_t key[2] = {shared_key[0], shared_key[1]};
-    Longs lanes;
-    EACH_WAY (lane, STREAMS)
-        lanes[lane] = lane;
+    uint64_t word[MOST_DRAWN_WORDS], undecided[MOST_DRAWN_WORDS], below[MOST_DRAWN_WORDS];
     for (size_t i = 0; i < count; i += STREAMS) {
-        Comparison comparison = {
-            .word = lanes + (first_word + i), .undecided = ~(Longs){0}, .row = row, .digits = threshold};
-        compare_digits(key, &comparison, 0, FIRST_BLOCKS);
-        for (uint64_t block = FIRST_BLOCKS; comparison.digits && any_bit(comparison.undecided); block++)
-            compare_digits(key, &comparison, block, 1);
-        memcpy(words + i, &comparison.below, sizeof comparison.below);
+        EACH_WAY (lane, STREAMS) {
+            word[i + lane] = first_word + i + lane;
+            undecided[i + lane] = UINT64_MAX;
+        }
+    }
+    Comparison comparison = {{key[0], key[1]}, row, threshold, count, word, undecided};
+    compare_digits(&comparison, 0, FIRST_BLOCKS, words);
+    for (uint64_t block = FIRST_BLOCKS; comparison.digits && drop_decided(&comparison); block++) {
+        compare_digits(&comparison, block, 1, below);
+        for (size_t i = 0; i < comparison.count; i++)
+            words[word[i] - first_word] |= below[i];
     }
 }

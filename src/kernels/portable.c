@@ -86,8 +86,4 @@ INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
     return (Longs){(uint64_t)first, (uint64_t)second};
 }
 
-INLINE bool any_bit(Longs a) {
-    return a[0] | a[1];
-}
-
 const Kernels kernels_portable = KERNEL_TABLE("portable");

@@ -53,7 +53,6 @@ INLINE Floats load_quads(const char *base, const uint32_t *offsets);
 INLINE Words load_targets(const uint16_t *targets);
 /* Returns the low half of each 128-bit product. */
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
-INLINE bool any_bit(Longs a);
 
 INLINE Floats splat(float value) {
     return value - (Floats){0};

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-enum { SPAN_WORDS = 255, SPAN = 64 * SPAN_WORDS }; /* a slice that starts within a word draws one more */
+/* A slice that starts within a word draws one more. */
+enum { SPAN_WORDS = MOST_DRAWN_WORDS - 1, SPAN = 64 * SPAN_WORDS };
 
 Wiring wiring_of(const Model *model, const ProjectionSpec *spec, const Kernels *kernels) {
     return (Wiring){.spec = spec,

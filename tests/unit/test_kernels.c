@@ -278,18 +278,20 @@ static bool is_below(RandomKey key, uint64_t threshold, uint64_t row, uint64_t w
 }
 
 TEST(drawn_bits_follow_from_the_streams_of_random123) {
-    enum { WORDS = 37, ROW = 1234567 };
+    enum { ROW = 1234567 };
+    const size_t lengths[] = {1, 37, MOST_DRAWN_WORDS};
     const uint64_t thresholds[] = {0, (uint64_t)1 << 63, (uint64_t)(0.1 * 0x1p64), UINT64_MAX},
                    first = UINT32_MAX - 9;
     const RandomKey key = random_key(UINT64_MAX - 4, DRAW_WIRING, "ee");
     const Kernels *kernels[3];
     for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
-        for (size_t t = 0; t < LENGTH(thresholds); t++) {
-            uint64_t words[WORDS + PADDING];
-            kernels[k]->draw_bits(key.v, thresholds[t], ROW, first, WORDS, words);
-            for (size_t w = 0; w < WORDS; w++)
+        for (size_t t = 0; t < LENGTH(thresholds) * LENGTH(lengths); t++) {
+            uint64_t words[MOST_DRAWN_WORDS + PADDING], threshold = thresholds[t / LENGTH(lengths)];
+            size_t length = lengths[t % LENGTH(lengths)];
+            kernels[k]->draw_bits(key.v, threshold, ROW, first, length, words);
+            for (size_t w = 0; w < length; w++)
                 for (int bit = 0; bit < 64; bit++)
-                    assert_int_equal(words[w] >> bit & 1, is_below(key, thresholds[t], ROW, first + w, bit));
+                    assert_int_equal(words[w] >> bit & 1, is_below(key, threshold, ROW, first + w, bit));
         }
     }
 }
