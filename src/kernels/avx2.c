@@ -67,6 +67,12 @@ INLINE Words load_targets(const uint16_t *targets) {
     return (Words)_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)targets));
 }
 
+INLINE Words bytes_of_bits(uint64_t bits) {
+    const Longs picks = (Longs){0, 1, 2, 3} * 0x0101010101010101U, places = 0x8040201008040201U + (Longs){0};
+    Longs copies = (Longs)_mm256_shuffle_epi8(_mm256_set1_epi32((int)bits), (__m256i)picks);
+    return (Words)_mm256_cmpeq_epi8((__m256i)(copies & places), (__m256i)places);
+}
+
 INLINE Longs multiply_halves(Longs a, Longs b) {
     return (Longs)_mm256_mul_epu32((__m256i)a, (__m256i)b);
 }

@@ -75,6 +75,10 @@ INLINE Words load_targets(const uint16_t *targets) {
     return (Words)_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)targets));
 }
 
+INLINE Words bytes_of_bits(uint64_t bits) {
+    return (Words)_mm512_movm_epi8(bits);
+}
+
 INLINE Longs multiply_halves(Longs a, Longs b) {
     return (Longs)_mm512_mul_epu32((__m512i)a, (__m512i)b);
 }

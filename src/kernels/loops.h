@@ -11,5 +11,5 @@
 #define KERNEL_TABLE(name)                                                                                   \
     {                                                                                                        \
         name, advance_cells, settle_counts, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy,     \
-            draw_bits, advance_probes                                                                        \
+            draw_bits, pack_row, advance_probes                                                              \
     }

@@ -1,7 +1,22 @@
-/* Counting spikes through bit rows. */
+/* Making bit rows, and counting spikes through them. */
 #pragma once
 
 #include "kernels/vectors.h"
+
+static uint64_t pack_row(uint8_t *row, const uint64_t *words, size_t row_bytes) {
+    uint64_t count = 0;
+    for (size_t offset = 0; offset < row_bytes; offset += CHUNK_BYTES, words += 8) {
+        EACH_WAY (part, CHUNK_BYTES / sizeof(Words)) {
+            Words bytes = {0};
+            EACH_WAY (bit, 8)
+                bytes |= bytes_of_bits(words[bit] >> part * sizeof bytes) & 0x01010101U << bit;
+            memcpy(row + offset + part * sizeof bytes, &bytes, sizeof bytes);
+        }
+        EACH_WAY (bit, 8)
+            count += (uint64_t)__builtin_popcountll(words[bit]);
+    }
+    return count;
+}
 
 INLINE Words load_bits(const uint8_t *chunk, size_t part) {
     Words bits;

@@ -80,6 +80,13 @@ INLINE Words load_targets(const uint16_t *targets) {
     return (Words){targets[0], targets[1], targets[2], targets[3]};
 }
 
+INLINE Words bytes_of_bits(uint64_t bits) {
+    typedef uint8_t Bytes __attribute__((vector_size(16)));
+    const Bytes places = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    Longs copies = {(bits & 0xff) * 0x0101010101010101U, (bits >> 8 & 0xff) * 0x0101010101010101U};
+    return (Words)(((Bytes)copies & places) == places);
+}
+
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
     __uint128_t first = (__uint128_t)a[0] * b, second = (__uint128_t)a[1] * b;
     *high = (Longs){(uint64_t)(first >> 64), (uint64_t)(second >> 64)};

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "only little-endian layouts are tested");
+
 #ifdef POISE_SANITIZE /* whose checks on every unrolled copy take minutes to compile */
 #define INLINE static inline
 #define UNROLLED
@@ -51,6 +53,8 @@ INLINE Floats odd_in_order(Floats a, Floats b);
 /* Group g of four lanes comes from offsets[4 g] bytes into `base`. */
 INLINE Floats load_quads(const char *base, const uint32_t *offsets);
 INLINE Words load_targets(const uint16_t *targets);
+/* Byte k is all ones if bit k is set, and else zero. */
+INLINE Words bytes_of_bits(uint64_t bits);
 /* Returns the low half of each 128-bit product. */
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
 

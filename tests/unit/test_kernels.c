@@ -296,12 +296,32 @@ TEST(drawn_bits_follow_from_the_streams_of_random123) {
     }
 }
 
+TEST(packed_rows_hold_each_cell_in_its_place) {
+    enum { ROW_BYTES = 3 * CHUNK_BYTES };
+    uint64_t words[ROW_BYTES / 8];
+    Random random = random_stream(random_key(7, DRAW_WIRING, "ee"), 0, 0);
+    for (size_t w = 0; w < LENGTH(words); w++)
+        words[w] = w < 8 ? UINT64_MAX : random_word(&random);
+    const Kernels *kernels[3];
+    for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
+        uint8_t row[ROW_BYTES];
+        uint64_t count = kernels[k]->pack_row(row, words, ROW_BYTES), expected = 0;
+        for (size_t cell = 0; cell < 8 * sizeof row; cell++) {
+            uint64_t bit = words[cell / 64] >> cell % 64 & 1;
+            assert_int_equal(row[cell / CHUNK_CELLS * CHUNK_BYTES + cell % 64] >> cell / 64 % 8 & 1, bit);
+            expected += bit;
+        }
+        assert_int_equal(count, expected);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_counted_for_any_number_of_them),
         cmocka_unit_test(powers_of_two_are_right_at_every_quarter),
         cmocka_unit_test(tallies_have_the_same_bits_with_and_without_the_scatter_instruction),
         cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
+        cmocka_unit_test(packed_rows_hold_each_cell_in_its_place),
         cmocka_unit_test(many_cells_advance_as_their_halves_do),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};
     return cmocka_run_group_tests(tests, NULL, NULL);
