@@ -1,4 +1,4 @@
-"""Files that earlier releases stored. tests/formats/N holds runs in format N, and never changes."""
+"""Runs whose checkpoints have format 1. The files in tests/formats/1 never change."""
 
 import shutil
 import tarfile
@@ -8,16 +8,15 @@ import pytest
 
 import poise
 import support
-from formats.store import PROBE, SCHEMES
+from formats.store_1 import PROBE, SCHEMES
 
-STORED = sorted(path for path in (support.ROOT / "tests/formats").iterdir() if path.name.isdigit())
-pytestmark = pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)
+FOLDER = support.ROOT / "tests/formats/1"
 
 
-def test_a_stored_run_opens_and_extends_much_as_a_new_one(folder, tmp_path):
-    old = shutil.copytree(folder, tmp_path / "old") / "out.h5"
+def test_a_stored_run_opens_and_extends_much_as_a_new_one(tmp_path):
+    old = shutil.copytree(FOLDER, tmp_path / "old") / "out.h5"
     with poise.open(old) as result:
-        assert result.attributes["format_version"] == int(folder.name)
+        assert result.attributes["format_version"] == 1
         assert len(result.spikes("e").times) > 0
         (tmp_path / "model.yaml").write_text(result.model)
     assert support.check(old)["rows"]["rate", "e"]["simulated"] > 0
@@ -33,8 +32,8 @@ def test_a_stored_run_opens_and_extends_much_as_a_new_one(folder, tmp_path):
 
 
 @pytest.fixture
-def runs(folder, tmp_path):
-    with tarfile.open(folder / "schemes.tar.xz") as archive:
+def runs(tmp_path):
+    with tarfile.open(FOLDER / "schemes.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     return tmp_path
 
