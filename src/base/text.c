@@ -42,6 +42,13 @@ void text_add_quoted(Text *text, const char *string) {
     text_add(text, "\"");
 }
 
+void text_add_listed(Text *list, const char *name) {
+    char quoted[128];
+    snprintf(quoted, sizeof quoted, "'%.100s'", name);
+    if (!list->count || !strstr(list->items, quoted))
+        text_add(list, "%s%s", list->count ? ", " : "", quoted);
+}
+
 char *text_finish(Text *text, Pool *pool) {
     text_add_bytes(text, "", 0);
     char *string = pool_copy(pool, text->items, text->count + 1, 1);

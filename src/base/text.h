@@ -10,6 +10,8 @@ typedef VECTOR(char) Text;
 void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
 /* In double quotes, with escapes that both JSON and YAML read. */
 void text_add_quoted(Text *text, const char *string);
+/* Adds a name in single quotes, after a comma unless it is the first. A name that is there is left out. */
+void text_add_listed(Text *list, const char *name);
 /* Moves the string into `pool` and empties `text`. */
 char *text_finish(Text *text, Pool *pool);
 /* Writes a report unless `out` is NULL. */

@@ -1,4 +1,4 @@
-/* Lists groups, and reads scattered elements. */
+/* Tells what a file holds. */
 #include "io/h5_browse.h"
 
 #include "io/h5_calls.h"
@@ -33,25 +33,9 @@ Names h5_children(File *file, const char *path, Pool *pool) {
     return names;
 }
 
-/* HDF5 is very slow at single elements, so a stretch is read from the lowest index that is still wanted. */
-void h5_pick(File *file, const char *path, const uint64_t *indices, size_t count, double *values) {
-    enum { STRETCH = 1 << 20 };
-    uint64_t low = UINT64_MAX, high = 0;
-    for (size_t i = 0; i < count; i++) {
-        low = LESSER(low, indices[i]);
-        high = GREATER(high, indices[i]);
-    }
-    Pool pool = {0};
-    double *stretch = NEW(&pool, double, count ? LESSER(high - low + 1, STRETCH) : 0);
-    for (uint64_t next = UINT64_MAX; low <= high && sound(file); low = next, next = UINT64_MAX) {
-        uint64_t length = LESSER(high - low + 1, STRETCH);
-        h5_read(file, path, ELEMENT_F64, low, length, stretch);
-        for (size_t i = 0; i < count; i++) {
-            if (indices[i] - low < length)
-                values[i] = stretch[indices[i] - low];
-            else if (indices[i] > low)
-                next = LESSER(next, indices[i]);
-        }
-    }
-    pool_free(&pool);
+bool h5_is_group(File *file, const char *path) {
+    hid_t object = h5_exists(file, path) ? H5Oopen(file->id, path, H5P_DEFAULT) : -1;
+    bool is_group = object >= 0 && H5Iget_type(object) == H5I_GROUP;
+    release(object);
+    return is_group;
 }

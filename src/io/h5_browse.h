@@ -5,6 +5,7 @@
 
 bool h5_is_hdf5(const char *path);
 bool h5_exists(File *file, const char *path);
+bool h5_is_group(File *file, const char *path);
 
 typedef struct {
     const char **items;
@@ -13,5 +14,3 @@ typedef struct {
 
 /* Empty if there is no such group. */
 Names h5_children(File *file, const char *path, Pool *pool);
-/* Reads the elements at `indices`, which may be in any order, from a dataset of one dimension. */
-void h5_pick(File *file, const char *path, const uint64_t *indices, size_t count, double *values);

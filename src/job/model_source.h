@@ -29,4 +29,6 @@ void source_free(Source *source);
 /* `point` is -1 for a model without a sweep. The run that `start_from` names is not looked at. The caller
  * frees `loaded` either way. */
 bool source_load(const Source *source, int64_t point, Loaded *loaded, Error *error);
+/* Reads the model again in the old way (see Reader), if only that lets it go on from the `stored` one. */
+void source_read_as_stored(const Source *source, int64_t point, const Model *stored, Loaded *loaded);
 void loaded_free(Loaded *loaded);

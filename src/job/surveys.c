@@ -9,8 +9,10 @@
 /* All that the reading depends on. */
 static const char *purpose_of(const DataFile *file, Pool *pool) {
     Text text = {0};
-    text_add(&text, "%d %d %a %u %u", file->kind, file->is_rate, file->dt, file->group_sizes[0],
-             file->group_sizes[1]);
+    text_add(&text, "%d %d %a %u %u %d %d %a %d %llu %llu", file->kind, file->is_rate, file->dt,
+             file->group_sizes[0], file->group_sizes[1], file->old_reading, file->conducts, file->bare_scale,
+             file->has_first_ids, (unsigned long long)file->first_ids[0],
+             (unsigned long long)file->first_ids[1]);
     const char *names[] = {file->path, file->population, file->name, file->group_names[0],
                            file->group_names[1]};
     for (size_t i = 0; i < LENGTH(names); i++)
@@ -39,6 +41,7 @@ bool surveys_describe(void *context, DataFile *file, Warnings *warnings, Error *
     file->has_values = known->has_values;
     file->has_times = known->has_times;
     file->unit = known->unit;
+    file->unit_scale = known->unit_scale;
     file->values = known->values;
     file->times = known->times;
     warnings_add_lines(warnings, surveys->done.items[i].warnings);

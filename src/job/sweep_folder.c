@@ -73,6 +73,7 @@ static bool has_same_keys(const Source *source, const char *result_path) {
 static void compare_models(Survey *survey, int64_t point, const StoredRun *stored, Error *difference) {
     Loaded loaded;
     if (source_load(survey->source, point, &loaded, difference)) {
+        source_read_as_stored(survey->source, point, &stored->model, &loaded);
         if (stored->model.start_from && learned_describe(&loaded, NULL, &(Error){0}) &&
             !model_learned_alike(&loaded.model, &stored->model))
             text_add(&survey->changed_starts, "\n%s\n", stored->model.start_from);

@@ -94,7 +94,8 @@ static void load_course(const Team *team, Model *model, Course *course, Error *e
     qsort(samples.items, samples.count, sizeof(Sample), compare_samples);
     course->knots = NEW(&model->pool, Knot, samples.count);
     double nearest = 0;
-    for (const Sample *sample = samples.items; sample < samples.items + samples.count; sample++) {
+    for (size_t i = 0; i < samples.count; i++) {
+        const Sample *sample = &samples.items[i];
         int64_t step = llround(sample->steps);
         bool is_new = !course->count || course->knots[course->count - 1].step < step;
         double distance = fabs(sample->steps - (double)step);

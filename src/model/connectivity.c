@@ -34,10 +34,11 @@ static bool read_degree(Reader *reader, const Node *node, ProjectionSpec *projec
 static bool read_file(Reader *reader, const Node *node, ProjectionSpec *projection) {
     const Group *pre = &reader->model->groups[projection->from],
                 *post = &reader->model->groups[projection->to];
-    projection->file = data_file_read(reader, node,
-                                      &(DataFile){DATA_SYNAPSES, .name = projection->name,
-                                                  .group_names = {pre->name, post->name},
-                                                  .group_sizes = {pre->size, post->size}});
+    projection->file = data_file_read(
+        reader, node,
+        &(DataFile){DATA_SYNAPSES, .name = projection->name, .group_names = {pre->name, post->name},
+                    .group_sizes = {pre->size, post->size}, .conducts = synapse_has_reversal(node->parent),
+                    .bare_scale = synapse_bare_scale(reader, node->parent)});
     if (!projection->file)
         return false;
     if (!projection->self)

@@ -62,6 +62,17 @@ bool model_continues(const Model *model, const Model *stored, const char *path, 
     return same;
 }
 
+bool model_can_continue(const Model *model, const Model *stored) {
+    Pool pool = {0};
+    Model trial = *model;
+    trial.projections =
+        pool_copy(&pool, model->projections, (size_t)model->projection_count, sizeof(ProjectionSpec));
+    model_take_learned(&trial, stored);
+    bool can = model_continues(&trial, stored, "", &(Error){0});
+    pool_free(&pool);
+    return can;
+}
+
 bool model_has_snapshot_at(const Model *model, int64_t step) {
     for (size_t i = 0; i < model->snapshot_count; i++)
         if (model_steps(model, model->snapshot_times[i]) == step)

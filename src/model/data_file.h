@@ -11,16 +11,22 @@ typedef enum { DATA_SYNAPSES, DATA_SPIKES, DATA_COURSE } DataKind;
 typedef struct DataFile {
     DataKind kind;
     const char *path;       /* absolute */
-    const char *population; /* within a SONATA file, or NULL to go by the names */
+    const char *population; /* within the file, or NULL to go by the names */
+    bool has_first_ids;
+    uint64_t first_ids[2]; /* that the file gives to cell 0 of each group */
+    bool old_reading;      /* see Reader */
     /* What the model expects. */
     const char *name, *group_names[2]; /* of the projection or input; of the groups that the ids belong to */
     uint32_t group_sizes[2];
     double dt;
-    bool is_rate; /* for a course */
+    bool is_rate;      /* for a course */
+    bool conducts;     /* the weights are conductances, and so have no sign */
+    double bare_scale; /* from a weight without a unit to mV, pA or nS */
     /* What the file holds. A value is a weight or a course's. A time is a spike's, a course's or a delay. */
     uint64_t rows, checksum;
     bool has_values, has_times;
-    const char *unit; /* of the values: j, mV, pA, nS, mV/ms or kHz; or NULL if the file does not say */
+    const char *unit;  /* of the values: j, mV, pA, nS, mV/ms or kHz; or NULL if the file does not say */
+    double unit_scale; /* from the unit as the file writes it to that one */
     Distribution values, times;
     Pool loaded; /* for what is needed only while the network is built */
 } DataFile;
@@ -28,6 +34,7 @@ typedef struct DataFile {
 /* Fills in what the file holds. */
 typedef struct DataSurveyor {
     const char *model_path;
+    bool old_reading; /* see Reader */
     bool (*survey)(void *context, DataFile *file, Warnings *warnings, Error *error);
     void *context;
 } DataSurveyor;

@@ -1,4 +1,5 @@
-/* The keys that name a file: its path alone, or {path: , population: , contents: }. poise writes the last. */
+/* The keys that name a file: its path alone, or {path: , population: , first_id: , contents: }. poise writes
+ * the last. */
 #include "base/path.h"
 #include "model/key_tables.h"
 #include "model/sections.h"
@@ -6,15 +7,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-const Field file_fields[] = {OTHER("path", REQUIRED), OTHER("population", 0), OTHER("contents", 0),
-                             END_OF_FIELDS};
+const Field file_fields[] = {OTHER("path", REQUIRED), OTHER("population", 0), OTHER("first_id", 0),
+                             OTHER("contents", 0), END_OF_FIELDS};
 static const Field contents_fields[] = {
     {"rows", FIELD_INTEGER, offsetof(DataFile, rows), .flags = REQUIRED},
     {"checksum", FIELD_INTEGER, offsetof(DataFile, checksum), .flags = REQUIRED},
+    OTHER("reading", 0),
     OTHER("unit", 0),
+    OTHER("bare_scale", 0),
     OTHER("values", 0),
     OTHER("times", 0),
     END_OF_FIELDS};
+
+#define MAX_FIRST_ID 1000000000000000U /* which a double still holds exactly */
 
 static bool read_summary(Reader *reader, const Node *node, bool *exists, Distribution *summary) {
     double n[4] = {0};
@@ -31,8 +36,11 @@ static bool read_contents(Reader *reader, const Node *node, DataFile *file) {
         return false;
     const Node *unit = field_node(node, "unit");
     int choice = unit ? field_choose_name(reader, unit, unit->text, "unit", units, LENGTH(units)) : -1;
+    const Node *scale = field_node(node, "bare_scale");
     file->unit = choice < 0 ? NULL : units[choice];
+    file->old_reading = !field_node(node, "reading");
     return error_none(reader->error) &&
+           (!scale || field_read_quantity(reader, scale, &(Field){.flags = POSITIVE}, &file->bare_scale)) &&
            read_summary(reader, field_node(node, "values"), &file->has_values, &file->values) &&
            read_summary(reader, field_node(node, "times"), &file->has_times, &file->times);
 }
@@ -52,6 +60,28 @@ static const char *full_path(Reader *reader, const Node *node) {
     return path;
 }
 
+/* One number, or one for each end of a synapse. */
+static bool read_first_ids(Reader *reader, const Node *node, DataFile *file) {
+    if (file->kind == DATA_COURSE)
+        return FAIL_AT(reader->error, node, "a time course has no cells; leave this out");
+    bool is_pair = file->kind == DATA_SYNAPSES && node->kind == NODE_LIST;
+    if (is_pair && node->count != 2)
+        return FAIL_AT(reader->error, node, "expected one number, or two as [pre, post]");
+    file->has_first_ids = true;
+    return field_read_integer(reader, is_pair ? node->first : node, 0, MAX_FIRST_ID, &file->first_ids[0]) &&
+           field_read_integer(reader, is_pair ? node->last : node, 0, MAX_FIRST_ID, &file->first_ids[1]);
+}
+
+/* A stored model has no other place for the unit of a file's bare weights. */
+static void survey(Reader *reader, const Node *node, DataFile *file) {
+    const char *stored_unit = file->unit;
+    Error unreadable = {0};
+    file->old_reading = reader->old_reading;
+    if (!reader->surveyor->survey(reader->surveyor->context, file, reader->warnings, &unreadable))
+        tree_error(reader->error, node, "%s", unreadable.message);
+    file->unit = file->unit ? file->unit : stored_unit;
+}
+
 DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expected) {
     Model *model = reader->model;
     bool is_map = node->kind == NODE_MAP;
@@ -64,16 +94,20 @@ DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expec
         return NULL;
     DataFile *file = pool_copy(&model->pool, expected, 1, sizeof *file);
     file->dt = model->dt;
+    file->bare_scale = expected->bare_scale > 0 ? expected->bare_scale : 1;
     file->path = full_path(reader, path);
     file->population = population ? pool_format(&model->pool, "%s", population->text) : NULL;
     PUSH(model->files, file);
-    Error unreadable = {0};
-    if (contents && !(reader->surveyor && path_exists(file->path)))
-        read_contents(reader, contents, file);
-    else if (!reader->surveyor)
+    const Node *first_id = field_node(node, "first_id");
+    if ((first_id && !read_first_ids(reader, first_id, file)) ||
+        (contents && !read_contents(reader, contents, file)))
+        return NULL;
+    if (reader->surveyor && (!contents || path_exists(file->path)))
+        survey(reader, node, file);
+    else if (!contents)
         field_fail_for_missing(reader, node, "contents");
-    else if (!reader->surveyor->survey(reader->surveyor->context, file, reader->warnings, &unreadable))
-        tree_error(reader->error, node, "%s", unreadable.message);
+    file->unit_scale =
+        contents ? 1 : file->unit_scale; /* a stored model's bare numbers are in mV, pA or nS */
     return error_none(reader->error) ? file : NULL;
 }
 
@@ -89,7 +123,14 @@ void data_file_write(Text *text, const Model *model, const DataFile *file) {
         text_add(text, ", population: ");
         text_add_quoted(text, file->population);
     }
+    if (file->has_first_ids && !model->only_what_is_simulated)
+        text_add(text, file->kind == DATA_SYNAPSES ? ", first_id: [%llu, %llu]" : ", first_id: %llu",
+                 (unsigned long long)file->first_ids[0], (unsigned long long)file->first_ids[1]);
     fields_write_map(text, ", contents: ", contents_fields, file, "");
+    if (!file->old_reading && !model->only_what_is_simulated)
+        text_add(text, ", reading: 2");
+    if (file->bare_scale != 1 && !model->only_what_is_simulated)
+        text_add(text, ", bare_scale: %s", word_exact(file->bare_scale).text);
     if (file->unit)
         text_add(text, ", unit: %s", file->unit);
     if (file->has_values)

@@ -108,6 +108,14 @@ bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
         !rule->kind->define(reader, node, projection) || (bounds && !read_bounds(reader, bounds, rule)) ||
         !read_switch(reader, node, rule) || (normalise && !read_normalisation(reader, normalise, rule)))
         return false;
+    const char *unit = weight_unit_name(projection->synapse.unit);
+    if (reader->weight_scale != 1)
+        warnings_add(
+            reader->warnings,
+            "projection '%s' writes its weight in units of %g %s, and its rule's bare bounds and amplitudes "
+            "have that unit too; earlier versions of poise took them in %s, as formulas, "
+            "limits.max_weight and results still do. To be plain, write the weight in %s",
+            projection->name, reader->weight_scale, unit, unit, unit);
     for (int f = 0; f < FORMULAS; f++)
         EACH_TERM (term, &rule->formulas[f])
             add_general_term(reader->model, rule, f, term);

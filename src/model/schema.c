@@ -18,7 +18,13 @@ static const struct {
 
 bool model_read(Model *model, const Node *root, const DataSurveyor *surveyor, Error *error) {
     *model = (Model){0};
-    Reader reader = {model, &model->dt, &model->pool, &model->warnings, error, .surveyor = surveyor};
+    Reader reader = {model,
+                     &model->dt,
+                     &model->pool,
+                     &model->warnings,
+                     error,
+                     .old_reading = surveyor && surveyor->old_reading,
+                     .surveyor = surveyor};
     for (size_t i = 0; i < LENGTH(sections); i++)
         if (!sections[i].read(&reader, root))
             return false;

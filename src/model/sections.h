@@ -37,6 +37,8 @@ void basics_warn_if_idle(Model *model);
 /* `neuron` comes with what it inherits. */
 bool neuron_read(Reader *reader, const Node *node, Neuron *neuron);
 void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited);
+/* `own` is the population's neuron, and `common` the model's. */
+void neuron_warn_of_slips(Reader *reader, const Node *own, const Node *common, const Group *population);
 void neuron_warn_if_idle(Model *model);
 extern const Neuron default_neuron;
 /* Fails unless the population has a capacitance, which the value at `node` needs. */
@@ -60,6 +62,10 @@ void aim_write(Text *text, const Model *model, const Aim *aim);
  * may be NULL. */
 bool synapse_read(Reader *reader, const Node *entry, const Group *source, const Group *target, DataFile *file,
                   Synapse *synapse, Distribution *weights);
+/* What a weight without a unit is multiplied by: it has the unit that the entry's own weight is written in.
+ */
+double synapse_bare_scale(const Reader *reader, const Node *entry);
+bool synapse_has_reversal(const Node *entry);
 void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, const Distribution *weights);
 bool connectivity_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
 void connectivity_write(Text *text, const Model *model, const ProjectionSpec *projection);

@@ -30,12 +30,31 @@ static const Node *find_unit(const Node *node) {
     return found;
 }
 
-static bool choose_unit(Reader *reader, const Node *weight, WeightUnit *unit) {
-    const Node *found = find_unit(weight);
-    for (*unit = WEIGHT_MV; found && *unit <= WEIGHT_NS; ++*unit)
-        if (!quantity_parse(found->text, dimension_of(*unit), &(double){0}))
+static bool is_weight(const Node *value, WeightUnit *unit) {
+    for (*unit = WEIGHT_MV; value && *unit <= WEIGHT_NS; ++*unit)
+        if (!quantity_parse(value->text, dimension_of(*unit), &(double){0}))
             return true;
     *unit = WEIGHT_MV;
+    return false;
+}
+
+double synapse_bare_scale(const Reader *reader, const Node *entry) {
+    const Node *weight = field_node(entry, "weight"), *found = weight ? find_unit(weight) : NULL;
+    WeightUnit unit;
+    return found && !reader->old_reading && is_weight(found, &unit)
+               ? quantity_unit_scale(found->text, dimension_of(unit))
+               : 1;
+}
+
+bool synapse_has_reversal(const Node *entry) {
+    const Node *shapes = field_node(entry, "synapse");
+    return shapes && field_node(shapes->kind == NODE_LIST ? shapes->first : shapes, "reversal");
+}
+
+static bool choose_unit(Reader *reader, const Node *weight, WeightUnit *unit) {
+    const Node *found = find_unit(weight);
+    if (is_weight(found, unit))
+        return true;
     if (!found)
         warnings_add(reader->warnings,
                      "the weight of '%s' has no unit, and is taken to be in mV; write mV, pA or nS",
@@ -105,15 +124,19 @@ static bool take_weights(Reader *reader, const Node *entry, DataFile *file, Weig
                          Distribution *weights) {
     static const char *const names[] = {
         [WEIGHT_J] = "j", [WEIGHT_MV] = "mV", [WEIGHT_PA] = "pA", [WEIGHT_NS] = "nS"};
-    const Node *shapes = field_node(entry, "synapse");
     bool given = field_node(entry, "j") || field_node(entry, "weight");
-    *unit = shapes && field_node(shapes->kind == NODE_LIST ? shapes->first : shapes, "reversal") ? WEIGHT_NS
-                                                                                                 : WEIGHT_MV;
+    *unit = synapse_has_reversal(entry) ? WEIGHT_NS : WEIGHT_MV;
     if (given && !read_weights(reader, entry, unit, weights))
         return false;
     if (given && weights->kind == DISTRIBUTION_LEARNED)
         return true;
-    if (!file->unit)
+    if (!file->unit && file->bare_scale != 1)
+        warnings_add(
+            reader->warnings,
+            "the weights of '%s' are those in %s, which gives no unit, so they take that of the model's "
+            "weight: a 1 is %g %s. Earlier versions of poise took it for 1 %s",
+            entry->key, file->path, file->bare_scale, names[*unit], names[*unit]);
+    else if (!file->unit)
         warnings_add(reader->warnings,
                      "the weights of '%s' are those in %s, which gives no unit, so they are taken as %s",
                      entry->key, file->path, names[*unit]);
@@ -121,6 +144,8 @@ static bool take_weights(Reader *reader, const Node *entry, DataFile *file, Weig
         warnings_add(reader->warnings,
                      "the weight that the model gives '%s' has no effect, as %s has its own", entry->key,
                      file->path);
+    if (file->unit && !reader->old_reading)
+        reader->weight_scale = file->unit_scale;
     for (WeightUnit named = WEIGHT_J; file->unit && named <= WEIGHT_NS; named++)
         *unit = strcmp(file->unit, names[named]) == 0 ? named : *unit;
     file->unit = names[*unit];
@@ -133,6 +158,7 @@ bool synapse_read(Reader *reader, const Node *entry, const Group *source, const 
     const Node *shapes = field_section(reader, entry, "synapse");
     bool from_file = file && file->has_values;
     *synapse = (Synapse){.given = !tree_is_null(shapes)};
+    reader->weight_scale = synapse_bare_scale(reader, entry);
     if (from_file ? !take_weights(reader, entry, file, &synapse->unit, weights)
                   : !read_weights(reader, entry, &synapse->unit, weights))
         return false;

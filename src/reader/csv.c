@@ -3,7 +3,9 @@
 
 #include "reader/decimal.h"
 #include "reader/spelling.h"
+#include "reader/units.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,23 +67,62 @@ static Heading heading_of(const char *cell, int place) {
     return heading;
 }
 
-/* Takes the cells for the header if they name all that is required. */
+/* The number of the column that a heading names, or the number of columns if it names none. */
+static int column_named(const Csv *csv, const Heading *heading) {
+    int c = 0;
+    while (c < csv->column_count && !spelled_as_any(heading->name.text, csv->columns[c].names))
+        c++;
+    return c;
+}
+
+/* Reads time_ms, time_in_ms or time/ms as time (ms), if a column with a unit has that name. */
+static Heading split_off_unit(const Csv *csv, Heading heading) {
+    const char *name = heading.name.text;
+    for (const char *mark = name; !*heading.unit.text && (mark = strpbrk(mark, "_/")); mark++) {
+        Heading parted = {heading.place};
+        const char *unit = mark + strspn(mark, "_/");
+        unit += strncmp(unit, "in_", 3) == 0 ? 3 : 0;
+        snprintf(parted.name.text, sizeof parted.name.text, "%.*s", (int)(mark - name), name);
+        snprintf(parted.unit.text, sizeof parted.unit.text, "%s", unit);
+        int c = column_named(csv, &parted);
+        if (c < csv->column_count && csv->columns[c].has_unit && *unit && *unit != '1' &&
+            !unit_parse(unit, false, &(Unit){0}))
+            return parted;
+    }
+    return heading;
+}
+
+static void list_unused(Csv *csv) {
+    csv->unused.count = 0;
+    for (size_t i = 0; i < csv->cells.count; i++) {
+        const char *cell = csv->cells.items[i];
+        bool is_used = !*cell || spelled_as_any(heading_of(cell, 0).name.text, "Unnamed:_0 index");
+        for (int c = 0; c < csv->column_count; c++)
+            is_used |= csv->headings[c].place == (int)i;
+        if (!is_used)
+            text_add_listed(&csv->unused, cell);
+    }
+}
+
+/* Takes the cells for the header if they name all that is required. A plain name comes before one with a unit
+ * in it. */
 static bool take_header(Csv *csv, const char *line, char separator) {
-    Heading headings[MOST_COLUMNS] = {{-1}, {-1}, {-1}, {-1}};
-    Word unused = {""}, twice = {""};
+    Heading headings[MOST_COLUMNS + 1];
+    Word twice = {""};
+    for (size_t c = 0; c < LENGTH(headings); c++)
+        headings[c] = (Heading){-1};
     for (size_t i = 0; i < csv->cells.count; i++) {
         Heading heading = heading_of(csv->cells.items[i], (int)i);
-        int c = 0;
-        while (c < csv->column_count && !spelled_as_any(heading.name.text, csv->columns[c].names))
-            c++;
-        if (c == csv->column_count)
-            unused = *heading.name.text && !spelled_as_any(heading.name.text, "Unnamed:_0 index")
-                         ? heading.name
-                         : unused;
-        else if (headings[c].place >= 0)
+        int c = column_named(csv, &heading);
+        if (c < csv->column_count && headings[c].place >= 0)
             twice = heading.name;
         else
             headings[c] = heading;
+    }
+    for (size_t i = 0; i < csv->cells.count; i++) {
+        Heading heading = split_off_unit(csv, heading_of(csv->cells.items[i], (int)i));
+        if (headings[column_named(csv, &heading)].place < 0)
+            headings[column_named(csv, &heading)] = heading;
     }
     for (int c = 0; c < csv->column_count; c++)
         if (csv->columns[c].required && headings[c].place < 0)
@@ -89,13 +130,13 @@ static bool take_header(Csv *csv, const char *line, char separator) {
     if (*twice.text && separator != ' ')
         return FAIL_IN_ROW(csv, csv->lines.number,
                            "the column '%s' means the same as an earlier one; keep one", twice.text);
-    memcpy(csv->headings, headings, sizeof headings);
+    memcpy(csv->headings, headings, (size_t)csv->column_count * sizeof *headings);
     free(csv->header);
     csv->header = strdup(line);
     csv->header_row = csv->lines.number;
-    csv->unused = unused;
     csv->width = csv->cells.count;
     csv->separator = separator;
+    list_unused(csv);
     return true;
 }
 
@@ -156,11 +197,35 @@ static bool fail_for_header(const Csv *csv) {
     return false;
 }
 
+static bool fail_for_number(const Csv *csv, uint64_t row, int column, const char *cell) {
+    bool is_name = csv->columns[column].is_id && isalpha((unsigned char)*cell);
+    return FAIL_IN_ROW(
+        csv, row, "expected a number for '%s', got '%.80s'%s", csv->headings[column].name.text, cell,
+        is_name ? "; cells have numbers and no names, so list each group's names once, and replace "
+                  "each by its place in that list, from 0, as with column.map(names.index) in pandas"
+                : "");
+}
+
+/* For a line between the header and the first numbers. */
+static void explain_odd_row(Csv *csv, const char *line, uint64_t row) {
+    char *copy = strdup(line);
+    split(csv, copy, csv->separator);
+    for (int c = 0; !csv->held_line && csv->cells.count == csv->width && c < csv->column_count; c++)
+        if (csv->columns[c].required && !decimal_read(csv_cell(csv, c)).end)
+            fail_for_number(csv, row, c, csv_cell(csv, c));
+    free(copy);
+    (void)FAIL_IN_ROW(csv, row, "expected numbers under the header in row %llu",
+                      (unsigned long long)csv->header_row);
+}
+
 /* A title may hold the columns' names too, so the header is the last such line above the numbers. */
-bool csv_open(Csv *csv, const char *path, const Column *columns, int column_count, Error *error) {
+bool csv_open(Csv *csv, const char *path, const Column *columns, int column_count, const char *usual_header,
+              Error *error) {
     *csv = (Csv){.columns = columns, .column_count = column_count};
     uint64_t odd_row = 0;
-    lines_open(&csv->lines, path, error);
+    char *odd_line = NULL;
+    if (lines_open(&csv->lines, path, error) && usual_header)
+        is_header(csv, usual_header);
     for (char *line; !csv->held_line &&
                      csv->lines.number < MOST_ROWS_ABOVE_DATA + (csv->header ? UINT32_MAX : 0) &&
                      (line = lines_next(&csv->lines));) {
@@ -170,12 +235,15 @@ bool csv_open(Csv *csv, const char *path, const Column *columns, int column_coun
             continue;
         else if (is_first_row(csv, line))
             csv->held_line = line;
-        else if (!odd_row)
+        else if (!odd_row) {
             odd_row = csv->lines.number;
+            free(odd_line);
+            odd_line = strdup(line);
+        }
     }
     if (odd_row)
-        return FAIL_IN_ROW(csv, odd_row, "expected numbers under the header in row %llu",
-                           (unsigned long long)csv->header_row);
+        explain_odd_row(csv, odd_line, odd_row);
+    free(odd_line);
     return csv->header ? error_none(error) : fail_for_header(csv);
 }
 
@@ -198,14 +266,14 @@ bool csv_next(Csv *csv) {
 
 const char *csv_cell(const Csv *csv, int column) {
     size_t place = (size_t)csv->headings[column].place + csv->has_row_names;
-    return place < csv->cells.count ? csv->cells.items[place] : "";
+    return csv->headings[column].place >= 0 && place < csv->cells.count ? csv->cells.items[place] : "";
 }
 
 bool csv_number(Csv *csv, int column, double *value, const char **unit) {
-    const char *cell = csv_cell(csv, column), *name = csv->headings[column].name.text;
+    const char *cell = csv_cell(csv, column);
     Decimal number = decimal_read(cell);
     if (!number.end || (*number.end && (!unit || *number.end == '.' || *number.end == ',')))
-        return FAIL_IN_ROW(csv, csv->lines.number, "expected a number for '%s', got '%.80s'", name, cell);
+        return fail_for_number(csv, csv->lines.number, column, cell);
     bool may_be_thousands =
         number.looks_grouped && (csv->columns[column].is_id ? number.mark == ',' || csv->separator == ';'
                                                             : number.mark == csv->separator);
@@ -225,4 +293,5 @@ void csv_close(Csv *csv) {
     lines_close(&csv->lines);
     free(csv->header);
     free(csv->cells.items);
+    free(csv->unused.items);
 }

@@ -3,11 +3,12 @@
 
 #include "reader/lines.h"
 
-enum { MOST_COLUMNS = 4 };
+enum { MOST_COLUMNS = 9 };
 
 typedef struct {
     const char *names; /* separated by spaces, the usual one first */
     bool required, is_id;
+    bool has_unit; /* which may be part of its name, as in time_ms */
 } Column;
 
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
     int column_count;
     Heading headings[MOST_COLUMNS];
     uint64_t header_row;
-    Word unused; /* the name of a column that was not asked for, or empty */
+    Text unused; /* lists the columns that were not asked for */
     char *header, *held_line;
     size_t width;
     char separator, decimal_mark;
@@ -29,11 +30,13 @@ typedef struct {
     VECTOR(char *) cells;
 } Csv;
 
-/* Finds the header. Close it whether or not this succeeds. */
-bool csv_open(Csv *csv, const char *path, const Column *columns, int column_count, Error *error);
+/* Finds the header. A file without one is taken to have `usual_header`, unless that is NULL. Close the table
+ * whether or not this succeeds. */
+bool csv_open(Csv *csv, const char *path, const Column *columns, int column_count, const char *usual_header,
+              Error *error);
 /* Moves to the next row that holds anything. False at the end, or on failure. */
 bool csv_next(Csv *csv);
-/* These take a column that the file has. */
+/* Empty for a column that the file lacks. */
 const char *csv_cell(const Csv *csv, int column);
 /* `unit` gets what follows the number in its cell. Without it, nothing may follow. */
 bool csv_number(Csv *csv, int column, double *value, const char **unit);

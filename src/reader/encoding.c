@@ -1,6 +1,7 @@
 /* Decodes a file, and makes its typeset characters plain. */
 #include "reader/encoding.h"
 
+#include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -225,4 +226,15 @@ char *encoding_normalise(Pool *pool, const char *bytes, size_t count, const char
         }
     }
     return text_finish(&text, pool);
+}
+
+char *encoding_read_file(Pool *pool, const char *path, const char *what, size_t *count, Error *error) {
+    char *bytes = NEW(pool, char, MAX_MODEL_BYTES + 1);
+    FILE *file = fopen(path, "rbe");
+    *count = file ? fread(bytes, 1, MAX_MODEL_BYTES + 1, file) : 0;
+    if (!file || ferror(file))
+        error_set(error, STATUS_BAD_INPUT, "cannot read %s %s: %s", what, path, strerror(errno));
+    if (file)
+        fclose(file);
+    return bytes;
 }

@@ -15,3 +15,7 @@ typedef enum { UTF8, UTF16_LITTLE, UTF16_BIG } Encoding;
 Encoding encoding_detect(const char *bytes, size_t count);
 /* Adds the bytes with plain minus signs and spaces. One that is not UTF-8 is taken for Latin-1. */
 void encoding_add_plain(Text *text, const char *bytes, size_t count, Encoding encoding);
+
+/* A model, or another small text. Reads one byte past MAX_MODEL_BYTES, so that an endless file is refused
+ * like a large one. `what` names it in the message. */
+char *encoding_read_file(Pool *pool, const char *path, const char *what, size_t *count, Error *error);

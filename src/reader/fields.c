@@ -73,6 +73,8 @@ bool field_read_quantity(Reader *reader, const Node *node, const Field *field, d
     if (problem)
         return FAIL_AT(reader->error, node, "expected %s%s, got '%.80s': %s", expected,
                        field->flags & OR_END ? " or 'end'" : "", node->text, problem);
+    if ((field->flags & AS_WEIGHT) && !has_weights_unit)
+        *value = quantity_scaled(*value, reader->weight_scale);
     if ((field->flags & POSITIVE) && *value <= 0)
         return FAIL_AT(reader->error, node, "expected a value above 0, got '%s'", node->text);
     if ((field->flags & NOT_NEGATIVE) && *value < 0)
@@ -223,7 +225,6 @@ bool fields_read(Reader *reader, const Node *map, const Field *fields, void *tar
         return false;
     for (const Field *field = fields; field->key; field++) {
         const Node *node = tree_find_key(map, field->key);
-        void *value = (char *)target + field->offset;
         if (node && field->kind != FIELD_OTHER && tree_is_null(node) && !*node->text)
             return FAIL_AT(reader->error, node, "the value is missing");
         node = field_node(map, field->key);
@@ -231,6 +232,7 @@ bool fields_read(Reader *reader, const Node *map, const Field *fields, void *tar
             return field_fail_for_missing(reader, map, field->key);
         if (field->kind == FIELD_OTHER)
             continue;
+        void *value = (char *)target + field->offset;
         if (node ? !read_field(reader, node, field, value)
                  : field->fallback && !read_fallback(reader, map, field, value))
             return false;

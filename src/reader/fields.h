@@ -22,7 +22,7 @@ enum {
     ABOVE_DT = 1 << 5,
     OR_UNLIMITED = 1 << 6, /* infinity is allowed, and stands for `most` if there is one */
     IF_SET = 1 << 7,       /* it is not written while it is 0 */
-    AS_WEIGHT = 1 << 8     /* bare, or in the reader's `weight_dimension` */
+    AS_WEIGHT = 1 << 8     /* in the reader's `weight_dimension`, or bare and times its `weight_scale` */
 };
 
 typedef struct {
@@ -52,7 +52,12 @@ typedef struct {
     Pool *pool;
     Warnings *warnings;
     Error *error;
-    Dimension weight_dimension;          /* of the projection that is being read */
+    Dimension weight_dimension; /* of the projection that is being read */
+    double weight_scale;        /* from the unit that its weight is written in to mV, pA or nS */
+    /* The first release took a bare weight to be in mV, pA or nS whatever unit its projection had, and
+     * overlooked some things that files say. That reading stays for the runs that began with it, and the
+     * models that need it. */
+    bool old_reading;
     const struct DataSurveyor *surveyor; /* NULL for a stored model, which describes its files itself */
 } Reader;
 

@@ -121,6 +121,20 @@ bool quantity_is_bare(const char *text) {
     return !split_number(text, &number) && !*number.unit;
 }
 
+double quantity_unit_scale(const char *text, Dimension dimension) {
+    Number number;
+    char one[2 * LONGEST_NUMBER];
+    double scale = 1;
+    snprintf(one, sizeof one, "1 %s", split_number(text, &number) ? "" : number.unit);
+    return quantity_parse(one, dimension, &scale) ? 1 : scale;
+}
+
+double quantity_scaled(double value, double unit_scale) {
+    Word digits;
+    snprintf(digits.text, sizeof digits.text, "%.15g", value * unit_scale);
+    return unit_scale == 1 ? value : strtod(digits.text, NULL);
+}
+
 const char *integer_parse(const char *text, uint64_t *value) {
     Number number;
     const char *problem = split_number(text, &number);

@@ -20,6 +20,10 @@ typedef enum {
 const char *quantity_parse(const char *text, Dimension dimension, double *value);
 const char *integer_parse(const char *text, uint64_t *value);
 bool quantity_is_bare(const char *text);
+/* What 1 comes to in the unit that a valid quantity is written in. */
+double quantity_unit_scale(const char *text, Dimension dimension);
+/* The product, rounded as if the value had been written with that unit. */
+double quantity_scaled(double value, double unit_scale);
 /* 1 for a spelling of infinity, -1 for its negative, and otherwise 0. */
 int quantity_infinity(const char *text);
 

@@ -63,7 +63,8 @@ def test_an_unfinished_extension_that_records_other_things_goes_on(runs):
 
 @pytest.mark.parametrize("case", ["engines", "misread"])
 def test_every_engine_hands_on_its_weights(runs, case):
-    support.call(command(case, "new", start_from=f"{case}-finished.h5", seed=2), cwd=runs)
+    settings = {"start_from": f"{case}-finished.h5", "limits.max_rate": "inf"}
+    support.call(command(case, "new", **settings), cwd=runs)
     with poise.open(runs / f"{case}-new.h5") as new, poise.open(runs / f"{case}-finished.h5") as old:
         for name in set(old.plastic) - {"bounded"}:
             assert new.snapshot(name, 0).data == pytest.approx(old.snapshot(name).data, rel=1e-6), name

@@ -3,8 +3,11 @@
 
 #include "base/path.h"
 #include "io/data/formats.h"
+#include "reader/spelling.h"
 
+#include <ctype.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -19,6 +22,25 @@ static void read_sonata(DataRows *rows, Pool *pool) {
     h5_close(&file);
 }
 
+/* NEST writes NAME-0.dat, NAME-1.dat and so on, one for each thread. Auryn writes NAME.0.ras for each rank.
+ */
+static void warn_if_one_of_several(const DataRows *rows, Pool *pool) {
+    const char *path = rows->file->path, *suffix = strrchr(path_name(path), '.'), *digits = suffix;
+    if (!spelled_as_any(suffix, ".dat .gdf .ras .spk .wmat"))
+        return;
+    while (digits > path && isdigit((unsigned char)digits[-1]))
+        digits--;
+    if (digits == suffix || digits == path || !strchr(".-", digits[-1]))
+        return;
+    const char *other = pool_format(pool, "%.*s%0*d%s", (int)(digits - path), path, (int)(suffix - digits),
+                                    strtol(digits, NULL, 10) == 0, suffix);
+    if (path_exists(other))
+        warnings_add(rows->warnings,
+                     "%s seems to hold only one thread's or rank's part, as %s lies beside it; join all "
+                     "parts with cat",
+                     path, path_name(other));
+}
+
 bool data_read(DataFile *file, DataSink *sink, void *context, Warnings *warnings, Error *error) {
     struct stat status;
     if (!path_exists(file->path) || stat(file->path, &status) != 0)
@@ -27,15 +49,15 @@ bool data_read(DataFile *file, DataSink *sink, void *context, Warnings *warnings
         return FAIL(error, STATUS_BAD_INPUT, "%s is not a plain file", file->path);
     file->rows = file->checksum = 0;
     file->unit = NULL;
+    file->unit_scale = 1;
     Pool pool = {0};
     DataRows rows = {file, warnings, error, sink, context, .batch = NEW(&pool, DataRow, DATA_BATCH)};
     if (h5_is_hdf5(file->path))
         read_sonata(&rows, &pool);
-    else if (file->population)
-        error_set(error, STATUS_BAD_INPUT,
-                  "%s is not SONATA, and so has no populations; leave `population` out", file->path);
-    else
-        data_from_csv(&rows);
+    else if (file->old_reading || file->population ||
+             !(data_from_matrix_market(&rows) || data_from_auryn_spikes(&rows)))
+        data_from_csv(&rows, &pool);
+    warn_if_one_of_several(&rows, &pool);
     if (file->kind == DATA_COURSE && !file->rows)
         error_set(error, STATUS_BAD_INPUT, "%s has no values under its header", file->path);
     if (error_none(error))

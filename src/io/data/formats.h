@@ -4,6 +4,9 @@
 #include "io/data/rows.h"
 #include "io/h5_browse.h"
 
-void data_from_csv(DataRows *rows);
+void data_from_csv(DataRows *rows, Pool *pool);
 void data_from_sonata_edges(DataRows *rows, File *file, Pool *pool);
 void data_from_sonata_spikes(DataRows *rows, File *file, Pool *pool);
+/* These two return false, and do nothing, for a file of another format. */
+bool data_from_matrix_market(DataRows *rows);
+bool data_from_auryn_spikes(DataRows *rows);

@@ -2,6 +2,16 @@
 #include "io/data/formats.h"
 
 #include "io/data/sonata_population.h"
+#include "reader/spelling.h"
+
+static void warn_of_the_rest(const DataRows *rows, File *file, const char *group, Pool *pool) {
+    Names names = h5_children(file, group, pool);
+    Text unused = {0};
+    for (size_t i = 0; i < names.count; i++)
+        if (!spelled_as_any(names.items[i], "timestamps node_ids gids"))
+            text_add_listed(&unused, names.items[i]);
+    rows_warn_of_unused(rows, "dataset", &unused, file->name);
+}
 
 void data_from_sonata_spikes(DataRows *rows, File *file, Pool *pool) {
     bool is_old = h5_exists(file, "/spikes/gids"); /* from before SONATA had populations */
@@ -12,6 +22,7 @@ void data_from_sonata_spikes(DataRows *rows, File *file, Pool *pool) {
     rows->file->has_times = true;
     if (!length)
         return;
+    warn_of_the_rest(rows, file, group, pool);
     const char *time_path = pool_format(pool, "%s/%s", group, names[0]),
                *id_path = pool_format(pool, "%s/%s", group, names[1]);
     const char *unit = h5_get_attribute_text(file, time_path, "units", pool);

@@ -18,6 +18,15 @@ bool rows_fail(const DataRows *rows, const char *format, ...) {
                 (unsigned long long)rows->place, problem);
 }
 
+void rows_warn_of_unused(const DataRows *rows, const char *noun, Text *list, const char *place) {
+    bool several = list->count && strstr(list->items, "', '");
+    if (list->count)
+        warnings_add(rows->warnings, "the %s%s %.1500s of %s %s no effect", noun, several ? "s" : "",
+                     list->items, place, several ? "have" : "has");
+    free(list->items);
+    *list = (Text){0};
+}
+
 static bool has_dimension(const char *unit, Dimension dimension, double *scale) {
     char quantity[100];
     snprintf(quantity, sizeof quantity, "1 %s", unit);
@@ -53,6 +62,7 @@ bool rows_value_scale(const DataRows *rows, const char *unit, double *scale) {
                                        : "a current; expected pA or mV/ms");
     if (file->unit && strcmp(file->unit, name) != 0)
         return rows_fail(rows, "the unit '%.40s' does not go with the %s before it", unit, file->unit);
+    file->unit_scale = file->unit ? file->unit_scale : *scale;
     file->unit = name;
     return true;
 }
@@ -64,16 +74,40 @@ static void widen(Scatter *scatter, double value, bool is_first) {
     scatter->high = is_first ? value : GREATER(scatter->high, value);
 }
 
+/* Empty unless the file is a matrix of another shape than its projection's. */
+static const char *describe_shapes(const DataRows *rows, char *text, size_t size) {
+    const DataFile *file = rows->file;
+    const uint32_t *sizes = file->group_sizes;
+    *text = '\0';
+    if ((rows->shape[0] || rows->shape[1]) && (rows->shape[0] != sizes[0] || rows->shape[1] != sizes[1]))
+        snprintf(text, size,
+                 "the matrix is %llu x %llu, as postsynaptic x presynaptic cells, but '%s' is %u x %u%s",
+                 (unsigned long long)rows->shape[1], (unsigned long long)rows->shape[0], file->name, sizes[1],
+                 sizes[0], rows->shape[0] == sizes[1] && rows->shape[1] == sizes[0] ? "; transpose it" : "");
+    return text;
+}
+
+static bool fail_for_id(const DataRows *rows, int side, double id) {
+    const DataFile *file = rows->file;
+    char advice[300];
+    if (!*describe_shapes(rows, advice, sizeof advice) && id > 0 && id == rint(id))
+        snprintf(advice, sizeof advice,
+                 "if the file counts from another number, as NEST does, give {path: FILE, first_id: NUMBER}");
+    return rows_fail(rows, "%s %.15g is not one of the cells of '%s', whose ids are %llu to %llu%s%s",
+                     file->kind == DATA_SPIKES ? "cell"
+                     : side                    ? "post"
+                                               : "pre",
+                     id, file->group_names[side], (unsigned long long)file->first_ids[side],
+                     (unsigned long long)file->first_ids[side] + file->group_sizes[side] - 1,
+                     *advice ? "; " : "", advice);
+}
+
 static bool read_ids(const DataRows *rows, const double *ids, uint32_t *cells) {
     const DataFile *file = rows->file;
     for (int side = 0; side < 2 && file->group_names[side]; side++) {
-        if (!(ids[side] >= 0 && ids[side] < file->group_sizes[side]) ||
-            (cells[side] = (uint32_t)ids[side]) != ids[side])
-            return rows_fail(rows, "%s %.15g is not one of the cells of '%s', whose ids are 0 to %u",
-                             file->kind == DATA_SPIKES ? "cell"
-                             : side                    ? "post"
-                                                       : "pre",
-                             ids[side], file->group_names[side], file->group_sizes[side] - 1);
+        double cell = ids[side] - (double)(int64_t)file->first_ids[side];
+        if (!(cell >= 0 && cell < file->group_sizes[side]) || (cells[side] = (uint32_t)cell) != cell)
+            return fail_for_id(rows, side, ids[side]);
     }
     return true;
 }
@@ -122,6 +156,9 @@ bool rows_add(DataRows *rows, const double *ids, double time, double value) {
         !read_value(rows, value, &row.value))
         return false;
     uint64_t hash = checksum_of(ELEMENT_U64, 0, sizeof row / sizeof(uint64_t), &row);
+    /* After the checksum, which is of the file alone. */
+    if (!file->unit && file->bare_scale != 1 && !read_value(rows, value * file->bare_scale, &row.value))
+        return false;
     /* Of two values at one time, the later counts. */
     bool order_matters = file->kind == DATA_COURSE && file->rows && row.steps == rows->last_steps;
     file->checksum += checksum_of(ELEMENT_U64, order_matters, 1, &hash);
@@ -154,6 +191,9 @@ void rows_finish(DataRows *rows) {
                        grid_time(file->dt, llround(steps.low)), grid_time(file->dt, llround(steps.high))};
     if (file->times.low == file->times.high)
         file->times = distribution_constant(file->times.low);
+    char shapes[300];
+    if (*describe_shapes(rows, shapes, sizeof shapes))
+        warnings_add(rows->warnings, "%s: %s", file->path, shapes);
     if (rows->off_grid)
         warnings_add(rows->warnings,
                      "%llu of the %s in %s lie between steps of %g ms, and are moved to the nearest",

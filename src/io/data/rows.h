@@ -35,10 +35,14 @@ typedef struct {
     Scatter values, times;
     double last_steps;
     uint64_t off_grid;
+    uint64_t shape[2]; /* the pre- and postsynaptic cells of a file that is a matrix, and otherwise 0 */
 } DataRows;
 
 /* Sets the error, naming the file and the row. Always false. */
 bool rows_fail(const DataRows *rows, const char *format, ...) PRINTF_LIKE(2);
+
+/* Warns that what `list` names has no effect, and empties it. `noun` is singular, and `place` is a file. */
+void rows_warn_of_unused(const DataRows *rows, const char *noun, Text *list, const char *place);
 
 /* What a number in this unit is multiplied by. The second also notes the unit in the file's description. */
 bool rows_time_scale(const DataRows *rows, const char *unit, double *scale);

@@ -3,14 +3,15 @@
 
 #include <string.h>
 
+const char *sonata_node_population(File *file, const char *group, int side, Pool *pool) {
+    const char *path = pool_format(pool, "%s/%s_node_id", group, side ? "target" : "source");
+    return h5_exists(file, path) ? h5_get_attribute_text(file, path, "node_population", pool) : "";
+}
+
 static bool connects(File *file, const char *group, const DataFile *wanted, Pool *pool) {
-    static const char *const ends[] = {"source_node_id", "target_node_id"};
     bool matches = wanted->kind == DATA_SYNAPSES;
-    for (int side = 0; matches && side < 2; side++) {
-        const char *path = pool_format(pool, "%s/%s", group, ends[side]);
-        matches = h5_exists(file, path) && strcmp(h5_get_attribute_text(file, path, "node_population", pool),
-                                                  wanted->group_names[side]) == 0;
-    }
+    for (int side = 0; matches && side < 2; side++)
+        matches = strcmp(sonata_node_population(file, group, side, pool), wanted->group_names[side]) == 0;
     return matches;
 }
 
