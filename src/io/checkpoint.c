@@ -96,6 +96,8 @@ static void describe(void *context, File *file) {
                  checkpoint->header->warnings);
     if (!checkpoint->header->channels_apart)
         H5_SET_INTEGER(file, "/", "shares_channels", 1);
+    if (!checkpoint->header->judges_largest_term)
+        H5_SET_INTEGER(file, "/", "judges_each_term", 1);
     for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count;
          array++) {
         h5_declare(file, &(Layout){.path = array->path, .element = array->element}, array->total);
@@ -176,6 +178,7 @@ bool checkpoint_prepare(const Team *team, const char *path, const Model *model, 
     }
     team_broadcast(team, &version, sizeof version);
     team_broadcast(team, was_lazy, (size_t)model->projection_count * sizeof *was_lazy);
+    state->format = (int)version;
     state->was_lazy = version == 1 ? was_lazy : NULL;
     return team_agree(team, error);
 }
@@ -185,6 +188,7 @@ bool checkpoint_read_header(const char *path, Pool *pool, CheckpointHeader *head
     header->model_text = format_read(&file, KIND, CHECKPOINT_VERSION, pool);
     header->warnings = h5_get_attribute_text(&file, "/", "warnings", pool);
     header->channels_apart = !h5_has_attribute(&file, "/", "shares_channels");
+    header->judges_largest_term = !h5_has_attribute(&file, "/", "judges_each_term");
     header->base_step = journal_base_step_in(&file);
     h5_close(&file);
     return error_none(error);

@@ -5,13 +5,14 @@
 #include "model/model.h"
 #include "network/state.h"
 
-enum { CHECKPOINT_VERSION = 2 };
+enum { CHECKPOINT_VERSION = 3 };
 
 typedef struct {
     const char *model_text;
-    const char *warnings; /* those that a resumed run cannot work out again */
-    bool channels_apart;  /* as in network_create */
-    int64_t base_step;    /* of the finished run that this one extends, or 0; only read */
+    const char *warnings;     /* those that a resumed run cannot work out again */
+    bool channels_apart;      /* as in network_create */
+    bool judges_largest_term; /* as in Model */
+    int64_t base_step;        /* of the finished run that this one extends, or 0; only read */
 } CheckpointHeader;
 
 /* Both are collective. A read fails unless the file holds the model `model_text`, since it may have been

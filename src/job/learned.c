@@ -3,16 +3,29 @@
 
 #include "base/path.h"
 #include "io/checkpoint.h"
+#include "io/data/data_reader.h"
 #include "io/result.h"
 #include "network/schemes.h"
 
 #include <string.h>
 
+/* The earlier run may have read the same file in the old way. */
+static bool same_file(const DataFile *file, const DataFile *old) {
+    if (!file || !old || file->checksum == old->checksum)
+        return !file == !old;
+    DataFile again = *file;
+    Warnings repeated = {0};
+    again.old_reading = old->old_reading;
+    bool same = file->old_reading != old->old_reading &&
+                data_read(&again, NULL, NULL, &repeated, &(Error){0}) && again.checksum == old->checksum;
+    warnings_free(&repeated);
+    return same;
+}
+
 static bool same_wiring(const Model *model, const ProjectionSpec *spec, const Model *earlier,
                         const ProjectionSpec *old) {
-    return (spec->file ? spec->file->checksum : 0) == (old->file ? old->file->checksum : 0) &&
-           spec->p == old->p && spec->connectivity == old->connectivity && spec->repeats == old->repeats &&
-           skips_self(spec) == skips_self(old) &&
+    return same_file(spec->file, old->file) && spec->p == old->p && spec->connectivity == old->connectivity &&
+           spec->repeats == old->repeats && skips_self(spec) == skips_self(old) &&
            model->groups[spec->from].size == earlier->groups[old->from].size &&
            model->groups[spec->to].size == earlier->groups[old->to].size;
 }
@@ -68,6 +81,20 @@ static void warn_about_lost_weights(Loaded *loaded, const Model *earlier) {
                          old->name, loaded->model.start_from);
 }
 
+static void warn_about_seed(Loaded *loaded, const Model *earlier) {
+    const Model *model = &loaded->model;
+    bool draws_spikes = model->drive_count > 0;
+    for (int g = model->population_count; g < model->group_count; g++)
+        draws_spikes |= !model->groups[g].file;
+    if (draws_spikes && model->seed == earlier->seed)
+        warnings_add(&loaded->warnings,
+                     "start_from: this run has the seed of %s, so its inputs and drives repeat the very "
+                     "spikes that the "
+                     "weights learned from; give each stage a `seed` of its own, or extend the earlier run "
+                     "with --resume",
+                     model->start_from);
+}
+
 /* While a finished run is being extended, it is still the one that has final weights. */
 static bool read_finished(Loaded *loaded, const Workspace *workspace, Model *earlier, Summary *summary,
                           Error *error) {
@@ -109,6 +136,7 @@ bool learned_describe(Loaded *loaded, Training *training, Error *error) {
         else if (describe_weights(loaded, &earlier, &summary.measured, error))
             model->wiring_seed = earlier.wiring_seed;
         warn_about_lost_weights(loaded, &earlier);
+        warn_about_seed(loaded, &earlier);
         if (training)
             *training =
                 (Training){workspace_find(&workspace, &model->pool, (Entry){ENTRY_FINAL, summary.step}),
@@ -132,11 +160,19 @@ bool learned_are_there(const Model *model, const Training *training, Error *erro
                 model->start_from, training->checkpoint);
 }
 
-bool learned_rebuild(const Team *team, Rebuilt *rebuilt, const Model *earlier, ProjectionSpec *spec,
+bool learned_rebuild(const Team *team, Rebuilt *rebuilt, Model *earlier, ProjectionSpec *spec,
                      const Kernels *kernels, const Training *training, Error *error) {
     *rebuilt = (Rebuilt){0};
-    if (is_plastic(spec)) /* so that the initial weights are not looked for */
-        spec->j.kind = DISTRIBUTION_LEARNED;
+    if (is_plastic(spec)) {
+        spec->j.kind = DISTRIBUTION_LEARNED; /* so that the initial weights are not looked for */
+        Pool pool = {0};
+        CheckpointHeader header = {0};
+        if (team_leads(team))
+            checkpoint_read_header(training->checkpoint, &pool, &header, error);
+        earlier->judges_largest_term = header.judges_largest_term;
+        team_broadcast(team, &earlier->judges_largest_term, sizeof(bool));
+        pool_free(&pool);
+    }
     projection_create(&rebuilt->projection, scheme_for(earlier, spec), earlier, spec, team->share, kernels,
                       &rebuilt->channel);
     if (!has_final_weights(spec))

@@ -33,5 +33,5 @@ typedef struct {
 
 /* Collective. Weights are stored in their scheme's own terms, so a projection of the `earlier` model is built
  * again to read them. The caller frees it either way. */
-bool learned_rebuild(const Team *team, Rebuilt *rebuilt, const Model *earlier, ProjectionSpec *spec,
+bool learned_rebuild(const Team *team, Rebuilt *rebuilt, Model *earlier, ProjectionSpec *spec,
                      const Kernels *kernels, const Training *training, Error *error);

@@ -92,6 +92,7 @@ static bool take_over_from(Job *job, Entry entry) {
     if (checkpoint_read_header(workspace_path(&job->workspace, pool, entry), pool, &header, &damage) &&
         model_read_text(&stored, header.model_text, "", &damage) && expect_not_past(job, entry.number)) {
         job->channels_apart = header.channels_apart;
+        job->loaded.model.judges_largest_term = header.judges_largest_term;
         if (model_keep_eras(&job->loaded.model, &stored, entry.number, job->error))
             model_keep_snapshots(&job->loaded.model, &stored, entry.number,
                                  entry.kind == ENTRY_FINAL && entry.number < job_last_step(job), job->error);
@@ -229,11 +230,13 @@ static bool lock_output(Job *job, const Source *source) {
     return workspace_lock(workspace, job->error);
 }
 
-static Start choose(Job *job) {
+static Start choose(Job *job, const Source *source, int64_t point) {
     Workspace *workspace = &job->workspace;
     if (job->settings->resume) {
         StoredRun stored;
         stored_run_read(&stored, workspace);
+        if (stored.has_model)
+            source_read_as_stored(source, point, &stored.model, &job->loaded);
         Start start = resume(job, &stored);
         stored_run_free(&stored);
         return start;
@@ -250,8 +253,9 @@ static Start choose(Job *job) {
 
 static Start lead(Job *job, const Source *source, int64_t point) {
     Loaded *loaded = &job->loaded;
-    Start start = source_load(source, point, loaded, job->error) && lock_output(job, source) ? choose(job)
-                                                                                             : START_NOTHING;
+    Start start = source_load(source, point, loaded, job->error) && lock_output(job, source)
+                      ? choose(job, source, point)
+                      : START_NOTHING;
     if (!error_none(job->error))
         return START_NOTHING;
     model_find_replaced_weights(job->model, &loaded->warnings);
@@ -273,5 +277,6 @@ Start job_choose_start(Job *job, const Source *source, int64_t point) {
     job->model_text = team_broadcast_string(team, &job->workspace.pool, job->model_text);
     if (!team_leads(team))
         model_read_text(&job->loaded.model, job->model_text, "rank 0's model", job->error);
+    team_broadcast(team, &job->loaded.model.judges_largest_term, sizeof(bool));
     return team_agree(team, job->error) ? start : START_NOTHING;
 }

@@ -26,19 +26,22 @@ static bool check_weight(const Model *model, int k, double largest, double time,
                 name, largest, time / 1000, model->max_weight);
 }
 
-static bool check_rates(Limits *limits, double time, Error *error) {
-    const Model *model = limits->totals->network->model;
+/* A window's count only grows, so once it is past the limit the rest of the window cannot help. */
+static bool check_rates(const Limits *limits, Error *error) {
+    const Network *network = limits->totals->network;
+    const Model *model = network->model;
     for (int g = 0; g < model->population_count; g++) {
-        double spikes = limits->totals->spikes[g];
-        double rate =
-            (spikes - limits->spikes_at_last_check[g]) / model->groups[g].size / model->limit_window;
-        limits->spikes_at_last_check[g] = spikes;
-        if (rate > model->max_rate)
-            error_set(error, STATUS_RUNAWAY,
-                      "runaway activity: population '%s' fired at %.4g Hz over the %g ms up to %g s, past "
-                      "limits.max_rate (%g Hz)",
-                      model->groups[g].name, 1000 * rate, model->limit_window, time / 1000,
-                      1000 * model->max_rate);
+        double spikes = limits->totals->spikes[g] - limits->spikes_at_last_check[g];
+        if (spikes / model->groups[g].size / model->limit_window <= model->max_rate)
+            continue;
+        int64_t window = limits->checks.steps, end = next_multiple(network->step - 1, window);
+        double span = model_time(model, network->step - (end - window));
+        if (end <= model_steps(model, model->duration))
+            return FAIL(error, STATUS_RUNAWAY,
+                        "runaway activity: population '%s' fired at %.4g Hz over the %g ms up to %g s, past "
+                        "limits.max_rate (%g Hz over %g ms)",
+                        model->groups[g].name, 1000 * spikes / model->groups[g].size / span, span,
+                        model_time(model, network->step) / 1000, 1000 * model->max_rate, model->limit_window);
     }
     return error_none(error);
 }
@@ -54,7 +57,7 @@ bool limits_hold(Limits *limits, Error *error) {
     const Network *network = limits->totals->network;
     const Model *model = network->model;
     if (!period_is_due(&limits->checks, network->step))
-        return true;
+        return network->exchanged < network->step || check_rates(limits, error);
     double time = model_time(model, network->step), worst[MAX_POPULATIONS + MAX_PROJECTIONS];
     double *weights = worst + model->population_count;
     for (int g = 0; g < model->population_count; g++)
@@ -69,7 +72,10 @@ bool limits_hold(Limits *limits, Error *error) {
             error_set(error, STATUS_RUNAWAY,
                       "runaway weights or currents: a voltage in population '%s' is not finite at %g s",
                       model->groups[g].name, time / 1000);
-    return check_rates(limits, time, error);
+    check_rates(limits, error);
+    for (int g = 0; g < model->population_count; g++)
+        limits->spikes_at_last_check[g] = limits->totals->spikes[g];
+    return error_none(error);
 }
 
 bool measured_within_limits(const Model *model, const Measured *measured, Error *error) {

@@ -12,7 +12,8 @@ typedef struct {
 } Limits;
 
 void limits_create(Limits *limits, Pool *pool, const Totals *totals);
-/* Collective. Call after each step; it looks at fixed step numbers. Fails with STATUS_RUNAWAY. */
+/* Collective. Call after each step. It looks at the rates after each exchange, and at the rest once in a
+ * window. Fails with STATUS_RUNAWAY. */
 bool limits_hold(Limits *limits, Error *error);
 /* The same for the weights at the end, which are all looked at. */
 bool measured_within_limits(const Model *model, const Measured *measured, Error *error);

@@ -71,6 +71,14 @@ bool model_connects(const Model *model, int from, int to) {
     return false;
 }
 
+bool model_has_conductances(const Model *model, int population) {
+    for (int k = 0; k < model_channel_count(model); k++)
+        if (model_channel_target(model, k) == population &&
+            model_channel_synapse(model, k)->unit == WEIGHT_NS)
+            return true;
+    return false;
+}
+
 bool model_learns(const Model *model) {
     for (int k = 0; k < model->projection_count; k++)
         if (is_plastic(&model->projections[k]))

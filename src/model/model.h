@@ -185,6 +185,8 @@ typedef struct Model {
     double checkpoint_every;
     bool final_checkpoint;
     double max_rate, limit_window, max_weight;
+    /* A run that began before checkpoint format 3 keeps the engines that each rule's largest term chose. */
+    bool judges_largest_term;
 } Model;
 
 void model_free(Model *model);
@@ -299,6 +301,7 @@ bool model_ever_records_weights(const Model *model, int projection);
 int model_find_group(const Model *model, const char *name);
 int model_find_projection(const Model *model, const char *name);
 bool model_connects(const Model *model, int from, int to);
+bool model_has_conductances(const Model *model, int population);
 bool model_learns(const Model *model);
 /* A drive's name among the sources of currents, where a group may have the same. */
 const char *model_drive_label(const Model *model, const Drive *drive, Pool *pool);

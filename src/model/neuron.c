@@ -130,6 +130,56 @@ static void warn_if_replaced(Model *model, const Field *field) {
                      field->key, model->groups[0].name, field->key);
 }
 
+/* Whether the population or the whole model gives this key of a neuron. */
+static bool is_given(const Node *own, const Node *common, const char *key) {
+    return field_node(own, key) || field_node(common, key);
+}
+
+/* In an eif cell v_th is only the cut-off of a spike that v_t has begun. NEST calls v_t V_th. */
+static void warn_of_thresholds(Reader *reader, const Node *own, const Node *common, const Group *population) {
+    const Neuron *neuron = &population->neuron;
+    bool is_named = is_given(own, common, "model"), has_upswing = is_given(own, common, "delta_t"),
+         has_onset = is_given(own, common, "v_t"), has_cut_off = is_given(own, common, "v_th");
+    bool moves_cut_off = has_cut_off && neuron->v_th != default_neuron.v_th;
+    if (!is_named && !has_upswing && !has_onset && neuron->adaptation.tau == 0 &&
+        (moves_cut_off || neuron->refractory > 0 || (has_cut_off && neuron->v_re != default_neuron.v_re)))
+        warnings_add(reader->warnings,
+                     "'%s' has the keys of a leaky cell, but is exponential by default, and so starts a "
+                     "spike at v_t = %g; add "
+                     "model: lif to its neuron, or model: eif if that is meant",
+                     population->name, neuron->v_t);
+    else if (!has_onset && has_cut_off && neuron->v_th < -30 &&
+             (moves_cut_off || neuron->delta_t > default_neuron.delta_t))
+        warnings_add(reader->warnings,
+                     "'%s' starts a spike at v_t = %g, by default, and v_th = %g only cuts it off; for "
+                     "NEST's V_th write v_t, and for its V_peak write v_th",
+                     population->name, neuron->v_t, neuron->v_th);
+    if (neuron->threshold.jump > 0)
+        warnings_add(reader->warnings,
+                     "the `threshold` of '%s' moves only the cut-off v_th, and not the v_t at which an eif "
+                     "cell starts a spike, so it has "
+                     "little effect; use model: lif, or `adaptation`",
+                     population->name);
+}
+
+static void warn_of_volts(Reader *reader, const Group *population) {
+    for (const Field *field = neuron_fields; field->key; field++) {
+        double value = field->dimension == UNIT_VOLTAGE ? field_quantity(field, &population->neuron) : 0;
+        if (value != 0 && fabs(value) < (field->flags & POSITIVE ? 0.01 : 0.1)) {
+            warnings_add(reader->warnings,
+                         "'%s' has %s = %g mV, as a bare potential is in mV; for volts, write %g V",
+                         population->name, field->key, value, value);
+            return;
+        }
+    }
+}
+
+void neuron_warn_of_slips(Reader *reader, const Node *own, const Node *common, const Group *population) {
+    warn_of_volts(reader, population);
+    if (!population->neuron.leaky)
+        warn_of_thresholds(reader, own, common, population);
+}
+
 void neuron_warn_if_idle(Model *model) {
     for (const Field *field = neuron_fields; field->key; field++)
         if (field->kind == FIELD_QUANTITY)

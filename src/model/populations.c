@@ -12,8 +12,10 @@ static bool read_population(Reader *reader, const Node *node, const char *name) 
     reader->model->population_count++;
     group->neuron = reader->model->neuron;
     const Node *neuron = field_section(reader, node, "neuron");
-    return neuron_read(reader, neuron, &group->neuron) &&
-           (group->neuron.adaptation.tau == 0 || neuron_expect_capacitance(reader, neuron, group));
+    if (!neuron_read(reader, neuron, &group->neuron))
+        return false;
+    neuron_warn_of_slips(reader, neuron, field_node(node->parent->parent, "neuron"), group);
+    return group->neuron.adaptation.tau == 0 || neuron_expect_capacitance(reader, neuron, group);
 }
 
 bool populations_read(Reader *reader, const Node *root) {

@@ -146,9 +146,47 @@ static void check_powers(const ProjectionSpec *projection, const Formula *formul
                          projection->name, start, power->exponent, power->exponent);
 }
 
+/* Brian2's scripts assign the new weight, and give depression a negative amplitude. */
+static void check_habits(const ProjectionSpec *projection, Warnings *warnings) {
+    static const char *const names[] = {[ON_PRE] = "on_pre", [ON_POST] = "on_post", [DRIFT] = "drift"};
+    const Rule *rule = &projection->rule;
+    const RuleKeys *keys = &rule->keys;
+    for (int f = 0; f < FORMULAS; f++)
+        EACH_TERM (term, &rule->formulas[f])
+            if (rule->texts[f] && product_is_w(&term->weight) && !term->pre.count && !term->post.count &&
+                term->coefficient > 0.5)
+                warnings_add(warnings,
+                             "projection '%s': %s is the change in w and not its new value, so with `w +` it "
+                             "about doubles w each time; leave that out",
+                             projection->name, names[f]);
+    const char *negative = keys->a_minus < 0    ? "a_minus"
+                           : keys->a2_minus < 0 ? "a2_minus"
+                           : keys->a3_minus < 0 ? "a3_minus"
+                                                : NULL;
+    if (negative && projection->j.mean >= 0 && fmin(keys->a_plus, fmin(keys->a2_plus, keys->a3_plus)) >= 0)
+        warnings_add(warnings,
+                     "projection '%s': %s is subtracted from the weight, so a negative one potentiates; for "
+                     "depression, make it positive",
+                     projection->name, negative);
+    if (keys->w_max * projection->j.mean < 0)
+        warnings_add(warnings,
+                     "projection '%s': w_max has the other sign than the weight, which it draws through 0; "
+                     "give both the same sign",
+                     projection->name);
+}
+
+static void check_reversals(const char *name, const Synapse *synapse, Warnings *warnings) {
+    for (const Shape *shape = synapse->shapes; shape < synapse->shapes + synapse->shape_count; shape++)
+        if (shape->reversal != 0 && fabs(shape->reversal) < 0.1)
+            warnings_add(warnings,
+                         "'%s' has reversal = %g mV, as a bare potential is in mV; for volts, write %g V",
+                         name, shape->reversal, shape->reversal);
+}
+
 static void check_rule(const Model *model, const ProjectionSpec *projection, Warnings *warnings) {
     const Rule *rule = &projection->rule;
     const double *pre = rule->terms[TERM_PRE];
+    check_habits(projection, warnings);
     if (pre[0] == 0 && pre[1] <= -1)
         warnings_add(warnings,
                      "projection '%s': one presynaptic spike can flip the sign of j, as it multiplies j by "
@@ -200,6 +238,7 @@ static void check_projection(const Model *model, const ProjectionSpec *projectio
         warnings_add(warnings, "projection '%s' has no effect, as its delay is as long as the run",
                      projection->name);
     check_bounds(projection, warnings);
+    check_reversals(projection->name, &projection->synapse, warnings);
 }
 
 void model_find_slips(const Model *model, Warnings *warnings) {
@@ -210,6 +249,8 @@ void model_find_slips(const Model *model, Warnings *warnings) {
         check_source(model, g, warnings);
     for (int k = 0; k < model->projection_count; k++)
         check_projection(model, &model->projections[k], warnings);
+    for (int d = 0; d < model->drive_count; d++)
+        check_reversals(model->drives[d].name, &model->drives[d].synapse, warnings);
     if (model->burn_in >= model->duration)
         warnings_add(warnings, "analysis.burn_in takes the whole run, so there are no statistics");
 }

@@ -1,6 +1,9 @@
 /* Compares the changes that a step or a spike makes with the spacing of float32 numbers. */
 #include "network/precision.h"
 
+#include "network/plasticity/learning.h"
+#include "network/schemes.h"
+
 #include <float.h>
 
 /* The most that rounding to float32 can take from a number of this size. */
@@ -61,4 +64,21 @@ void precision_warn(const Model *model, Warnings *warnings) {
                       warnings);
         check_weights(&model->projections[k], warnings);
     }
+}
+
+/* The engine was chosen for the initial weights. */
+void precision_warn_of_learned(const Model *model, const ProjectionSpec *spec, double mean,
+                               Warnings *warnings) {
+    Model anew = *model;
+    ProjectionSpec grown = *spec;
+    anew.judges_largest_term = false;
+    grown.j = distribution_constant(mean);
+    if (!scheme_for(model, spec)->has_residuals && scheme_for(&anew, &grown)->has_residuals &&
+        learning_has_fine_term(&spec->rule, mean, 4e-6))
+        warnings_add(
+            warnings,
+            "projection '%s': a term of its rule is too small a step for float32 weights near %.3g, and may "
+            "be rounded "
+            "away; a run that starts with weights of this size, as with start_from, adds it up more finely",
+            spec->name, mean);
 }

@@ -43,11 +43,7 @@ double voltage_in_step(const Model *model, const Neuron *neuron, bool exact, dou
 }
 
 bool is_integrated_exactly(const Model *model, int population) {
-    bool exact = model->groups[population].neuron.leaky;
-    for (int k = 0; exact && k < model_channel_count(model); k++)
-        exact = model_channel_target(model, k) != population ||
-                model_channel_synapse(model, k)->unit != WEIGHT_NS;
-    return exact;
+    return model->groups[population].neuron.leaky && !model_has_conductances(model, population);
 }
 
 double current_in_step(const Model *model, int population, double tau) {

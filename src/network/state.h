@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     Pool pool;
     VECTOR(StateArray) arrays;
+    int format;           /* of the checkpoint that is to be read, or 0 for writing */
     bool has_new_streams; /* that the checkpoint may lack; on rank 0 */
     const bool *was_lazy; /* for each projection, if the arrays are those of format 1; and otherwise NULL */
 } State;

@@ -13,6 +13,7 @@ void simulation_create(Simulation *simulation, const Team *team, const Model *mo
     totals_create(&simulation->totals, pool, team, &simulation->network);
     statistics_create(&simulation->statistics, pool, &simulation->totals);
     limits_create(&simulation->limits, pool, &simulation->totals);
+    conductances_create(&simulation->conductances, pool, team, &simulation->network);
     simulation->samples = NEW(pool, WeightSample, model->projection_count);
     for (int k = 0; k < model->projection_count; k++)
         if (is_plastic(&model->projections[k]))
@@ -43,6 +44,7 @@ void simulation_list_state(Simulation *simulation, State *state) {
     totals_list_state(&simulation->totals, state);
     statistics_list_state(&simulation->statistics, state);
     limits_list_state(&simulation->limits, state);
+    conductances_list_state(&simulation->conductances, state);
 }
 
 void simulation_restored(Simulation *simulation) {

@@ -1,6 +1,7 @@
 /* All that a step changes: the network, the exchange, and what is measured as the run goes. */
 #pragma once
 
+#include "measure/conductances.h"
 #include "measure/limits.h"
 #include "measure/statistics.h"
 #include "measure/weights.h"
@@ -15,6 +16,7 @@ typedef struct {
     Totals totals;
     Statistics statistics;
     Limits limits;
+    Conductances conductances;
     WeightSample *samples;           /* for each plastic projection */
     Period intervals, limit_windows; /* at whose ends spikes are counted */
     int64_t last_step, weight_reading;

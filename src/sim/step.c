@@ -6,9 +6,10 @@ static void advance_cells(Simulation *simulation) {
     network_advance(&simulation->network);
 }
 
-/* Now and then, the currents that the cells have just used are added up. */
+/* Now and then, the currents that the cells have just used are added up, and some conductances looked at. */
 static void sample_currents(Simulation *simulation) {
     totals_sample_currents(&simulation->totals);
+    conductances_observe(&simulation->conductances);
 }
 
 /* The next step, from this one on, after which single weights are recorded. */

@@ -52,6 +52,31 @@ PULSE = "{to: e, amplitude: 1 mV/ms, start: %s, stop: %s}"
             ["projections.ee.plasticity={rule: kohonen, eta: 1e-8, beta: 2}"],
             "too small a step for float32 weights",
         ),
+        (["neuron={model: eif, V_th: -50.4, Delta_T: 2}"], "for NEST's V_th write v_t"),
+        (["neuron={V_th: -50.4, Delta_T: 2}"], "for NEST's V_th write v_t"),
+        (["neuron={v_th: 20, v_t: -50, threshold: {jump: 10, tau: 30 ms}}"], "moves only the cut-off"),
+        (["neuron={tau_m: 20 ms, e_l: -60, v_th: -50, v_re: -60}"], "add model: lif"),
+        (["populations.i.neuron.refractory=2 ms"], "'i' has the keys of a leaky cell"),
+        (["neuron={model: lif, e_l: -0.07, v_th: -0.05, v_re: -0.06}"], "for volts, write -0.07 V"),
+        (
+            [
+                "neuron.capacitance=1 nF",
+                "drives.d={to: e, rate: 1 Hz, weight: 1 nS, synapse: {tau: 5 ms, reversal: -0.08}}",
+            ],
+            "write -0.08 V",
+        ),
+        (
+            ["projections.ee.plasticity={rule: stdp, a_plus: 0.1, a_minus: -0.1}"],
+            "a negative one potentiates",
+        ),
+        (
+            [
+                "projections.ei.plasticity={rule: stdp, kind: multiplicative, lambda: 0.1, alpha: 1, w_max: "
+                "300}"
+            ],
+            "other sign",
+        ),
+        (["projections.ee.plasticity={rule: formula, on_post: w + 0.01 * (1 - w)}"], "not its new value"),
         (["inputs.x.tau_syn=10 s"], "too small a step for the float32 currents from 'x'"),
     ],
 )
@@ -137,3 +162,15 @@ def test_repeated_options_and_missing_synapses(out):
     )
     assert "-o first.h5 has no effect" in done.stderr
     assert "only the shortest counts" in warnings(out) and "asks for 50 synapses" in warnings(out)
+
+
+def test_a_stage_with_the_seed_of_the_last_is_warned_of(tmp_path):
+    trained = run("homeostatic", tmp_path / "trained.h5", settings=SMALL)
+    for seed in 1, 2:
+        out = run(
+            "homeostatic",
+            tmp_path / f"{seed}.h5",
+            settings={**SMALL, "start_from": str(trained), "seed": seed},
+        )
+        repeats = np.array_equal(spikes(out, "x"), spikes(trained, "x"))
+        assert repeats == (seed == 1) == ("a `seed` of its own" in warnings(out))

@@ -45,6 +45,8 @@ typedef struct CellKind {
     /* These may be NULL. The first is called once the channels are there. */
     void (*create)(Population *population);
     void (*list_state)(Population *population, State *state, const char *owner);
+    /* A cell's total conductance g in the last step, as g dt / C. */
+    float (*conductance_of)(const Population *population, uint32_t cell);
 } CellKind;
 
 /* A variable whose source has fallen silent would decay into denormals, which are very slow. */

@@ -114,6 +114,26 @@ static float current_of(const Population *population, const Channel *channel, ui
     return ((const Own *)population->own)->currents[cell];
 }
 
+static float conductance_of(const Population *population, uint32_t cell) {
+    const Neurons *neurons = &((const Own *)population->own)->neurons;
+    float sum = 0;
+    for (const Receptor *receptor = neurons->receptors;
+         receptor < neurons->receptors + neurons->receptor_count; receptor++) {
+        const Channel *channel = receptor->channel;
+        float held =
+            channel->stored[cell] * (channel->counts ? channel->unit : 1 / GREATER(channel->decay, 0.1F));
+        for (const Filter *filter = receptor->filters;
+             filter < receptor->filters + receptor->filter_count && filter->conducts; filter++) {
+            float level = receptor->is_level ? held : filter->level[cell], rise = receptor->is_rise ? held
+                                                                                  : filter->rise
+                                                                                      ? filter->rise[cell]
+                                                                                      : 0;
+            sum += level * filter->level_to_v + rise * filter->rise_to_v;
+        }
+    }
+    return sum;
+}
+
 static void flush(const Neurons *neurons) {
     for (const Receptor *receptor = neurons->receptors;
          receptor < neurons->receptors + neurons->receptor_count; receptor++) {
@@ -161,5 +181,5 @@ static void list_state(Population *population, State *state, const char *owner) 
     }
 }
 
-const CellKind cells_integrate_and_fire = {NULL,       inject, advance,   total_current,
-                                           current_of, create, list_state};
+const CellKind cells_integrate_and_fire = {NULL,       inject, advance,    total_current,
+                                           current_of, create, list_state, conductance_of};

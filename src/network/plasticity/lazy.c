@@ -27,8 +27,8 @@ const char *lazy_objection(const Model *model, const ProjectionSpec *spec) {
         return "there is a drift";
     if (!form_for(model, spec))
         return form_summed.objection(model, spec);
-    if (learning_is_fine(spec) && form_for(model, spec) != &form_logarithmic)
-        return "the changes are very small beside w";
+    if (learning_is_fine(model, spec) && form_for(model, spec) != &form_logarithmic)
+        return "some changes are very small beside w";
     /* The kernels update several synapses of a row at once, so no two may share a target. */
     return spec->repeats ? "a pair of cells may have several synapses" : NULL;
 }

@@ -5,6 +5,42 @@
 
 #include <string.h>
 
+#define LEAST_SHARE 2e-5 /* of a weight, that a change must be */
+
+/* A slow trace sums many spikes. */
+static double usual_size(const Rule *rule, const Product *traces) {
+    const double usual_rate = 0.005; /* kHz */
+    double size = 1;
+    for (int i = 0; i < traces->count; i++) {
+        const TraceSpec *trace = &rule->traces[traces->factors[i]];
+        size *= trace->nearest ? 1 : fmax(fmax(trace->initial, usual_rate * trace->tau), 1);
+    }
+    return size;
+}
+
+/* A change that is the same each time is rounded the same way each time. One that varies with a trace, or
+ * with the time for which w has drifted, is rounded up as often as down, and so may be ten times smaller. */
+bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
+    const double short_interval = 3; /* ms, between two spikes of a fast cell */
+    bool found = false;
+    for (int f = 0; f < FORMULAS; f++) {
+        EACH_TERM (term, &rule->formulas[f]) {
+            double change = fabs(formula_term_at(&rule->formulas[f], term, w)) *
+                            usual_size(rule, &term->pre) * usual_size(rule, &term->post) *
+                            (f == DRIFT ? short_interval : 1);
+            bool varies = f == DRIFT || term->pre.count || term->post.count;
+            found |= change > 0 && change * (varies ? 10 : 1) < least_share * fabs(w);
+        }
+    }
+    return found;
+}
+
+bool learning_is_fine(const Model *model, const ProjectionSpec *spec) {
+    double w = rule_clip(&spec->rule, spec->j.mean), largest = rule_typical_change(&spec->rule, w);
+    return (largest > 0 && largest < LEAST_SHARE * fabs(w)) ||
+           (!model->judges_largest_term && learning_has_fine_term(&spec->rule, w, LEAST_SHARE));
+}
+
 static size_t ring_length(Lags lags) {
     return lags.wait > 0 ? (size_t)lags.wait + 1 : 0;
 }

@@ -35,8 +35,8 @@ void learning_release_charges(Projection *projection, int64_t step);
 void learning_list_state(Projection *projection, State *state, const char *owner);
 void learning_restored(Projection *projection, int64_t step);
 
-/* Whether a rule's changes are too small for float32 weights to take them within 0.1 %. */
-static inline bool learning_is_fine(const ProjectionSpec *spec) {
-    double w = rule_clip(&spec->rule, spec->j.mean), change = rule_typical_change(&spec->rule, w);
-    return change > 0 && change < 2e-5 * fabs(w);
-}
+/* Whether a rule's changes, or those of one of its terms, are too small for float32 weights to take them
+ * within 0.1 %. */
+bool learning_is_fine(const Model *model, const ProjectionSpec *spec);
+/* Whether one term's are, if weights are near w. `least_share` is of w. */
+bool learning_has_fine_term(const Rule *rule, double w, double least_share);

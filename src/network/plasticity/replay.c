@@ -212,11 +212,6 @@ static double bytes(const Model *model, const ProjectionSpec *spec, uint32_t pos
                 update_traces(&formulas[ON_PRE], true).count);
 }
 
-static bool needs_residuals(const Model *model, const ProjectionSpec *spec) {
-    (void)model;
-    return learning_is_fine(spec);
-}
-
 #define REPLAY_SCHEME                                                                                        \
     .explain = lazy_objection, .has_lists = true, .least_segment = BATCH_LENGTH * 7 / 16,                    \
     .weight_bytes = sizeof(float), .bytes = bytes, .create = create, .write = projection_write_clipped,      \
@@ -224,5 +219,5 @@ static bool needs_residuals(const Model *model, const ProjectionSpec *spec) {
     .restart = restart, .prefetch = prefetch, .list_state = list_state, .restored = restored
 
 const Scheme scheme_fine_replay = {
-    .name = "replay with residuals", .suits = needs_residuals, .has_residuals = true, REPLAY_SCHEME};
+    .name = "replay with residuals", .suits = learning_is_fine, .has_residuals = true, REPLAY_SCHEME};
 const Scheme scheme_replay = {.name = "replay", REPLAY_SCHEME};

@@ -335,8 +335,8 @@ static double rate_tolerance(const Model *model, bool by_finite_size) {
 static void give_verdict(const Judge *judge) {
     Comparison *comparison = judge->comparison;
     bool agrees = false, disagrees = false;
-    for (const Row *row = comparison->rows.items; row < comparison->rows.items + comparison->rows.count;
-         row++) {
+    for (size_t r = 0; r < comparison->rows.count; r++) {
+        const Row *row = &comparison->rows.items[r];
         agrees |=
             row->verdict == AGREES && (strcmp(row->quantity, "rate") == 0 || strcmp(row->quantity, "j") == 0);
         disagrees |= row->verdict == DISAGREES;
