@@ -21,7 +21,7 @@ def free_ports(count):
         return [listener.getsockname()[1] for listener in listeners]
 
 
-def configuration(folder, hosts):
+def configuration(folder, hosts, threads):
     user, ports = getpass.getuser(), free_ports(2)
     names = hosts.names if hosts else [socket.gethostname().split(".")[0]]
     addresses = names if hosts else ["127.0.0.1"]
@@ -44,13 +44,14 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=pmix
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU_Memory
+SelectTypeParameters=CR_Core_Memory
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 MailProg=/bin/true
 SlurmdTimeout=20
 KillWait=5
-NodeName={",".join(names)} NodeAddr={",".join(addresses)} CPUs=2 RealMemory=4000
+NodeName=DEFAULT Sockets=1 CoresPerSocket=2 ThreadsPerCore={threads} RealMemory=4000
+NodeName={",".join(names)} NodeAddr={",".join(addresses)}
 PartitionName=main Nodes=ALL Default=YES State=UP
 """
 
@@ -91,11 +92,12 @@ def stop(daemon, is_entered):
 
 
 @contextlib.contextmanager
-def private_slurm(hosts=None):
+def private_slurm(hosts=None, threads=1):
+    """Each node has two cores, with so many threads in each."""
     # A short path, since sockets live in it.
     with tempfile.TemporaryDirectory(prefix="slurm") as name, contextlib.ExitStack() as stack:
         folder, slurm = Path(name), Slurm(Path(name), hosts)
-        (folder / "slurm.conf").write_text(configuration(folder, hosts))
+        (folder / "slurm.conf").write_text(configuration(folder, hosts, threads))
         (folder / "munge.key").write_bytes(os.urandom(128))
         (folder / "munge.key").chmod(0o600)
 

@@ -33,6 +33,30 @@ KERNELS = ["portable"] + [
 ]
 
 
+AFTER_ONE_STEP = "--max-wall=1 ms"
+
+
+def ending_in(seconds):
+    """The environment of a Slurm job that has about so much time left."""
+    return {"SLURM_JOB_END_TIME": str(int(time.time()) + seconds)}
+
+
+def gate(folder, after):
+    """An environment in which all writes stall while the file that is returned exists, once another that
+    matches the pattern `after` does. So a test meets a run in the middle of a write, however fast the run
+    is."""
+    (path := Path(folder) / "gate").touch()
+    return path, {
+        "LD_PRELOAD": str(BUILD / "tests/libfailing_disk.so"),
+        "GATE": str(path),
+        "GATE_AFTER": str(after),
+    }
+
+
+def wait_at_gate(path):
+    wait_until(lambda: path.stat().st_size)
+
+
 def environment(extra=None, crowded=True):
     return {
         **os.environ,

@@ -9,6 +9,7 @@
 ##SBATCH --partition=PARTITION
 #SBATCH --job-name=poise
 #SBATCH --ntasks=2
+#SBATCH --hint=nomultithread
 #SBATCH --mem-per-cpu=1000M
 #SBATCH --time=04:00:00
 #SBATCH --signal=USR1@60
@@ -21,16 +22,8 @@ if (($# < 2)); then
     exit 2
 fi
 
-job=$SLURM_JOB_ID
-task=(run)
-result=$2
-if [[ -v SLURM_ARRAY_TASK_ID ]]; then
-    job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
-    task=(sweep --point "$SLURM_ARRAY_TASK_ID")
-    result=$(printf '%s/point-%05d.h5' "$2" "$SLURM_ARRAY_TASK_ID")
-fi
-
 poise=${POISE:-poise}
+job=$SLURM_JOB_ID
 
 # A busy controller may not answer at first.
 ask_slurm() {
@@ -41,6 +34,25 @@ ask_slurm() {
     done
     echo "${answer-}"
 }
+
+# A job that was submitted from another inherits that one's variables, and srun would take them for its options.
+unset SLURM_MEM_PER_GPU "${!SLURM_CPU_BIND@}" "${!SLURM_STEP@}"
+if [[ -v SLURM_MEM_PER_CPU && -v SLURM_MEM_PER_NODE ]]; then
+    case $(scontrol show job "$job" 2>/dev/null) in
+    *MinMemoryCPU=*) unset SLURM_MEM_PER_NODE ;;
+    *MinMemoryNode=*) unset SLURM_MEM_PER_CPU ;;
+    *) unset SLURM_MEM_PER_CPU SLURM_MEM_PER_NODE ;;
+    esac
+fi
+
+task=(run)
+result=$2
+# So too an array task's number. Slurm gives N/A as the number of a job that is none.
+if [[ -v SLURM_ARRAY_TASK_ID && $(ask_slurm %K) != N/A ]]; then
+    job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+    task=(sweep --point "$SLURM_ARRAY_TASK_ID")
+    result=$(printf '%s/point-%05d.h5' "$2" "$SLURM_ARRAY_TASK_ID")
+fi
 
 # The signal gives only a minute's notice, and a large checkpoint may need more.
 if [[ $(ask_slurm %L) =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
@@ -53,7 +65,7 @@ progress() { "$poise" progress "$result" --json 2>/dev/null || true; }
 before=$(progress)
 status=0
 # Without this, the other ranks of one that dies would spin until the time limit.
-srun --kill-on-bad-exit=1 "$poise" "${task[@]}" "$1" -o "$2" --resume "${@:3}" || status=$?
+srun --kill-on-bad-exit=1 --hint=nomultithread "$poise" "${task[@]}" "$1" -o "$2" --resume "${@:3}" || status=$?
 after=$(progress)
 
 # With it, ranks that are slow to end are killed too, and then srun's status is not poise's. The result tells.

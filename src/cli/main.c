@@ -12,6 +12,7 @@
 
 typedef struct {
     const char *command, *input, *output, *earlier_output;
+    const char *folder; /* of an export */
     poise_options *options;
     bool help, version;
     char problem[512];
@@ -41,6 +42,7 @@ static bool take_option(Arguments *arguments, char *name, const char *next) {
         arguments->output = value;
         return !equals && next;
     }
+    arguments->folder = is(name, "sonata") ? value : arguments->folder;
     /* The library knows which options take a value: a switch is accepted without one. */
     if (!equals && poise_options_add(arguments->options, name, NULL) == POISE_OK)
         return false;
@@ -113,7 +115,8 @@ static void check_command(Arguments *arguments) {
     const char *command = arguments->command;
     if (!command)
         complain(arguments, "no command is given; see poise --help");
-    else if (!needs_mpi(arguments) && !reporter_of(command) && !is(command, "schema"))
+    else if (!needs_mpi(arguments) && !reporter_of(command) && !is(command, "schema") &&
+             !is(command, "_text"))
         complain(arguments,
                  "unknown command '%s'; expected run, sweep, theory, check, plan, progress, export or schema",
                  command);
@@ -139,20 +142,23 @@ static void prepare_process(void) {
     signal(SIGXFSZ, SIG_IGN);
 }
 
-static poise_status dispatch(const Arguments *arguments) {
+static poise_status dispatch(const Arguments *arguments, MPI_Comm comm) {
     const char *command = arguments->command;
     if (simulates(arguments))
-        return (is(command, "run") ? poise_run : poise_sweep)(MPI_COMM_WORLD, arguments->input,
-                                                              arguments->output, arguments->options, stdout);
+        return (is(command, "run") ? poise_run : poise_sweep)(comm, arguments->input, arguments->output,
+                                                              arguments->options, stdout);
     if (is(command, "schema"))
         return (poise_status)program_print_schema();
+    if (is(command, "_text"))
+        return (poise_status)program_print_text(arguments->input);
     Reporter *report = reporter_of(command);
     if (!report)
-        return poise_export(MPI_COMM_WORLD, arguments->input, arguments->options, stdout);
+        return poise_export(comm, arguments->input, arguments->options, stdout);
     return report(arguments->input, arguments->options, stdout);
 }
 
-static poise_status execute(Arguments *arguments, bool leads) {
+static poise_status execute(Arguments *arguments, const World *world) {
+    bool leads = world->leads;
     if (arguments->help || arguments->version) {
         if (leads)
             printf(arguments->help ? "%s" : "poise %s\n", arguments->help ? help_text : poise_version());
@@ -161,7 +167,7 @@ static poise_status execute(Arguments *arguments, bool leads) {
     if (leads && arguments->earlier_output)
         fprintf(stderr, "poise: warning: -o %s has no effect, as a later -o overrides it\n",
                 arguments->earlier_output);
-    poise_status status = *arguments->problem ? POISE_BAD_INPUT : dispatch(arguments);
+    poise_status status = *arguments->problem ? POISE_BAD_INPUT : dispatch(arguments, world->comm);
     if (leads && status != POISE_OK)
         fprintf(stderr, "poise: %s%s\n",
                 status == POISE_STOPPED || status == POISE_DISAGREES ? "" : "error: ",
@@ -171,22 +177,30 @@ static poise_status execute(Arguments *arguments, bool leads) {
 
 int main(int argc, char **argv) {
     program_begin();
+    Launch launch = launch_find(argv + (argc > 0));
     Arguments arguments = {.options = poise_options_create()};
     parse(&arguments, argv + (argc > 0));
     check_command(&arguments);
     bool runs = needs_mpi(&arguments) && !arguments.help && !*arguments.problem;
     if (runs && simulates(&arguments))
         prepare_process();
-    World world = runs ? world_start() : (World){world_would_lead()};
+    World world = runs ? world_start(&launch, simulates(&arguments) ? arguments.output : arguments.folder)
+                       : world_without_mpi(&launch);
+    if (world.had_turn)
+        complain(&arguments,
+                 "all %ld tasks of this script write one output, but their launcher can join them for only "
+                 "one run; "
+                 "launch poise itself for each run, or give each task an output of its own",
+                 world.lost_tasks);
     if (world.lost_tasks)
         complain(&arguments,
                  "%ld tasks were started, but MPI has left each alone, so the launcher and the MPI library "
                  "do not fit; try "
                  "`srun --mpi=pmix` or `--mpi=pmi2`, or this library's own mpirun. For independent runs, "
-                 "start poise from a script",
+                 "start poise from a script, with an output for each task",
                  world.lost_tasks);
     /* A launcher would end the rank that speaks as soon as another one failed. */
-    int status = world.leads || (runs && !world.lost_tasks) ? (int)execute(&arguments, world.leads) : 0;
+    int status = world.leads || (runs && !world.lost_tasks) ? (int)execute(&arguments, &world) : 0;
     poise_options_free(arguments.options);
-    return runs ? world_end(status) : status;
+    return runs ? world_end(&world, status) : status;
 }

@@ -19,19 +19,26 @@ typedef struct {
     Model model;
     Summary summary;
     Training training;
+    int first, count; /* of the projections that are exported */
 } Export;
 
 /* Without a snapshot the projection is built again, and takes what it has learned from the final checkpoint.
  */
 static bool fill_matrix(void *context, int k, Matrix *matrix, Error *error) {
     Export *export = context;
-    ProjectionSpec *spec = &export->model.projections[k];
+    ProjectionSpec *spec = &export->model.projections[export->first + k];
     if (matrix_read_snapshot(matrix, &export->result, &export->model, spec))
         return error_none(error);
     if (has_final_weights(spec) && !path_exists(export->training.checkpoint))
         return FAIL(error, STATUS_BAD_INPUT,
                     "%s has no snapshot of '%s' at its end, and its final checkpoint, %s, is not there",
                     export->result.name, spec->name, export->training.checkpoint);
+    const char *moved = spec->file ? pool_format(&export->model.pool, "%s.data/%s", export->result.name,
+                                                 path_name(spec->file->path))
+                                   : NULL;
+    if (moved && !path_exists(spec->file->path) &&
+        path_exists(moved)) /* Python's arrays, with their result */
+        spec->file->path = moved;
     if (spec->file && !user_data_load_wiring(export->alone, &export->model, spec, error))
         return false;
     Rebuilt rebuilt;
@@ -47,7 +54,7 @@ static bool fill_matrix(void *context, int k, Matrix *matrix, Error *error) {
 static bool fits_in_memory(const Export *export, Error *error) {
     enum { BYTES_PER_SYNAPSE = 28 };
     Limit limit = memory_limit(1);
-    for (int k = 0; k < export->model.projection_count; k++) {
+    for (int k = export->first; k < export->first + export->count; k++) {
         double bytes = BYTES_PER_SYNAPSE * export->summary.measured.synapses[k];
         if (bytes > limit.bytes)
             return FAIL(error, STATUS_FAILURE, "not enough memory: exporting '%s' needs up to %s, and %s %s",
@@ -72,26 +79,36 @@ static bool prepare_folder(const char *folder, const char *result_path, bool ove
            FAIL(error, STATUS_FAILURE, "cannot create the folder %s: %s", folder, strerror(errno));
 }
 
-static void export_result(const Team *alone, Workspace *workspace, const char *folder, bool overwrite,
-                          FILE *out, Error *error) {
+static bool choose_projections(Export *export, const char *name, Error *error) {
+    export->first = name ? model_find_projection(&export->model, name) : 0;
+    export->count = name ? 1 : export->model.projection_count;
+    return export->first >= 0 ||
+           FAIL(error, STATUS_BAD_INPUT, "--projection: the result has no projection '%.100s'", name);
+}
+
+static void export_result(const Team *alone, Workspace *workspace, const char *folder, const char *projection,
+                          bool overwrite, FILE *out, Error *error) {
     Export export = {alone};
     Pool *pool = &workspace->pool;
     if (result_read(workspace->given, &export.model, &export.summary, error) &&
         export.summary.outcome != STATUS_OK)
         error_set(error, STATUS_BAD_INPUT, "%s is not a complete result", workspace->given);
-    if (error_none(error) && fits_in_memory(&export, error) &&
-        prepare_folder(folder, workspace->result, overwrite, pool, error)) {
+    if (error_none(error) && choose_projections(&export, projection, error) &&
+        fits_in_memory(&export, error) && prepare_folder(folder, workspace->result, overwrite, pool, error)) {
         export.training =
             (Training){workspace_find(workspace, pool, (Entry){ENTRY_FINAL, export.summary.step}),
                        export.summary.model_text, export.summary.step};
         export.result = h5_open(workspace->given, STATUS_BAD_INPUT, error);
-        EdgeSource source = {&export.model, export.summary.measured.synapses, fill_matrix, &export};
+        Model chosen = export.model;
+        chosen.projections += export.first;
+        chosen.projection_count = export.count;
+        EdgeSource source = {&chosen, export.summary.measured.synapses + export.first, fill_matrix, &export};
         if (sonata_write_edges(alone, folder, pool_format(pool, "%s/%s", folder, sonata_file_names[0]),
                                &source, error) &&
-            sonata_write_circuit(alone, folder, &export.model, error))
+            sonata_write_circuit(alone, folder, &chosen, error))
             text_print(out,
                        pool_format(pool, "Wrote %d populations of nodes and %d of edges to %s\n",
-                                   export.model.group_count, export.model.projection_count, folder),
+                                   chosen.group_count, chosen.projection_count, folder),
                        error);
         h5_close(&export.result);
     }
@@ -108,13 +125,15 @@ poise_status poise_export(MPI_Comm comm, const char *result_path, const poise_op
     else if (!result_path || !folder || !*folder || options_value(options, "sonata", 1))
         error_set(&call.error, STATUS_BAD_INPUT,
                   "expected a result and one folder, as in poise export RESULT.h5 --sonata FOLDER");
+    else if (options_value(options, "projection", 1))
+        error_set(&call.error, STATUS_BAD_INPUT, "--projection takes one name; leave it out to export all");
     else if (settings_read(&settings, options, COMMAND_EXPORT, call.started, &call.error)) {
         Pool pool = {0};
         Team team = team_create(comm, 0), alone = team_create(comm, team.share.rank);
         Workspace workspace = workspace_of(path_expand(&pool, result_path));
         if (team_leads(&team))
-            export_result(&alone, &workspace, path_expand(&pool, folder), settings.overwrite, out,
-                          &call.error);
+            export_result(&alone, &workspace, path_expand(&pool, folder),
+                          options_value(options, "projection", 0), settings.overwrite, out, &call.error);
         team_idle(&team);
         team_agree(&team, &call.error);
         workspace_close(&workspace);

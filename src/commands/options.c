@@ -52,6 +52,7 @@ static const Option known[] = {
     {"perturb", THEORY, REPEATABLE},
     {"critical", THEORY, REPEATABLE},
     {"sonata", EXPORT, REPEATABLE},
+    {"projection", EXPORT, REPEATABLE},
 };
 
 typedef struct {
@@ -182,10 +183,11 @@ bool settings_read(Settings *settings, const poise_options *options, Command com
                            .ranks_per_point = -1,
                            .ranks_per_node = -1,
                            .latency = -1};
-    /* Older versions of Slurm do not set this, so the job scripts also give --max-wall. */
+    /* Older versions of Slurm do not set this, so the job scripts also give --max-wall. A time in the past is
+     * another job's, or is from before this one was suspended or given more time. */
     const char *job_end = getenv("SLURM_JOB_END_TIME");
     uint64_t end = 0;
-    if (job_end && !integer_parse(job_end, &end) && end > 0)
+    if (job_end && !integer_parse(job_end, &end) && (double)end > (double)time(NULL))
         settings->deadline = clock_seconds() + (double)end - (double)time(NULL) - 1;
     for (size_t i = 0; options && i < options->given.count; i++) {
         const Given *given = &options->given.items[i];

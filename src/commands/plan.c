@@ -26,7 +26,8 @@ typedef struct {
 /* A quarter more than the estimate, for the page cache's dirty pages and MPI's buffers on a real network. */
 static const char *sbatch_lines(const Plan *plan, Pool *pool) {
     return pool_format(pool,
-                       "#SBATCH --ntasks=%d\n#SBATCH --cpus-per-task=1\n#SBATCH --mem-per-cpu=%.0fM\n%s"
+                       "#SBATCH --ntasks=%d\n#SBATCH --cpus-per-task=1\n#SBATCH "
+                       "--hint=nomultithread\n#SBATCH --mem-per-cpu=%.0fM\n%s"
                        "#SBATCH --signal=USR1@60\n#SBATCH --requeue\n#SBATCH --open-mode=append\n",
                        plan->ranks, ceil(1.25 * plan->budget.per_rank / 0x1p20) + 200,
                        plan->points ? pool_format(pool, "#SBATCH --array=0-%zu\n", plan->points - 1) : "");

@@ -5,3 +5,6 @@
 void program_begin(void);
 /* Returns the exit status. */
 int program_print_schema(void);
+/* For the Python package alone: prints a YAML file in plain UTF-8, unless it is one that no command would
+ * take. */
+int program_print_text(const char *path);

@@ -53,7 +53,7 @@ static bool check_sweep(const Team *team, const Source *source, const char *fold
 }
 
 static bool has_time_for_more(const Team *crew, const Settings *settings, const char *folder, Error *error) {
-    if (team_leads(crew) && clock_seconds() > settings->deadline - SECONDS_TO_EXIT - 1)
+    if (team_leads(crew) && time_limit_now() > settings->deadline - SECONDS_TO_EXIT - 1)
         error_set(error, STATUS_STOPPED,
                   "stopped before the wall time ran out; run the sweep again, without "
                   "--overwrite, to go on with %s",

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_WINDOWS_BYTES = 32 * WINDOW_BYTES, PIECE_TAG = 1 };
+enum { PIECE_TAG = 1 };
 
 /* Elements within one window. In a message they follow this. */
 typedef struct {
@@ -48,8 +48,12 @@ static void write_window(Funnel *funnel, size_t index) {
     *window = funnel->windows.items[--funnel->windows.count];
 }
 
-/* If ranks are far apart there would be too many windows, so the fullest is written as it is. */
+/* A rank writes up to four datasets side by side, and in each has a window open at either end of its slice.
+ * Past that many, or for very many ranks, the fullest is written as it is. */
 static void make_room(Funnel *funnel) {
+    enum { WINDOWS_PER_RANK = 8, LEAST_RANKS = 4, MOST_RANKS = 128 };
+    int ranks =
+        LESSER(GREATER(funnel->team->share.ranks / funnel->writers.ranks + 1, LEAST_RANKS), MOST_RANKS);
     uint64_t bytes = 0;
     size_t fullest = 0;
     for (size_t w = 0; w < funnel->windows.count; w++) {
@@ -57,7 +61,7 @@ static void make_room(Funnel *funnel) {
         bytes += window->whole.count * element_size(window->whole.element);
         fullest = window->filled > funnel->windows.items[fullest].filled ? w : fullest;
     }
-    if (bytes > MOST_WINDOWS_BYTES)
+    if (bytes > (uint64_t)ranks * WINDOWS_PER_RANK * WINDOW_BYTES)
         write_window(funnel, fullest);
 }
 

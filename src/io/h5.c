@@ -57,6 +57,15 @@ void h5_close(File *file) {
     file->id = -1;
 }
 
+void h5_sync_and_close(File *file) {
+    MPI_File *handle = NULL;
+    if (file->id >= 0 && H5Fget_vfd_handle(file->id, H5P_DEFAULT, (void **)&handle) >= 0 &&
+        MPI_File_sync(*handle) != MPI_SUCCESS)
+        error_set(file->error, file->blame,
+                  "cannot write %s: the file system reports a failure when it is synced", file->name);
+    h5_close(file);
+}
+
 static hid_t link_settings(void) {
     hid_t settings = H5Pcreate(H5P_LINK_CREATE);
     H5Pset_create_intermediate_group(settings, 1);

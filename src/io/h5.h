@@ -22,6 +22,8 @@ File h5_open(const char *path, Status blame, Error *error);
 /* Collective, and so is closing it. For writing to datasets that exist already. */
 File h5_open_parallel(MPI_Comm comm, const char *path, const char *name, Error *error);
 void h5_close(File *file);
+/* For a file that is open in parallel. */
+void h5_sync_and_close(File *file);
 
 void h5_group(File *file, const char *path);
 /* Contiguous and allocated at once, so that writing to it changes no metadata. */

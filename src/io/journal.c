@@ -162,6 +162,7 @@ static void forget_pending(Journal *journal) {
 }
 
 bool journal_sync(Journal *journal, Error *error) {
+    journal->unsynced_bytes = 0;
     return whole_file_sync(journal->team, &journal->last_part, error);
 }
 
@@ -178,6 +179,7 @@ bool journal_flush(Journal *journal, Error *error) {
     journal->writing_part = true;
     if (whole_file_write_unsynced(journal->team, journal->workspace->folder, path, &contents,
                                   &journal->last_part, error)) {
+        journal->unsynced_bytes = journal->pending_bytes;
         add_pending(journal, journal->stored);
         forget_pending(journal);
         journal->files.part_count++;

@@ -33,7 +33,8 @@ typedef struct Journal {
         int64_t base_step, part_count; /* base_step is 0 unless the run extends a finished one */
     } files;
     AmpleRoom ample;
-    uint64_t pending_bytes; /* on all ranks */
+    uint64_t pending_bytes;  /* on all ranks */
+    uint64_t unsynced_bytes; /* of the last part, unless that is known to be on the disk */
     /* Collective. For what is too large to keep: it is made while the file is open, and goes to stream_write.
      */
     void (*write_direct)(void *context, Funnel *funnel);

@@ -107,19 +107,13 @@ static const char *write_temporary(const Team *team, const char *folder, const c
     bool writes = funnel.writers.rank >= 0;
     MPI_Comm writers;
     WAITING(WAIT_FOR_WORK, MPI_Comm_split(team->comm, writes ? 0 : MPI_UNDEFINED, 0, &writers));
-    Wait others = funnel.writers.ranks > 1 ? WAIT_FOR_WORK : WAIT_NONE;
     if (writes)
-        WAITING(others, funnel.file = h5_open_parallel(writers, temporary, path, error));
+        funnel.file = syncing_open(syncing, writers, temporary, path, error);
     contents->fill(contents->context, &funnel);
     funnel_settle(&funnel);
     funnel_free(&funnel);
-    if (writes) {
-        WAITING(others, h5_close(&funnel.file));
-        MPI_Comm_free(&writers);
-    }
-    /* On every writer, since each node has its own cache. */
-    if (writes && error_none(error))
-        syncing_start(syncing, temporary, path, error);
+    if (writes) /* on every writer, since each node has its own cache */
+        syncing_start(syncing, error);
     return temporary;
 }
 

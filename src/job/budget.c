@@ -165,6 +165,8 @@ Budget budget_of(const Theory *theory, int ranks) {
         streamed += add_recordings(&budget, theory, g);
     }
     budget.result += streamed;
+    if (ranks > 8) /* the windows that a node's writer then holds for each of its ranks */
+        passing += fmin(3.0 * WINDOW_BYTES, fmax(budget.checkpoint, budget.snapshot) / ranks);
     budget.per_rank += passing + fmin(streamed / ranks, JOURNAL_BYTES_PER_RANK);
     return budget;
 }

@@ -24,7 +24,6 @@ void crowding_check(Crowding *crowding, const Simulation *simulation) {
     if (team_leads(simulation->team))
         notify("warning: ranks wait for each other for up to %.0f %% of the time, as some share a core; use "
                "at most one rank for each free "
-               "physical core, and bind them, with `mpirun --bind-to core` or `srun --cpu-bind=cores "
-               "--hint=nomultithread`",
+               "physical core, and bind them, with `mpirun --bind-to core` or `srun --hint=nomultithread`",
                100 * worst[1]);
 }

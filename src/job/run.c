@@ -122,6 +122,19 @@ static bool prepare(Job *job, const Source *source, int64_t point) {
     return true;
 }
 
+/* Collective. So that a long run need not end before its user hears of it. Returns whether there was a
+ * warning. */
+static bool warn_of_conductances(Job *job) {
+    Warnings warnings = {0};
+    conductances_gather(&job->simulation.conductances);
+    conductances_warn(&job->simulation.conductances, &warnings);
+    bool any = warnings.lines.count > 0;
+    if (job_speaks(job))
+        warnings_show(&warnings);
+    warnings_free(&warnings);
+    return any;
+}
+
 /* Returns the requests that ended it early, if any. Only rank 0's clock counts. */
 static unsigned run_steps(Job *job, Error *runaway) {
     Simulation *simulation = &job->simulation;
@@ -131,18 +144,21 @@ static unsigned run_steps(Job *job, Error *runaway) {
     Stopwatch *stopwatch = &simulation->stopwatch;
     stopwatch_start(stopwatch);
     double started = stopwatch->mark;
-    Timetable due = time_limit_for_steps(job, started, started);
+    const double running_from = time_limit_now();
+    Timetable due = time_limit_for_steps(job, running_from, started);
     Crowding crowding = crowding_start();
     Progress progress = progress_start(&simulation->totals, started);
     lookout_start(&job->lookout, simulation);
     unsigned requests = 0;
+    bool has_warned = false;
     while (network->step < last && requests < REQUEST_STOP &&
            recorder_before_step(&job->recorder, job->error)) {
         double now = stopwatch->mark;
+        unsigned when_near = due.is_guess ? REQUEST_CHECKPOINT : REQUEST_TIME_UP;
         requests = (stop_requested ? REQUEST_STOP : 0U) |
                    (leads && now >= job->lookout.due ? REQUEST_LOOK : 0U) |
                    (leads && now >= due.checkpoint ? REQUEST_CHECKPOINT : 0U) |
-                   (leads && now >= due.stop ? REQUEST_TIME_UP : 0U);
+                   (leads && time_limit_is_near(job, &due, now) ? when_near : 0U);
         requests = simulation_step(simulation, requests);
         recorder_after_step(&job->recorder);
         if (shows)
@@ -152,12 +168,13 @@ static unsigned run_steps(Job *job, Error *runaway) {
         if (requests & REQUEST_LOOK) {
             lookout_look(&job->lookout, simulation);
             crowding_check(&crowding, simulation);
+            has_warned = has_warned || warn_of_conductances(job);
         }
         if (requests & REQUEST_CHECKPOINT && requests < REQUEST_STOP && network->step < last) {
             if (!job_checkpoint(job))
                 break;
-            due = time_limit_for_steps(job, started, clock_seconds());
-            requests = clock_seconds() >= due.stop ? REQUEST_TIME_UP : 0;
+            due = time_limit_for_steps(job, running_from, clock_seconds());
+            requests = time_limit_is_near(job, &due, clock_seconds()) ? REQUEST_TIME_UP : 0;
             team_broadcast(job->team, &requests, sizeof requests);
         }
     }

@@ -1,13 +1,13 @@
 /* Gathers what a checkpoint or a result holds, and has it written. */
 #include "job/saving.h"
 
-#include "base/clock.h"
 #include "io/checkpoint.h"
 #include "job/memory.h"
 #include "job/retention.h"
 #include "job/time_limit.h"
 #include "measure/signs.h"
 #include "measure/summary.h"
+#include "network/precision.h"
 #include "theory/check/report.h"
 
 void job_list_state(Job *job, State *state, int64_t as_base) {
@@ -18,16 +18,17 @@ void job_list_state(Job *job, State *state, int64_t as_base) {
 bool job_write_checkpoint(Job *job, EntryKind kind) {
     if (!journal_sync(&job->recorder.journal, job->error))
         return false;
-    double started = clock_seconds();
+    double started = time_limit_now();
     int64_t step = job->simulation.network.step;
     State state = {0};
     job_list_state(job, &state, kind == ENTRY_FINAL ? step : 0);
-    checkpoint_write(
-        job->team, job->workspace.folder, workspace_path(&job->workspace, &state.pool, (Entry){kind, step}),
-        &(CheckpointHeader){job->model_text, warnings_lines(&job->loaded.warnings), job->channels_apart},
-        &state, job->error);
+    checkpoint_write(job->team, job->workspace.folder,
+                     workspace_path(&job->workspace, &state.pool, (Entry){kind, step}),
+                     &(CheckpointHeader){job->model_text, warnings_lines(&job->loaded.warnings),
+                                         job->channels_apart, job->model->judges_largest_term},
+                     &state, job->error);
     state_free(&state);
-    job->timings.checkpoint_write = clock_seconds() - started;
+    job->timings.checkpoint_write = time_limit_now() - started;
     return error_none(job->error);
 }
 
@@ -40,6 +41,7 @@ ResultContents job_measure(Job *job, Pool *pool) {
                                .sweep_values = loaded->sweep_values,
                                .sweep_point = loaded->sweep_point,
                                .sweep_points = loaded->sweep_points};
+    conductances_gather(&job->simulation.conductances);
     contents.summary.measured = statistics_measure(&job->simulation.statistics, pool, contents.cell_rates);
     return contents;
 }
@@ -48,6 +50,11 @@ ResultContents job_measure(Job *job, Pool *pool) {
 static const char *gather_warnings(Job *job, const Measured *measured, Pool *pool) {
     warnings_free(&job->measured_warnings);
     signs_warn(job->model, measured, &job->measured_warnings);
+    for (int k = 0; k < job->model->projection_count; k++)
+        if (is_plastic(&job->model->projections[k]))
+            precision_warn_of_learned(job->model, &job->model->projections[k], measured->j_mean[k],
+                                      &job->measured_warnings);
+    conductances_warn(&job->simulation.conductances, &job->measured_warnings);
     return pool_format(pool, "%s%s", warnings_lines(&job->warnings), warnings_lines(&job->measured_warnings));
 }
 
@@ -78,7 +85,7 @@ bool job_publish(Job *job) {
 }
 
 bool job_checkpoint(Job *job) {
-    double started = clock_seconds();
+    double started = time_limit_now();
     lookout_note(&job->lookout, "writing a checkpoint");
     if (!recorder_flush(&job->recorder, job->error) || !job_write_checkpoint(job, ENTRY_CHECKPOINT) ||
         !job_publish(job))
@@ -86,6 +93,6 @@ bool job_checkpoint(Job *job) {
     if (team_leads(job->team))
         retain_after_checkpoint(job);
     job->kept_step = job->simulation.network.step;
-    time_limit_learn(job, clock_seconds() - started);
+    time_limit_learn(job, time_limit_now() - started);
     return true;
 }

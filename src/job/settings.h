@@ -15,8 +15,8 @@ typedef struct {
     Route route;
     int64_t point, ranks, ranks_per_point, ranks_per_node; /* -1 if not given */
     double latency;                                        /* in seconds; likewise */
-    /* Times on clock_seconds(). `wall_limit` is from --max-wall, and `deadline` from that or Slurm, whichever
-     * is sooner. Either may be infinity. */
+    /* Times on time_limit_now(). `wall_limit` is from --max-wall, and `deadline` from that or Slurm,
+     * whichever is sooner. Either may be infinity. */
     double started, wall_limit, deadline;
     /* In a sweep: the values of start_from that have changed since some of its points ran, each between
      * newlines. */

@@ -2,10 +2,9 @@
 #include "job/time_limit.h"
 
 #include "base/clock.h"
+#include "base/thread.h"
 
-#include <signal.h>
 #include <string.h>
-#include <sys/time.h>
 #include <unistd.h>
 
 /* A slow disk, until one has been timed. */
@@ -13,8 +12,7 @@
 #define SECONDS_PER_DATASET 2e-4
 
 double time_limit_for_theory(const Job *job) {
-    double now = clock_seconds();
-    return now + fmax(0.2 * (job->settings->deadline - now), 0.5);
+    return clock_seconds() + fmax(0.2 * (job->settings->deadline - time_limit_now()), 0.5);
 }
 
 /* A small file's time says little about a large one's. */
@@ -40,12 +38,20 @@ Timetable time_limit_for_steps(const Job *job, double now, double last_checkpoin
     double writing = 2 * checkpoint_seconds(job) + job->budget.snapshot / job->bytes_per_second;
     double stop = now + fmax(left - writing - SECONDS_TO_EXIT - 0.5, 0.15 * left);
     bool is_costly_guess = job->checkpoint_seconds == 0 && writing > fmax(0.1 * left, 2);
-    return is_costly_guess ? (Timetable){fmin(usual, stop), INFINITY} : (Timetable){usual, stop};
+    return (Timetable){usual, stop, is_costly_guess};
+}
+
+/* Output that is still in memory must be written too, and a small result is a copy of it. */
+bool time_limit_is_near(const Job *job, const Timetable *due, double now) {
+    const Journal *journal = &job->recorder.journal;
+    double writing = 2 * (double)(journal->pending_bytes + journal->unsynced_bytes) /
+                     fmin(job->bytes_per_second, BYTES_PER_SECOND);
+    return now + writing >= due->stop && time_limit_now() + writing >= due->stop;
 }
 
 bool time_limit_lets_finish(Job *job) {
     double joining = (double)journal_bytes(&job->recorder.journal) / job->bytes_per_second;
-    double left = job->settings->deadline - clock_seconds() - checkpoint_seconds(job) -
+    double left = job->settings->deadline - time_limit_now() - checkpoint_seconds(job) -
                   job->budget.snapshot / job->bytes_per_second;
     bool fits = joining < fmax(left - SECONDS_TO_EXIT, 0.5);
     team_broadcast(job->team, &fits, sizeof fits);
@@ -60,7 +66,8 @@ bool time_limit_lets_finish(Job *job) {
 }
 
 static const char *volatile current_activity = "starting", *volatile progress_file;
-static volatile sig_atomic_t enforced, is_speaker;
+static _Atomic double end_at = INFINITY; /* on time_limit_now() */
+static bool is_speaker;
 
 void time_limit_note(const char *activity) {
     current_activity = activity;
@@ -75,8 +82,7 @@ static void say(const char *text) {
         is_speaker = false;
 }
 
-static void on_alarm(int number) {
-    (void)number;
+static void end_process(void) {
     say("poise: stopped by --max-wall while ");
     say(current_activity);
     say("; what was stored before is whole, so add --resume, with more time, to go on\n");
@@ -85,24 +91,45 @@ static void on_alarm(int number) {
     _exit(STATUS_STOPPED);
 }
 
+/* A thread looks at the clock all the time. Where it has not for long, the whole process was suspended. */
+#define LOOK_SECONDS 0.02
+#define LONGEST_PAUSE 1.0
+
+static pthread_mutex_t clock_lock = PTHREAD_MUTEX_INITIALIZER;
+static double last_look, suspended; /* the first is 0 while there is no such thread */
+
+double time_limit_now(void) {
+    pthread_mutex_lock(&clock_lock);
+    double now = clock_seconds();
+    if (last_look > 0) {
+        suspended += now - last_look > LONGEST_PAUSE ? now - last_look : 0;
+        last_look = now;
+    }
+    now -= suspended;
+    pthread_mutex_unlock(&clock_lock);
+    return now;
+}
+
+static void *keep_time(void *unused) {
+    while (time_limit_now() < end_at)
+        thread_nap(LOOK_SECONDS);
+    end_process();
+    return unused;
+}
+
 void time_limit_enforce(const Settings *settings, const Team *team) {
+    if (isinf(settings->deadline))
+        return;
     /* Even a small run needs a few seconds to start, take a step and store it. */
     double soonest = settings->started + 3, to_exit = team->share.ranks > 1 ? SECONDS_TO_EXIT : 0.5;
     /* Rank 0 goes first, to give its message before the launcher ends all ranks. */
-    double seconds =
-        fmax(settings->wall_limit - to_exit, soonest) + (team_leads(team) ? 0 : 0.1) - clock_seconds();
-    if (seconds > 1e9)
-        return;
-    enforced = true;
+    end_at = fmax(settings->wall_limit - to_exit, soonest) + (team_leads(team) ? 0 : 0.1);
     is_speaker = team_leads(team);
-    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
-    long microseconds = lround(1e6 * fmax(seconds, 0.001));
-    setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {microseconds / 1000000, microseconds % 1000000}},
-              NULL);
+    last_look = clock_seconds();
+    if (!thread_start(keep_time))
+        last_look = 0;
 }
 
 void time_limit_lift(void) {
-    if (enforced)
-        setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
-    enforced = false;
+    end_at = INFINITY;
 }

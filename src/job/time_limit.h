@@ -6,15 +6,23 @@
 
 #define SECONDS_TO_EXIT 1.5 /* mpirun takes over a second to end when the status is not 0 */
 
-/* All times are on clock_seconds(). */
+/* As clock_seconds(), but without the time for which the program was suspended, which Slurm does not count
+ * either. */
+double time_limit_now(void);
+
 typedef struct {
-    double checkpoint, stop;
+    double checkpoint; /* on clock_seconds() */
+    double stop;       /* on time_limit_now() */
+    bool is_guess;     /* then a checkpoint comes in place of the stop, and its time tells when to stop */
 } Timetable;
 
-/* When theory must give up. */
+/* When theory must give up, on clock_seconds(). */
 double time_limit_for_theory(const Job *job);
-/* For steps that began at `now`. */
+/* For steps that began at `now`, on time_limit_now(). */
 Timetable time_limit_for_steps(const Job *job, double now, double last_checkpoint);
+/* Whether it is time to stop. `now` is a recent clock_seconds(), which spares most calls a look at the clock.
+ */
+bool time_limit_is_near(const Job *job, const Timetable *due, double now);
 /* Takes the time that a checkpoint took, in this job or the last; or 0 if none is known. */
 void time_limit_learn(Job *job, double checkpoint_seconds);
 /* Collective. After the last step: false if joining the output is better left to the next job. */

@@ -62,8 +62,10 @@ bool team_agree(const Team *team, Error *error) {
 void team_idle(const Team *team) {
     MPI_Request request;
     MPI_Ibarrier(team->comm, &request);
+    watchdog_note(WAIT_IDLE);
     for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done;)
         nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    watchdog_note(WAIT_NONE);
 }
 
 void team_broadcast(const Team *team, void *bytes, size_t count) {

@@ -1,54 +1,19 @@
 /* Sets Open MPI up for poise, starts it, and ends it. */
 #include "ranks/world.h"
 
+#include "base/random.h"
+#include "ranks/roll_call.h"
 #include "ranks/team.h"
 #include "ranks/watchdog.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/* Of the first of these variables that is set, or -1. */
-static long number_in(const char *const *names, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        const char *text = getenv(names[i]);
-        if (text)
-            return strtol(text, NULL, 10);
-    }
-    return -1;
-}
-
-static long launched_rank(void) {
-    static const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"};
-    return number_in(names, LENGTH(names));
-}
-
-/* A script that was launched hands its variables on to all that it runs. */
-static bool parent_is_launcher(void) {
-    static const char *const launchers[] = {"mpirun", "mpiexec", "orte", "prte", "hydra", "slurmstepd"};
-    char path[64], name[32] = "";
-    snprintf(path, sizeof path, "/proc/%ld/comm", (long)getppid());
-    FILE *file = fopen(path, "re");
-    bool read = file && fgets(name, sizeof name, file), found = false;
-    if (file)
-        fclose(file);
-    for (size_t i = 0; read && i < LENGTH(launchers); i++)
-        found |= strncmp(name, launchers[i], strlen(launchers[i])) == 0;
-    return found;
-}
-
-bool world_would_lead(void) {
-    return launched_rank() <= 0 || !parent_is_launcher();
-}
-
-static long launched_tasks(void) {
-    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"},
-                             *const steps[] = {"SLURM_STEP_NUM_TASKS"}, *const tasks[] = {"SLURM_TASK_PID"};
-    long size = number_in(sizes, LENGTH(sizes)), task = number_in(tasks, 1);
-    if (size >= 0)
-        return parent_is_launcher() ? size : 1;
-    return task < 0 || task == getpid() ? number_in(steps, 1) : 1;
+World world_without_mpi(const Launch *launch) {
+    return (World){launch->task <= 0 || !launch->is_direct};
 }
 
 /* A user's own settings come first. */
@@ -67,22 +32,53 @@ static void configure_open_mpi(void) {
         setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
 }
 
-World world_start(void) {
-    long tasks = launched_tasks();
-    bool would_lead = launched_rank() <= 0;
-    configure_open_mpi();
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0}); /* files are synced by a thread */
-    Team all = team_create(MPI_COMM_WORLD, 0);
-    if (all.nodes > 1)
-        watchdog_start(all.share.rank);
-    World world = all.share.ranks == 1 && tasks > 1 ? (World){would_lead, tasks} : (World){team_leads(&all)};
-    team_free(&all);
-    return world;
+/* A launcher that gives no number of tasks is left to MPI. */
+static bool runs_alone(const Launch *launch, const char *output) {
+    if (launch->tasks <= 1)
+        return launch->tasks == 1;
+    return !launch->is_direct && !(output && roll_call_finds_all(launch, output));
 }
 
-int world_end(int status) {
+/* Tasks that were given different outputs are different runs. */
+static Team team_for_output(const Team *all, const char *output) {
+    Pool pool = {0};
+    char *here = output && *output != '/' && *output != '~' ? getcwd(NULL, 0) : NULL;
+    const char *path = pool_format(&pool, "%s/%s", here ? here : "", output ? output : "");
+    uint64_t hash = random_key(0, DRAW_WIRING, path).v[1];
+    free(here);
+    pool_free(&pool);
+    return team_create(all->comm, (int)(hash >> 33 ^ hash >> 4) & INT_MAX);
+}
+
+World world_start(const Launch *launch, const char *output) {
+    Pool pool = {0};
+    bool is_alone = runs_alone(launch, output);
+    bool is_too_late = !is_alone && !launch->is_direct && launch->tasks > 1 && !launch_take_turn(launch);
+    char **hidden = is_alone || is_too_late ? launch_hide_variables(&pool) : (char *[]){NULL};
+    configure_open_mpi();
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED,
+                    &(int){0}); /* other threads sync files and watch the time */
+    launch_restore_variables(hidden);
+    pool_free(&pool);
+    Team all = team_create(MPI_COMM_WORLD, 0), own = team_for_output(&all, output);
+    if (own.nodes > 1)
+        watchdog_start(own.share.rank, output);
+    bool is_lost = all.share.ranks == 1 && launch->tasks > 1 && !is_alone;
+    team_free(&all);
+    return is_lost ? (World){launch->task <= 0, launch->tasks, own.comm, is_too_late}
+                   : (World){team_leads(&own), 0, own.comm};
+}
+
+int world_end(World *world, int status) {
     fflush(stdout);
-    WAITING(WAIT_FOR_WORK, MPI_Bcast(&status, 1, MPI_INT, 0, MPI_COMM_WORLD));
+    WAITING(WAIT_FOR_WORK, MPI_Bcast(&status, 1, MPI_INT, 0, world->comm));
+    int ranks = 0, all = 0;
+    MPI_Comm_size(world->comm, &ranks);
+    MPI_Comm_size(MPI_COMM_WORLD, &all);
+    MPI_Comm_free(&world->comm);
+    if (ranks < all) /* the other runs may take any time */
+        team_idle(&(Team){MPI_COMM_WORLD});
+    watchdog_clear_up();
     WAITING(WAIT_FOR_WORK, MPI_Finalize());
     return status;
 }

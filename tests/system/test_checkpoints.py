@@ -83,9 +83,16 @@ def test_other_signals(stopped, long_unbroken):
     assert_same(long_unbroken, run(LONG, stopped, "--resume"))
 
 
-@pytest.mark.parametrize(("flags", "env"), [(["--max-wall", "1 s"], {}), ([], {"SLURM_JOB_END_TIME": "1"})])
-def test_a_wall_budget_stops_the_run(out, flags, env):
-    run(cases.everything("1 h"), out, *flags, env=env, expect=75, timeout=120)
+@pytest.mark.parametrize("flags", [["--max-wall", "1 s"], []], ids=["flag", "Slurm"])
+def test_a_wall_budget_stops_the_run(out, flags):
+    run(
+        cases.everything("1 h"),
+        out,
+        *flags,
+        env=None if flags else support.ending_in(2),
+        expect=75,
+        timeout=120,
+    )
     assert attributes(out)["steps"] > 0 and checkpoints(out)
 
 

@@ -58,9 +58,10 @@ def test_files_opens_and_syncs_do_not_grow_with_the_ranks(tmp_path):
 
 
 @pytest.mark.ranks
-def test_large_datasets_are_written_in_large_aligned_pieces(out):
-    settings = {"size": 9000, "duration": "10 ms", "record.synapses.projections": "ee"}
-    lines = traced(MODELS / "kohonen.yaml", out, 5, "pwrite64", settings)
+@pytest.mark.parametrize(("ranks", "size"), [(5, 9000), (24, 30000)])
+def test_large_datasets_are_written_in_large_aligned_pieces(out, ranks, size):
+    settings = {"size": size, "duration": "0.1 ms", "record.synapses.projections": "ee"}
+    lines = traced(MODELS / "kohonen.yaml", out, ranks, "pwrite64", settings)
     pieces = [tuple(map(int, re.findall(r"(\d+), (\d+)\) =", line)[0])) for line in lines]
     aligned = sum(size for size, offset in pieces if size >= 1 << 20 and offset % (1 << 20) == 0)
     assert aligned > 0.95 * sum(size for size, _ in pieces) > 50e6
@@ -186,3 +187,22 @@ def test_plan_estimates_the_time_and_weighs_the_latency():
         slow["seconds_exchange"] == pytest.approx(100_000 * 1e-3, rel=0.01)
         and plan("--no-timing")["wall_seconds"] is None
     )
+
+
+@pytest.mark.parametrize("name", ["part-0", "writing-"])
+def test_a_loss_that_only_the_writing_descriptor_reports_is_a_failure(out, name):
+    env = {"LD_PRELOAD": str(support.BUILD / "tests/libfailing_disk.so"), "LOSING_FILE": "writing-"}
+    model = cases.everything("0.2 s") | (
+        {} if name == "part-0" else {"record": {}, "checkpoint": {"final": False}}
+    )
+    done = support.poise("run", model_file(model, out.parent), "-o", out, env=env, expect=1)
+    assert (
+        "cannot write" in done.stderr and ("part-0" in done.stderr) == (name == "part-0") and not out.exists()
+    )
+
+
+@pytest.mark.ranks
+def test_a_colon_in_the_path_works_under_romio(tmp_path, unbroken):
+    (folder := tmp_path / "at 12:30").mkdir()
+    env = {"OMPI_MCA_io": "^ompio", "POISE_WRITERS": "2"}
+    assert_same(unbroken, run(cases.everything(), folder / "a:b.h5", ranks=2, env=env))

@@ -1,6 +1,7 @@
 """Runs across several hosts, on mounts that cache names. Slower cases are in tests/validation."""
 
 import re
+import time
 
 import pytest
 
@@ -73,3 +74,20 @@ def test_messages_grow_with_the_nodes_and_not_with_the_ranks(cluster, out):
     )
     assert (three[0], six[0], flat[0]) == (3, 3, 6)
     assert six[1] < 1.3 * three[1] and flat[1] > 1.6 * six[1]
+
+
+def test_nobody_gives_up_while_a_writer_is_at_work(cluster, out):
+    """The write outlasts the longest wait of any rank, which is 30 times the patience."""
+    model = model_file(cases.all_of_the_field("0.2 s"), out.parent)
+    gate, env = support.gate(cluster.folder, cluster.store / "slow.h5.state/final-*")
+    words = ["env", "POISE_PATIENCE=0.1", *(f"{key}={value}" for key, value in env.items())]
+    job = support.start(
+        cluster.mpirun(["h0", "h1"], "run", model, "-o", cluster.shared / "slow.h5", each=lambda _: words),
+        cluster.environment(),
+    )
+    support.wait_at_gate(gate)
+    time.sleep(7)
+    gate.unlink()
+    said = job.communicate()[1]
+    assert job.returncode == 0 and not list(cluster.store.glob("*.working")), said
+    assert_same(run(model, out), cluster.store / "slow.h5")

@@ -39,7 +39,7 @@ def files(folder):
 
 def stop(out, settings, *flags):
     """Leaves the run unfinished, a step further on."""
-    run("static", out, "--resume", *flags, settings=settings, env={"SLURM_JOB_END_TIME": "1"}, expect=75)
+    run("static", out, "--resume", support.AFTER_ONE_STEP, *flags, settings=settings, expect=75)
 
 
 def weights_taken_from(result, folder):

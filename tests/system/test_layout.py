@@ -33,7 +33,7 @@ ALLOWED = {
     "io": "reader model network ranks measure sim",
     "job": "reader model kernels network ranks measure sim theory io",
     "commands": "reader model kernels network ranks theory io job poise",
-    "cli": "poise commands ranks/world",
+    "cli": "poise commands ranks/world ranks/launch",
 }
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import time
 
 import pytest
@@ -57,7 +58,7 @@ def test_theory_holds_up_no_run_and_the_time_is_all_accounted_for(out):
 
 def test_the_finite_size_theory_gives_way_to_the_limit(out):
     model = cases.optogenetics(1000, seconds=3600)
-    run(model, out, "--finite-size", env={"SLURM_JOB_END_TIME": "1"}, expect=75)
+    run(model, out, "--finite-size", env=support.ending_in(2), expect=75)
     assert "finite-size theory was left out" in warnings(out)
     assert json.loads(support.datasets(out, "theory/")["theory/predictions"].item())["finite_size"] is None
 
@@ -87,3 +88,36 @@ def test_a_sweep_starts_no_point_without_time_for_it(tmp_path):
     assert "Wall time of the sweep" in done.stdout and [path.name for path in tmp_path.glob("*.h5")] == [
         "point-00000.h5"
     ]
+
+
+def test_output_that_is_still_in_memory_is_counted(out):
+    """The inputs' spikes soon fill the ranks' memory, which takes this disk a quarter of the limit to
+    store."""
+    model = {
+        "duration": "1 h",
+        "populations": {"e": {"cells": 2}},
+        "inputs": {"x": {"cells": 1000, "rate": "200 Hz"}},
+    }
+    env = {"LD_PRELOAD": str(support.BUILD / "tests/libfailing_disk.so"), "BYTES_PER_SECOND": "8e7"}
+    done = poise(
+        "run", model_file(model, out.parent), "-o", out, "--max-wall=7 s", ranks=8, env=env, expect=75
+    )
+    assert "before the wall time ran out" in done.stderr and attributes(out)["steps"] > 0
+
+
+def test_a_suspended_job_goes_on(out):
+    gate, env = support.gate(out.parent, f"{out}.state/part-0.h5")
+    model = model_file(cases.everything("0.2 s"), out.parent)
+    job = support.start(support.command("run", model, "-o", out, "--max-wall=6 s"), env)
+    support.wait_at_gate(gate)
+    job.send_signal(signal.SIGSTOP)
+    gate.unlink()
+    time.sleep(6)
+    job.send_signal(signal.SIGCONT)
+    said = job.communicate()[1]
+    assert job.returncode == 0 and attributes(out)["status"] == "complete", said
+
+
+def test_an_end_time_in_the_past_is_not_this_jobs(out):
+    run("static", out, settings={"size": 100, "duration": "0.1 s"}, env=support.ending_in(-100))
+    assert attributes(out)["status"] == "complete"

@@ -3,7 +3,6 @@ result, or in a prompt failure that resumes. These are run by pytest."""
 
 import re
 import shutil
-import time
 
 import pytest
 
@@ -15,7 +14,7 @@ from support import assert_same, attributes, model_file, run
 
 LAYOUT = ["h0", "h1", "h2"]
 PATIENT = {"POISE_PATIENCE": "3", "POISE_WRITERS": "3"}
-OFTEN = {"checkpoint.every": "200 ms"}
+OFTEN = {"checkpoint.every": "1 ms"}
 
 
 @pytest.fixture
@@ -32,7 +31,7 @@ def whole(tmp_path_factory):
     return run(cases.everything("3 s"), folder / "out.h5")
 
 
-def start(cluster, whole, settings):
+def start(cluster, whole, settings, env=None):
     words = cluster.mpirun(
         LAYOUT,
         "run",
@@ -41,14 +40,14 @@ def start(cluster, whole, settings):
         cluster.shared / "out.h5",
         "--resume",
         settings=settings,
-        each=lambda _: ["env", *(f"{key}={value}" for key, value in PATIENT.items())],
+        each=lambda _: ["env", *(f"{key}={value}" for key, value in (PATIENT | (env or {})).items())],
     )
     return support.start(words, cluster.environment())
 
 
-def wait_for_a_write(cluster):
-    state = cluster.store / "out.h5.state"
-    support.wait_until(lambda: any(state.glob("checkpoint-*")) and any(state.glob("writing-*")), pause=0.001)
+def gate_in_a_write(cluster):
+    """Holds a job in the first write after its first checkpoint."""
+    return support.gate(cluster.folder, cluster.store / "out.h5.state/checkpoint-*")
 
 
 def is_running_on(cluster, host):
@@ -64,9 +63,11 @@ def assert_resumes(cluster, whole):
 
 @pytest.mark.parametrize("victim", LAYOUT)
 def test_a_host_dies_in_the_middle_of_a_write(cluster, whole, victim):
-    job = start(cluster, whole, OFTEN)
-    wait_for_a_write(cluster)
+    gate, env = gate_in_a_write(cluster)
+    job = start(cluster, whole, OFTEN, env)
+    support.wait_at_gate(gate)
     cluster.kill(victim)
+    gate.unlink()
     job.communicate(timeout=40)
     assert job.returncode != 0
     cluster.boot(victim)
@@ -77,12 +78,16 @@ def test_a_host_dies_in_the_middle_of_a_write(cluster, whole, victim):
 def test_a_link_is_cut(cluster, whole, victim, when):
     """The ranks end by themselves. mpirun waits for its own daemon until TCP gives up, here early."""
     cluster.shell("switch", "echo 4 >/proc/sys/net/ipv4/tcp_retries2")
-    job = start(cluster, whole, OFTEN if when == "writing" else {"checkpoint.every": "2 s"})
-    wait_for_a_write(cluster)
-    if when == "simulating":
-        support.wait_until(lambda: not any(cluster.store.glob("**/writing-*")))
-        time.sleep(0.3)
+    gate, env = gate_in_a_write(cluster)
+    if when == "writing":
+        job = start(cluster, whole, OFTEN, env)
+        support.wait_at_gate(gate)
+    else:
+        run(whole.parent / "model.yaml", cluster.store / "out.h5", support.AFTER_ONE_STEP, expect=75)
+        job = start(cluster, whole, {"duration": "1 h"})
+        support.wait_until(lambda: "built" in job.stderr.readline())
     cluster.set_link(victim, up=False)
+    gate.unlink()
     support.wait_until(lambda: not any(is_running_on(cluster, host) for host in LAYOUT), 100, 0.5)
     said = job.communicate(timeout=60)[1]
     assert job.returncode != 0 and "has heard nothing from the others" in said, said
@@ -104,10 +109,23 @@ def submit(cluster, slurm, model, *flags, options=(), env=None):
     return job, cluster.folder / f"slurm-{job}.out"
 
 
+def submit_into_a_write(cluster, slurm, model, **options):
+    """Returns once the job is held in a write. When the gate is gone, a requeued job runs as usual."""
+    gate, env = gate_in_a_write(cluster)
+    wrapper, variables = cluster.folder / "poise", " ".join(f"'{key}={value}'" for key, value in env.items())
+    wrapper.write_text(
+        f'#!/bin/bash\n[[ $1 == run && -e {gate} ]] || exec {support.POISE} "$@"\n'
+        f'exec env {variables} {support.POISE} "$@" --set=checkpoint.every=1ms\n'
+    )
+    wrapper.chmod(0o755)
+    job, log = submit(cluster, slurm, model, env={"POISE": str(wrapper)}, **options)
+    support.wait_at_gate(gate)
+    return job, log, gate
+
+
 def test_a_rank_is_killed_under_slurm(cluster, whole):
     with private_slurm(cluster) as slurm:
-        job, _ = submit(cluster, slurm, whole.parent / "model.yaml", "--set=checkpoint.every=200 ms")
-        wait_for_a_write(cluster)
+        job, _, _ = submit_into_a_write(cluster, slurm, whole.parent / "model.yaml")
         cluster.shell(
             "h2",
             "for process in /proc/[0-9]*; do "
@@ -124,18 +142,14 @@ def test_a_rank_is_killed_under_slurm(cluster, whole):
 @pytest.mark.parametrize("fault", ["dies", "is cut off"])
 def test_slurm_requeues_a_job_whose_host_fails(cluster, whole, fault):
     with private_slurm(cluster) as slurm:
-        job, log = submit(
-            cluster,
-            slurm,
-            whole.parent / "model.yaml",
-            "--set=checkpoint.every=2 s",
-            options=["--nodes=2", "--ntasks=2"],
+        _, log, gate = submit_into_a_write(
+            cluster, slurm, whole.parent / "model.yaml", options=["--nodes=2", "--ntasks=2"]
         )
-        wait_for_a_write(cluster)
         if fault == "dies":
             cluster.kill("h1")
         else:
             cluster.set_link("h1", up=False)
+        gate.unlink()
         support.wait_until(
             lambda: (
                 attributes(cluster.store / "out.h5")["status"] == "complete"
