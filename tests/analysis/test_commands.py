@@ -25,12 +25,7 @@ SMALL = {"size": 400, "duration": "0.3 s"}
 NOTEBOOKS = sorted((support.ROOT / "docs/notebooks").glob("*.ipynb"))
 
 
-@pytest.fixture(autouse=True)
-def environment(monkeypatch, tmp_path):
-    for key, value in support.environment().items():
-        monkeypatch.setenv(key, value)
-    monkeypatch.setenv("POISE", str(support.POISE))
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("program_at_hand")
 
 
 @pytest.mark.ranks

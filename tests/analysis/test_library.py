@@ -150,7 +150,7 @@ def test_settings_take_numpy_values(result):
     [
         (lambda result: result.spikes("E"), "it has: e, i, x"),
         (lambda result: result.weights("ei"), "it has: ee"),
-        (lambda result: result.snapshot("ei"), "0 snapshots"),
+        (lambda result: result.snapshot("ei", 1), "0 snapshots"),
         (lambda result: result.spikes("e", [800]), "0 to 799"),
         (lambda result: poise.rates(result, "e", stop=99), "in seconds.*21.1 s"),
         (lambda result: result.spikes("e", start=1000, stop=2000), "in seconds.*21.1 s"),

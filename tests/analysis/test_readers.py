@@ -63,7 +63,7 @@ def test_a_result_that_is_held_open_while_its_job_goes_on_and_ends(large):
     (large.parent / "elsewhere/link.h5").symlink_to(large)
     with poise.open(large.parent / "elsewhere/link.h5", partial=True) as held:
         before = [read(held) for read in READS]
-        support.run(BUSY, large, "--resume", env={"SLURM_JOB_END_TIME": "1"}, expect=75)
+        support.run(BUSY, large, "--resume", env=support.ending_in(2), expect=75)
         assert all(np.array_equal(read(held), values) for read, values in zip(READS, before, strict=True))
         support.run(BUSY, large, "--resume", settings={"duration": f"{held.duration + 0.01:.4f} s"})
         for read in READS:

@@ -3,7 +3,6 @@
 
 import shutil
 import tempfile
-import weakref
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 
 from poise._errors import warn
 from poise._file import PathLike, expanded
+from poise._home import Home, new_folder
 from poise._job import run_job
 from poise._models import Model, model_arguments
 from poise._program import ask, failure, pass_on_warnings
@@ -21,13 +21,6 @@ from poise._sweep import Sweep, read_sweep
 Settings = Mapping[str, Any] | None
 Opened = TypeVar("Opened", Result, Sweep)
 RUNAWAY = 3
-
-
-class _Home:
-    """A temporary folder that goes with the last object that refers to it."""
-
-    def __init__(self, folder: Path) -> None:
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
 
 
 def _share_done(result: Path) -> float:
@@ -52,7 +45,7 @@ def _simulate(
     read: Callable[[Path], Opened],
 ) -> Opened:
     """Without an output, the files go when what was read does. After an interrupt or a runaway they stay."""
-    home = Path(tempfile.mkdtemp(prefix="poise-")) if output is None else None
+    home = new_folder() if output is None else None
     path = (
         home / ("result.h5" if command == "run" else "sweep") if home else expanded(output or "")
     ).absolute()
@@ -85,7 +78,7 @@ def _simulate(
             shutil.rmtree(home)
     opened = read(path)
     if home:
-        opened._home = _Home(home)
+        opened._home = Home(home)
     return opened
 
 
@@ -127,7 +120,8 @@ def sweep(
     ranks_per_point: int | None = None,
     progress: bool | None = None,
 ) -> Sweep:
-    """Runs the unfinished points of the model's sweep, and returns those that did not run away."""
+    """Runs the unfinished points of the model's sweep, and returns those that did not run away. Its
+    `with_gaps` keeps every point in its place."""
     flags = _flags(resume, overwrite) + [f"--ranks-per-point={ranks_per_point}"] * (
         ranks_per_point is not None
     )

@@ -13,15 +13,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from poise._errors import RunError
+from poise._launch import environment
 from poise._program import program
 
-# Notebooks often run as root, and Open MPI counts only physical cores. A user's own settings come first.
-LENIENT = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-}
 PR_SET_PDEATHSIG = 1
 
 
@@ -76,7 +70,7 @@ def run_job(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=said,
-            env={**LENIENT, **os.environ},
+            env=environment(ranks),
             start_new_session=True,
             preexec_fn=lambda: ask_system(PR_SET_PDEATHSIG, int(signal.SIGUSR1)),
         )

@@ -1,22 +1,26 @@
 """From a model in Python, which may hold arrays and matrices, to the files that the program reads."""
 
-import hashlib
 import json
 import os
+import re
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import scipy.sparse
-import yaml
 
+from poise._arrays import is_matrix, store_matrix, store_spikes
 from poise._errors import RunError
 from poise._file import PathLike, expanded
-from poise._program import find_program
+from poise._program import MODEL_NAME, find_program
+from poise._result import Result, current_path
+from poise._units import split_unit
+from poise._yaml import read_model
 
 Model = Mapping[str, Any] | PathLike
+LONGEST_ARGUMENT = 10_000  # bytes; Linux takes 128 KiB, and launchers less
 
 
 def _shipped() -> dict[str, Path]:
@@ -41,30 +45,36 @@ def model_path(model: PathLike) -> Path:
     return shipped[path.name]
 
 
+def _is_text(model: Model) -> bool:
+    """Whether it is the text of a model, such as a result's, and not a path."""
+    return isinstance(model, str) and "\n" in model
+
+
 def load_model(name: PathLike) -> dict[str, Any]:
-    """A shipped model or a model file as a dict, to be changed and run."""
-    path = model_path(name)
-    model = yaml.load(path.read_bytes(), yaml.SafeLoader)
-    return dict(_Converter(path.parent, Path()).convert(model, ()))
+    """A shipped model, a model file or a model's text as a dict, to be changed and run."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if _is_text(name):
+            (path := Path(scratch) / MODEL_NAME).write_text(str(name), encoding="utf-8")
+        else:
+            path = model_path(name)
+        return dict(
+            _Converter(Path() if _is_text(name) else path.parent, Path()).convert(read_model(path), ())
+        )
 
 
-def _stored(folder: Path, attributes: Mapping[str, str], arrays: Mapping[str, Any]) -> str:
-    """Named after its contents, so that no other run's file is replaced."""
-    digest = hashlib.sha256(repr(attributes).encode())
-    for values in arrays.values():
-        digest.update(np.ascontiguousarray(values).data)
-    folder.mkdir(exist_ok=True)
-    path = folder / f"{digest.hexdigest()[:16]}.h5"
-    with h5py.File(temporary := path.with_suffix(f".{os.getpid()}"), "w") as file:
-        for name, values in arrays.items():
-            file[name] = values
-        for name, unit in attributes.items():
-            file[name].attrs["units"] = unit
-    return str(temporary.replace(path).absolute())
+def _spelled(keys: tuple[str, ...]) -> list[str]:
+    return [re.sub("[-_ ]", "", key).lower() for key in keys]
 
 
-def _is_matrix(value: Any) -> bool:
-    return bool(scipy.sparse.issparse(value)) or (isinstance(value, np.ndarray) and value.ndim == 2)
+def _names_a_file(keys: tuple[str, ...]) -> bool:
+    match _spelled(keys):
+        case [*above, "path"] if above:
+            return _names_a_file(keys[:-1])
+        case (
+            [*_, "projections", _, "file"] | [*_, "inputs", _, "spikes"] | [*_, "rate" | "amplitude", "file"]
+        ):
+            return True
+    return False
 
 
 class _Converter:
@@ -73,71 +83,87 @@ class _Converter:
     def __init__(self, base: Path, folder: Path) -> None:
         self._base, self._folder = base, folder
 
-    def _wiring(self, key: str, value: Any) -> str | None:
-        """A matrix has a row for each postsynaptic cell. Under `weight` it comes with its unit."""
-        matrix, unit = value if isinstance(value, tuple) and len(value) == 2 else (value, {"j": "j"}.get(key))
-        if key not in ("j", "weight", "file") or not _is_matrix(matrix):
-            return None
-        synapses = scipy.sparse.coo_matrix(matrix)
-        arrays = {"edges/all/source_node_id": synapses.col, "edges/all/target_node_id": synapses.row}
-        if synapses.dtype != bool:
-            arrays["edges/all/0/syn_weight"] = synapses.data
-        return _stored(
-            self._folder, {"edges/all/0/syn_weight": unit} if unit and len(arrays) > 2 else {}, arrays
-        )
+    def _array_file(self, value: Any, keys: tuple[str, ...]) -> str | None:
+        """Stores a projection's matrix, which may come in a pair with its unit, or an input's pair of
+        arrays."""
+        is_pair, name = isinstance(value, tuple) and len(value) == 2, ".".join(keys)
+        match _spelled(keys):
+            case [*_, "projections", _, "j" | "weight" | "file" as key]:
+                matrix, unit = value if is_pair else (value, "j" if key == "j" else None)
+                return store_matrix(self._folder, matrix, unit, name) if is_matrix(matrix) else None
+            case [*above, "inputs", _, "spikes"] if is_pair and not (above and isinstance(value[0], str)):
+                return store_spikes(self._folder, value[0], value[1], name)
+        return None
+
+    def _entries(self, mapping: Mapping[Any, Any], keys: tuple[str, ...], are_paths: bool) -> dict[str, Any]:
+        converted = {}
+        for key, item in mapping.items():
+            below = (*keys, *(str(key).split(".") if are_paths else [str(key)]))
+            path = self._array_file(item, below)
+            # A matrix gives the wiring too, whichever key it came under.
+            renamed = re.sub(r"(?i)(j|weight)$", "file", str(key)) if path else str(key)
+            converted[renamed] = path or self.convert(item, below)
+        return converted
+
+    def convert_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return self._entries(settings, (), are_paths=True)
 
     def convert(self, value: Any, keys: tuple[str, ...]) -> Any:
-        last = keys[-1] if keys else ""
-        is_spikes = len(keys) >= 3 and keys[-3] == "inputs" and last == "spikes"
         if isinstance(value, Mapping):
-            converted = {}
-            for key, item in value.items():
-                name = str(key).lower()
-                if keys[-2:-1] == ("projections",) and (path := self._wiring(name, item)):
-                    converted["file"] = path
-                else:
-                    converted[str(key)] = self.convert(item, (*keys, *name.split(".")))
-            return converted
-        if keys[-3:-2] == ("projections",) and last == "file" and (path := self._wiring(last, value)):
+            return self._entries(value, keys, are_paths=_spelled(keys) == ["sweep"])
+        if keys and _spelled(keys)[-1] in ("file", "spikes") and (path := self._array_file(value, keys)):
             return path
-        if is_spikes and isinstance(value, tuple) and len(value) == 2:
-            arrays = {
-                "spikes/all/timestamps": np.asarray(value[0], float),
-                "spikes/all/node_ids": np.asarray(value[1]),
-            }
-            return _stored(self._folder, {"spikes/all/timestamps": "s"}, arrays)
-        if isinstance(value, str | os.PathLike) and (is_spikes or last in ("file", "path")):
+        if isinstance(value, Result):
+            value = current_path(value) or _replaced(value, keys)
+        if isinstance(value, str | os.PathLike) and _names_a_file(keys):
             return str((self._base / expanded(value)).absolute())
         return self._plain(value, keys)
 
     def _plain(self, value: Any, keys: tuple[str, ...]) -> Any:
-        if scipy.sparse.issparse(value):
-            raise RunError(
-                f"{'.'.join(keys)}: a matrix is a projection's j, weight or file; in settings, set its file"
-            )
-        if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
-            return [self.convert(item, keys) for item in value]
-        # As a number, a quantity of Brian2's or a units library's would silently lose its unit.
-        if any(hasattr(value, name) for name in ("dim", "units", "unit")):
-            return str(value)
-        if isinstance(value, np.ndarray | np.generic):
-            scalar = np.asarray(value)[()]
-            return float(str(scalar)) if isinstance(scalar, np.floating) else scalar.item()
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
+        if value is None or isinstance(value, str | os.PathLike):
+            return value and os.fspath(value)
+        numbers, unit = split_unit(value)
+        if isinstance(numbers, list | tuple | range) or (
+            np.ndim(numbers) and not scipy.sparse.issparse(numbers)
+        ):
+            items = [self.convert(item, keys) for item in numbers]
+            return _with_unit(items, unit) if unit else items
+        if isinstance(numbers, np.ndarray | np.generic) and numbers is not np.ma.masked:
+            scalar = np.asarray(numbers)[()]
+            numbers = float(str(scalar)) if isinstance(scalar, np.floating) else scalar.item()
+        if not isinstance(numbers, bool | int | float):
+            what = "a masked entry" if numbers is np.ma.masked else f"a {type(value).__name__}"
+            raise RunError(f"{'.'.join(keys)}: expected a number, a text, a list or a dict, got {what}")
+        return _with_unit(numbers, unit) if unit else numbers
+
+
+def _replaced(result: Result, keys: tuple[str, ...]) -> Path:
+    raise RunError(f"{'.'.join(keys)}: {result.path} has been replaced or removed since it was opened")
+
+
+def _with_unit(numbers: Any, unit: str) -> Any:
+    return (
+        [_with_unit(item, unit) for item in numbers]
+        if isinstance(numbers, list)
+        else f"{numbers:.15g} {unit}"
+    )
 
 
 def model_arguments(model: Model, settings: Mapping[str, Any] | None, scratch: Path, data: Path) -> list[str]:
-    """The model's path and its --set flags. A dict is written to `scratch`, and its arrays to `data`."""
+    """The model's path and its --set flags. A dict and long values are written to `scratch`, and arrays to
+    `data`."""
     converter = _Converter(Path(), data)
-    if isinstance(model, Mapping):
-        path = scratch / "model"
-        path.write_text(
-            json.dumps(converter.convert(model, ()), ensure_ascii=False, indent=1), encoding="utf-8"
-        )
+    if isinstance(model, Mapping) or _is_text(model):
+        keys = model if isinstance(model, Mapping) else load_model(model)
+        path = scratch / MODEL_NAME
+        path.write_text(json.dumps(converter.convert(keys, ()), ensure_ascii=False), encoding="utf-8")
     else:
         path = model_path(model)
-    changes = converter.convert(dict(settings or {}), ())
-    return [
-        str(path.absolute()),
-        *(f"--set={key}={json.dumps(value, ensure_ascii=False)}" for key, value in changes.items()),
-    ]
+    arguments = [str(path.absolute())]
+    for key, value in converter.convert_settings(settings or {}).items():
+        text = json.dumps(value, ensure_ascii=False)
+        if len(text.encode()) > LONGEST_ARGUMENT:
+            (long := scratch / f"setting-{len(arguments)}").write_text(text, encoding="utf-8")
+            text = f"@{long}"
+        arguments.append(f"--set={key}={text}")
+    return arguments

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from poise._errors import ResultError, TimeError, warn
 from poise._file import PathLike, expanded, open_file, text_of
+from poise._final_weights import read_final_weights
 from poise._hdf5 import read_hdf5
+from poise._home import Home, place, within
 from poise._parts import identity
 from poise._recorded import SLACK, Span, in_words, read_spans, seconds_recorded
 
@@ -70,9 +72,11 @@ class Result:
 
     def __init__(self, path: PathLike, partial: bool = False, *, quiet: bool = False) -> None:
         self.path = expanded(path)
-        self._home: object = None  # of a result that has no output of its own, and lasts as long as this
+        self._final_weights: dict[str, scipy.sparse.csr_matrix] = {}  # of the last projection asked for
+        self._home: Home | None = None  # of a result that has no output of its own, and lasts as long as this
         self._location = self.path.absolute()
         self._file, self._parts = open_file(self.path, partial)
+        self._identity = identity(self._file)
         self.attributes: dict[str, Any] = {
             key: value.item() if isinstance(value, np.generic) else value
             for key, value in self._file.attrs.items()
@@ -102,6 +106,11 @@ class Result:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process opens the same file. That of a result without an output goes along in the
+        pickle."""
+        return _reopen, (self._home, within(self._home, self._location), self._identity)
 
     def __repr__(self) -> str:
         return f"<poise result {self.path}: {self.attributes['status']}, {self.duration:g} s, {self.groups}>"
@@ -152,7 +161,15 @@ class Result:
     @property
     def model(self) -> str:
         """The model as it was run, in YAML."""
-        return text_of(self._get("model", "model"))
+        text, arrays = text_of(self._get("model", "model")), Path(f"{self._location}.data")
+
+        def where_now(stored: re.Match[str]) -> str:
+            """The arrays of a result without an output move with it when it is pickled."""
+            return (
+                str(moved) if self._home and (moved := arrays / Path(stored[0]).name).exists() else stored[0]
+            )
+
+        return re.sub(r'(?<=path: ")[^"]*\.data/\w{16}\.h5(?=")', where_now, text)
 
     @property
     def theory(self) -> Any:
@@ -170,19 +187,31 @@ class Result:
         return [name for name in self.groups if name in self._file["spikes"]]
 
     def recorded(self, group: str) -> list[Span]:
-        """The times and the cells for which the result holds a group's spikes."""
-        size = group_size(self, group)
-        return read_spans(self._file, group, size, self.duration) if group in self.recorded_groups else []
+        """The times and the cells for which the result holds the spikes of a group or a subset."""
+        group, members = selection(self, group)
+        spans = (
+            read_spans(self._file, group, self.groups[group], self.duration)
+            if group in self.recorded_groups
+            else []
+        )
+        if len(members) < self.groups[group]:
+            spans = [span._replace(cells=np.intersect1d(span.cells, members)) for span in spans]
+        return [span for span in spans if len(span.cells)]
 
     def statistic(self, quantity: str, *names: str) -> float:
         """One of the simulator's own, such as ("rate", "e"), ("covariance", "e", "i") or ("j_mean", "ee")."""
+        if len(names) == 1 and names[0] in self.subsets and quantity in ("rate", "rate_sd"):
+            return float((np.mean if quantity == "rate" else np.std)(self.cell_rates(names[0])))
         kind = "projections" if quantity in self._get("statistics/projections", "statistics") else "groups"
         dataset, known = (
             self._get(f"statistics/{kind}/{quantity}", f"statistic '{quantity}'"),
             self._names(kind),
         )
         if len(names) != dataset.ndim or not set(names) <= set(known):
-            raise ResultError(f"'{quantity}' takes {dataset.ndim} of these names: {', '.join(known)}")
+            advice = "; for a subset, use poise.fano_factors and its like" * bool(
+                set(names) & set(self.subsets)
+            )
+            raise ResultError(f"'{quantity}' takes {dataset.ndim} of these names: {', '.join(known)}{advice}")
         place = tuple(known.index(name) for name in names)
         if not self._is_measured(quantity, place[0] if place else 0):
             warn(f"{self.path} has too little after its burn-in to measure {quantity} of {', '.join(names)}")
@@ -201,7 +230,8 @@ class Result:
 
     def cell_rates(self, group: str) -> Floats:
         """Each cell's rate after the burn-in, which is there even if spikes were not recorded."""
-        rates = np.asarray(self._get(f"statistics/cell_rates/{group}", f"group '{group}'")[:])
+        group, members = selection(self, group)
+        rates = np.asarray(self._get(f"statistics/cell_rates/{group}", f"group '{group}'")[:][members])
         if self.duration > self.burn_in:
             return rates
         warn(f"{self.path} has nothing after its burn-in, so its cells have no rates yet")
@@ -253,6 +283,11 @@ class Result:
     def currents(self, population: str) -> dict[str, Series]:
         """The mean input from each group, and then from each drive, in mV/ms."""
         self._get(f"rates/{population}", f"group '{population}'")
+        if population in self.subsets:
+            raise ResultError(
+                f"mean currents are recorded for whole populations, and '{population}' is a subset of "
+                f"'{self.subsets[population].of}'; record.traces gives those of its cells"
+            )
         sources = self._file.get(f"currents/{population}", {})
         return {name: self._series(sources[name]) for name in [*self.groups, *sources] if name in sources}
 
@@ -285,7 +320,9 @@ class Result:
         self, projection: str, index: int = -1, rows: slice = slice(None)
     ) -> scipy.sparse.csr_matrix:
         """Weights, with a row for each postsynaptic cell, or for a slice of them. Its `data` holds the
-        synapses."""
+        synapses. Without a snapshot, they are the final weights."""
+        if not len(self.snapshot_times(projection)) and index in (0, -1):
+            return self._read_final_weights(projection)[rows]
         if not -(count := len(self.snapshot_times(projection))) <= index < count:
             raise ResultError(f"{self.path} holds {count} snapshots of '{projection}'; see record.synapses")
         group = self._file["synapses"][projection]
@@ -299,22 +336,45 @@ class Result:
             shape=(len(starts) - 1, group.attrs["columns"]),
         )
 
+    def _read_final_weights(self, projection: str) -> scipy.sparse.csr_matrix:
+        if projection not in self._final_weights:
+            if (path := current_path(self)) is None:
+                raise ResultError(
+                    f"{self.path} holds 0 snapshots of '{projection}', and has been replaced since it was "
+                    "opened"
+                )
+            self._final_weights = {projection: read_final_weights(path, projection)}
+        return self._final_weights[projection]
+
     def trace(self, population: str, source: str | None = None) -> tuple[Integers, Series]:
         """The traced cells, and their voltages or their currents from `source`, as [time, cell]."""
         name = "v" if source is None else f"currents/{source}"
-        cells, series = self._trace(f"cells/{population}", name, ["node_ids"], f"current from '{source}'")
-        return cells[:, 0], series
+        subset = self.subsets.get(population)
+        cells, series = self._trace(
+            f"cells/{subset.of if subset else population}", name, ["node_ids"], f"current from '{source}'"
+        )
+        kept = np.isin(cells[:, 0], subset.cells) if subset else slice(None)
+        return cells[kept, 0], Series(series.times, series.values[:, kept])
 
     def weight_trace(self, projection: str) -> tuple[Integers, Series]:
         """The traced synapses as rows of (post, pre), and their j as [time, synapse]."""
         return self._trace(f"weights/{projection}", "j", ["post", "pre"], "weights")
 
 
+def _reopen(home: Home | None, path: Path, expected: tuple[int, ...]) -> Result:
+    result = Result(place(home, path), partial=True, quiet=True)
+    result._home = home
+    if result._identity != expected:
+        result.close()
+        raise ResultError(f"{path} has been replaced since this result was pickled")
+    return result
+
+
 def current_path(result: Result) -> Path | None:
     """The path at which the file that was opened is, unless it has been replaced since."""
     try:
         with read_hdf5(result._location) as file:
-            return result._location if identity(file) == identity(result._file) else None
+            return result._location if identity(file) == result._identity else None
     except OSError:
         return None
 
@@ -358,9 +418,10 @@ def groups_for_raster(result: Result) -> list[str]:
 
 def recorded_cells(result: Result, group: str, start: float, stop: float) -> Integers:
     """Those whose spikes it holds for all of that time. Fails if there are none."""
-    result._get(f"spikes/{group}", f"spikes of '{group}'")
+    whole = selection(result, group)[0]
+    result._get(f"spikes/{whole}", f"spikes of '{whole}'")
     spans = result.recorded(group)
-    cells = np.flatnonzero(seconds_recorded(spans, result.groups[group], start, stop) >= stop - start - SLACK)
+    cells = np.flatnonzero(seconds_recorded(spans, result.groups[whole], start, stop) >= stop - start - SLACK)
     if not len(cells):
         raise TimeError(
             f"{result.path} lacks spikes between {start:g} and {stop:g} s; "
@@ -382,19 +443,33 @@ def check_times(result: Result, start: float, stop: float | None) -> None:
         warn(f"no spike lies between start={start:g} and the earlier stop={stop:g}")
 
 
+def selection(result: Result, name: str) -> Subset:
+    """The group that a group or a subset lies in, and its cells there, which are ascending."""
+    if name in result.groups:
+        return Subset(name, np.arange(result.groups[name]))
+    if name not in result.subsets:
+        raise ResultError(
+            f"{result.path} holds no group '{name}'; it has: {', '.join([*result.groups, *result.subsets])}"
+        )
+    return Subset(result.subsets[name].of, np.sort(result.subsets[name].cells))
+
+
 def group_size(result: Result, group: str) -> int:
-    if group not in result.groups:
-        raise ResultError(f"{result.path} holds no group '{group}'; it has: {', '.join(result.groups)}")
-    return result.groups[group]
+    """For a subset it is the size of its group, as its cells keep their ids there."""
+    return result.groups[selection(result, group).of]
 
 
 def chosen_cells(result: Result, group: str, cells: ArrayLike | None) -> Integers:
-    size = group_size(result, group)
-    chosen = np.arange(size) if cells is None else np.atleast_1d(cells)
+    size, members = group_size(result, group), selection(result, group).cells
+    chosen = members if cells is None else np.atleast_1d(cells)
     if chosen.ndim != 1 or (
         chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= size)
     ):
         raise ValueError(f"cells of '{group}' are whole numbers from 0 to {size - 1}")
+    if len(members) < size and len(outside := np.setdiff1d(chosen, members)):
+        raise ValueError(
+            f"cell {outside[0]} is not in the subset '{group}', whose cells keep their group's ids"
+        )
     return chosen.astype(np.int64)
 
 

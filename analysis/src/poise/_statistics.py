@@ -3,6 +3,8 @@
 `start` defaults to the end of the burn-in, `stop` to the end of the run, and `window` to the model's.
 With those the definitions are the simulator's own. Counts use whole windows only. Where only some spikes
 were recorded, the defaults keep within those times, and other cells are left out or are NaN.
+
+Each takes a subset in place of a group. A value for each cell is then one for each of the subset's `cells`.
 """
 
 import math
@@ -22,6 +24,7 @@ from poise._result import (
     chosen_cells,
     group_size,
     recorded_cells,
+    selection,
     step_length,
 )
 
@@ -76,9 +79,9 @@ def _cells_in(result: Result, group: str, windows: tuple[float, float, int]) -> 
 
 
 def _for_all_cells(result: Result, group: str, cells: Integers, values: Floats) -> Floats:
-    spread = np.full(result.groups[group], np.nan)
+    spread = np.full(group_size(result, group), np.nan)
     spread[cells] = values
-    return spread
+    return spread[selection(result, group).cells]
 
 
 def _window_of(times: Floats, start: float, window: float, count: int) -> Integers:
@@ -116,9 +119,11 @@ def _population_counts(result: Result, group: str, windows: tuple[float, float, 
     return counts
 
 
-def _count_moments(result: Result, group: str, windows: tuple[float, float, int]) -> tuple[Floats, Floats]:
-    """Each recorded cell's mean and variance."""
-    cells, count = _cells_in(result, group, windows), windows[2]
+def _count_moments(
+    result: Result, group: str, cells: Integers, windows: tuple[float, float, int]
+) -> tuple[Floats, Floats]:
+    """Each cell's mean and variance."""
+    count = windows[2]
     sums, squares = np.zeros((2, len(cells)))
     for counts in _count_blocks(result, group, cells, windows):
         sums += counts.sum(axis=1)
@@ -158,7 +163,8 @@ def isi_cv(result: Result, group: str, *, start: float | None = None, stop: floa
             moments[power] += np.bincount(cells[known], intervals[known] ** power, size)
     count, total, squares = moments
     mean = np.where(count >= LEAST_INTERVALS, _ratio(total, count), np.nan)
-    return _ratio(np.sqrt(_ratio(np.maximum(squares - total * mean, 0), count - 1)), mean)
+    spread = np.sqrt(_ratio(np.maximum(squares - total * mean, 0), count - 1))
+    return _ratio(spread, mean)[selection(result, group).cells]
 
 
 def fano_factors(
@@ -171,8 +177,9 @@ def fano_factors(
 ) -> Floats:
     """Each cell's sample variance of its counts over their mean; NaN for a silent cell."""
     windows = _windows(result, [group], window, start, stop)
-    mean, variance = _count_moments(result, group, windows)
-    return _for_all_cells(result, group, _cells_in(result, group, windows), _ratio(variance, mean))
+    cells = _cells_in(result, group, windows)
+    mean, variance = _count_moments(result, group, cells, windows)
+    return _for_all_cells(result, group, cells, _ratio(variance, mean))
 
 
 def spike_counts(
@@ -205,11 +212,15 @@ def mean_covariance(
     summed = np.cov(_population_counts(result, first, windows), _population_counts(result, second, windows))[
         0, 1
     ]
-    if first == second:
-        summed -= _count_moments(result, first, windows)[1].sum()
-    pairs = len(_cells_in(result, first, windows)) * (
-        len(_cells_in(result, second, windows)) - (first == second)
+    ours, theirs = _cells_in(result, first, windows), _cells_in(result, second, windows)
+    shared = (
+        np.intersect1d(ours, theirs)
+        if selection(result, first).of == selection(result, second).of
+        else ours[:0]
     )
+    if len(shared):
+        summed -= _count_moments(result, first, shared, windows)[1].sum()
+    pairs = len(ours) * len(theirs) - len(shared)
     return float(summed / pairs) if pairs else np.nan
 
 
@@ -236,6 +247,9 @@ def _sampled_pairs(
     matrix = (products - np.outer(sums, sums) / count) / (count - 1)
     split = len(streams[0][1])
     rows, columns = np.triu_indices(total, 1) if same else np.mgrid[:split, split:total].reshape(2, -1)
+    if selection(result, groups[0]).of == selection(result, groups[1]).of:  # subsets may overlap
+        ids = np.concatenate([cells for _, cells in streams])
+        rows, columns = (index[ids[rows] != ids[columns]] for index in (rows, columns))
     return matrix[rows, columns], matrix[rows, rows] * matrix[columns, columns]
 
 

@@ -1,12 +1,13 @@
 """The folder that `poise sweep` writes."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from poise._errors import ResultError, warn
 from poise._file import PathLike, expanded
+from poise._home import Home, place, within
 from poise._result import Result
 from poise._sweep_models import SweepModels
 
@@ -14,9 +15,18 @@ from poise._sweep_models import SweepModels
 class Sweep:
     """Made by `poise.open_sweep`. It opens one result at a time, so it may have any number of points."""
 
-    def __init__(self, points: Mapping[Path, dict[str, Any]], models: SweepModels | None = None) -> None:
-        self._points, self._models = dict(points), models
-        self._home: object = None  # as in Result
+    def __init__(
+        self,
+        points: Mapping[Path, dict[str, Any]],
+        models: SweepModels | None = None,
+        gaps: Collection[Path] = (),
+    ) -> None:
+        self._points, self._models, self._gaps = dict(points), models, list(gaps)
+        self._home: Home | None = None  # as in Result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        points, gaps = ([within(self._home, path) for path in paths] for paths in (self._points, self._gaps))
+        return _restore, (self._home, points, list(self._points.values()), self._models, gaps)
 
     def __len__(self) -> int:
         return len(self._points)
@@ -37,7 +47,19 @@ class Sweep:
         return self._open(list(self._points)[index])
 
     def __iter__(self) -> Iterator[Result]:
+        if self._gaps:
+            warn(
+                f"{len(self._gaps)} of the sweep's points are not complete and are skipped, so the others do "
+                "not line up with the swept values; use each result's `point`, or with_gaps()"
+            )
         return map(self._open, self._points)
+
+    def with_gaps(self) -> Iterator[Result | None]:
+        """Every point in its place, with None for one that ran away or is not finished."""
+        return (
+            self._open(path) if path in self._points else None
+            for path in sorted([*self._points, *self._gaps])
+        )
 
     def values(self, key: str) -> list[Any]:
         """The distinct values of a swept key, in the order of the points."""
@@ -54,9 +76,34 @@ class Sweep:
         if value not in (values := self.values(key)) and values:
             warn(f"no point has {key} = {value!r}; the values are {', '.join(map(repr, values))}")
         chosen = {path: point for path, point in self._points.items() if point[key] == value}
-        narrower = Sweep(chosen, self._models)
+        gaps = [path for path in self._gaps if _is_at(path, key, value)]
+        narrower = Sweep(chosen, self._models, gaps)
         narrower._home = self._home
         return narrower
+
+
+def _restore(
+    home: Home | None,
+    paths: list[Path],
+    points: list[dict[str, Any]],
+    models: SweepModels | None,
+    gaps: list[Path],
+) -> Sweep:
+    sweep = Sweep(
+        {place(home, path): point for path, point in zip(paths, points, strict=True)},
+        models,
+        [place(home, path) for path in gaps],
+    )
+    sweep._home = home
+    return sweep
+
+
+def _is_at(path: Path, key: str, value: Any) -> bool:
+    """The values of a point that has not started are not known."""
+    if not path.exists():
+        return False
+    with Result(path, partial=True, quiet=True) as result:
+        return bool(result.point.get(key) == value)
 
 
 def _point_files(folder: Path) -> list[Path]:
@@ -85,7 +132,11 @@ def read_sweep(folder: PathLike, partial: bool) -> tuple[Sweep, list[str]]:
             f"{folder} is unfinished: {len(points)} of {expected} points are complete; open it with "
             f"partial=True to read those"
         )
-    return Sweep(points, models), [*stored_warnings, *models.warnings]
+    every = (expanded(folder).absolute() / f"point-{number:05d}.h5" for number in range(expected))
+    return Sweep(points, models, [path for path in every if path not in points]), [
+        *stored_warnings,
+        *models.warnings,
+    ]
 
 
 def open_sweep(folder: PathLike, partial: bool = False) -> Sweep:

@@ -1,6 +1,7 @@
 """Telling whether the points in a folder are of one sweep: their models may differ only in what is swept."""
 
 import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ FOLLOWERS = {
     "projections": r"projections\..*\.j_norm",
 }
 # A resumed run may change these, so they can differ within one sweep.
-RESUMABLE = r"duration|analysis\.burn_in|checkpoint|limits\.max_|record|start_from|.*\.path$"
+RESUMABLE = r"duration|analysis\.burn_in|checkpoint|limits\.max_|record|start_from|.*\.(path|reading)$"
 
 
 def _settings(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -51,14 +52,19 @@ def _covers(swept: str, setting: str, settings: list[str]) -> bool:
     )
 
 
+def _checksum(result: Result) -> int:
+    """The same in every process, as `hash` is not."""
+    return zlib.crc32(result._file["model"][()])
+
+
 class SweepModels:
     def __init__(self) -> None:
         self.warnings: list[str] = []
-        self._hashes: dict[Path, int] = {}
+        self._hashes: dict[str, int] = {}
         self._first: tuple[Path, list[str], dict[str, Any]] | None = None
 
     def add(self, result: Result) -> None:
-        self._hashes[result.path] = hash(result.model)
+        self._hashes[result.path.name] = _checksum(result)
         ours = dict(_settings(yaml.load(result.model, getattr(yaml, "CBaseLoader", yaml.BaseLoader))))
         self._first = path, keys, theirs = self._first or (result.path, list(result.point), ours)
         known = list(ours | theirs)
@@ -82,4 +88,4 @@ class SweepModels:
             )
 
     def still_has(self, result: Result) -> bool:
-        return self._hashes[result.path] == hash(result.model)
+        return self._hashes[result.path.name] == _checksum(result)

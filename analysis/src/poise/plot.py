@@ -204,7 +204,7 @@ def distribution(
 def weight_distribution(result: Result, projection: str, *, cells: int = 300, ax: Axes | None = None) -> Axes:
     """The weights onto the first `cells` cells, in the first and the last snapshot, on the same bins."""
     last = result.snapshot(projection, rows=slice(cells)).data
-    times = result.snapshot_times(projection)
+    times = list(result.snapshot_times(projection)) or [result.duration]
     samples = {
         f"at {times[0]:g} s": result.snapshot(projection, 0, slice(cells)).data,
         f"at {times[-1]:g} s": last,
