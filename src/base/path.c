@@ -97,7 +97,7 @@ const char *path_link_target(Pool *pool, const char *path) {
 
 const char *path_follow(Pool *pool, const char *path) {
     const char *target = NULL;
-    for (int links = 0; links < MOST_LINKS && (target = path_link_target(pool, path)); links++)
+    for (int links = 0; links < MAX_LINKS && (target = path_link_target(pool, path)); links++)
         path = target;
     return path;
 }

@@ -28,4 +28,4 @@ const char *path_beside(Pool *pool, const char *path, const char *name);
 /* In `folder`, under a name that no process on any host has used before. */
 const char *path_temporary(Pool *pool, const char *folder);
 
-enum { MOST_LINKS = 40 }; /* as many as Linux follows */
+enum { MAX_LINKS = 40 }; /* as many as Linux follows */

@@ -2,7 +2,7 @@
 #include "base/path.h"
 #include "commands/boundary.h"
 #include "commands/options.h"
-#include "io/result.h"
+#include "io/store/result.h"
 #include "theory/check/report.h"
 
 static void check(const char *path, Model *model, const Summary *summary, const Settings *settings, FILE *out,

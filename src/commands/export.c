@@ -2,12 +2,11 @@
 #include "base/path.h"
 #include "commands/boundary.h"
 #include "commands/options.h"
-#include "io/result.h"
-#include "io/sonata_circuit.h"
-#include "io/sonata_edges.h"
-#include "job/learned.h"
-#include "job/memory.h"
-#include "job/user_data.h"
+#include "io/formats/sonata_writer.h"
+#include "io/store/result.h"
+#include "job/load/learned.h"
+#include "job/load/user_data.h"
+#include "plan/memory.h"
 
 #include <errno.h>
 #include <string.h>

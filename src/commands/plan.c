@@ -4,11 +4,11 @@
 #include "commands/boundary.h"
 #include "commands/options.h"
 #include "commands/preview.h"
-#include "job/budget.h"
-#include "job/estimate.h"
-#include "job/learned.h"
+#include "job/load/learned.h"
 #include "network/precision.h"
 #include "network/schemes.h"
+#include "plan/budget.h"
+#include "plan/estimate.h"
 
 enum { USUAL_RANKS_PER_NODE = 64 };
 #define USUAL_LATENCY 2e-6 /* seconds, as over InfiniBand */

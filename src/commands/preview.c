@@ -1,8 +1,8 @@
 /* Loads a model with its learned weights described, and warns of its slips. */
 #include "commands/preview.h"
 
-#include "job/learned.h"
-#include "model/slips.h"
+#include "job/load/learned.h"
+#include "model/lint.h"
 
 bool preview_load(const Source *source, int64_t point, Loaded *loaded, Error *error) {
     if (source_load(source, point, loaded, error) && learned_describe(loaded, NULL, error))
@@ -10,7 +10,7 @@ bool preview_load(const Source *source, int64_t point, Loaded *loaded, Error *er
     if (!error_none(error))
         return false;
     model_find_replaced_weights(&loaded->model, &loaded->warnings);
-    model_find_slips(&loaded->model, &loaded->warnings);
+    model_lint(&loaded->model, &loaded->warnings);
     warnings_show(&loaded->warnings);
     return true;
 }

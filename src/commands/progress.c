@@ -3,7 +3,7 @@
 #include "base/path.h"
 #include "commands/boundary.h"
 #include "commands/options.h"
-#include "io/result.h"
+#include "io/store/result.h"
 #include "reader/yaml.h"
 
 #include <string.h>

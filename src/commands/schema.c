@@ -1,7 +1,7 @@
 /* poise schema: prints a JSON Schema of model files. It is the program's alone, and no part of the C API. */
+#include "model/file/schema.h"
 #include "base/text.h"
 #include "commands/program.h"
-#include "model/json_schema.h"
 
 int program_print_schema(void) {
     Pool pool = {0};

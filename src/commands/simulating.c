@@ -3,7 +3,7 @@
 
 #include "base/path.h"
 #include "commands/boundary.h"
-#include "job/time_limit.h"
+#include "job/monitor/time_limit.h"
 
 poise_status simulate_with(Simulator *simulator, Command command, MPI_Comm comm, const char *model_path,
                            const char *output, const poise_options *options, FILE *out) {

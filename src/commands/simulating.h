@@ -3,7 +3,7 @@
 #pragma once
 
 #include "commands/options.h"
-#include "job/model_source.h"
+#include "job/load/model_source.h"
 
 typedef void Simulator(const Team *team, const Source *source, const char *output, const Settings *settings,
                        FILE *out, Error *error);

@@ -2,11 +2,11 @@
 #include "base/clock.h"
 #include "base/path.h"
 #include "commands/simulating.h"
-#include "job/budget.h"
+#include "job/monitor/time_limit.h"
 #include "job/run.h"
 #include "job/stored_run.h"
 #include "job/sweep_folder.h"
-#include "job/time_limit.h"
+#include "plan/budget.h"
 
 /* One past the last point to run. The first is --point, or 0. */
 static int64_t end_point(const Source *source, const Settings *settings) {

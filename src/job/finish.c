@@ -1,9 +1,9 @@
 /* Writes a run's last files, in an order that leaves something whole at every moment. */
-#include "job/finish.h"
+#include "job/stages.h"
 
+#include "job/monitor/wall_time.h"
 #include "job/retention.h"
 #include "job/saving.h"
-#include "job/wall_time.h"
 
 static void explain_runaway(const Job *job, const Error *runaway, const char *path) {
     int64_t base_step = job->recorder.journal.files.base_step;
@@ -17,7 +17,7 @@ static void explain_runaway(const Job *job, const Error *runaway, const char *pa
 
 bool job_finish(Job *job, Error *runaway, FILE *out) {
     Pool pool = {0};
-    lookout_note(&job->lookout, "writing the result");
+    progress_log_note(&job->progress_log, "writing the result");
     ResultContents contents = job_measure(job, &pool);
     bool complete =
         error_none(runaway) && measured_within_limits(job->model, &contents.summary.measured, runaway);

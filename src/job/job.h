@@ -1,10 +1,10 @@
 /* What one job knows about the run that it starts or goes on with. A run may take many jobs. */
 #pragma once
 
-#include "io/result.h"
-#include "job/budget.h"
-#include "job/learned.h"
-#include "job/lookout.h"
+#include "io/store/result.h"
+#include "job/load/learned.h"
+#include "job/monitor/progress_log.h"
+#include "plan/budget.h"
 #include "theory/theory.h"
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     Workspace workspace;
     Simulation simulation;
     Recorder recorder;
-    Lookout lookout;
+    ProgressLog progress_log;
     Timings timings;
     bool channels_apart;    /* see network_create */
     Entries checkpoints;    /* to resume from, the best first */

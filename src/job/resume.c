@@ -1,10 +1,10 @@
 /* Loads a checkpoint, and falls back to the one before if it is damaged. */
-#include "job/resume.h"
+#include "job/stages.h"
 
-#include "io/checkpoint.h"
+#include "io/store/checkpoint.h"
 #include "job/retention.h"
 #include "job/saving.h"
-#include "model/continuation.h"
+#include "model/edit/continuation.h"
 
 /* Returns the text of its model, on rank 0. */
 static const char *check_header(Job *job, const char *path, State *state, Error *error) {

@@ -2,9 +2,9 @@
 #include "job/retention.h"
 
 #include "base/path.h"
-#include "io/checkpoint.h"
-#include "model/continuation.h"
-#include "model/record_eras.h"
+#include "io/store/checkpoint.h"
+#include "model/edit/continuation.h"
+#include "model/file/recording_periods.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -3,17 +3,15 @@
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "job/crowding.h"
-#include "job/finish.h"
-#include "job/progress.h"
-#include "job/resume.h"
+#include "job/load/user_data.h"
+#include "job/monitor/oversubscription.h"
+#include "job/monitor/progress_bar.h"
+#include "job/monitor/time_limit.h"
+#include "job/monitor/wall_time.h"
 #include "job/retention.h"
 #include "job/saving.h"
-#include "job/start.h"
-#include "job/time_limit.h"
-#include "job/user_data.h"
-#include "job/wall_time.h"
-#include "model/slips.h"
+#include "job/stages.h"
+#include "model/lint.h"
 #include "network/precision.h"
 #include "sim/step.h"
 #include "theory/output.h"
@@ -55,7 +53,7 @@ static bool predict(Job *job) {
     double give_up = time_limit_for_theory(job);
     Budget *budget = &job->budget;
     if (team_leads(job->team)) {
-        model_find_slips(model, &job->warnings);
+        model_lint(model, &job->warnings);
         precision_warn(model, &job->warnings);
         warnings_show(&job->warnings);
         theory_create_briefly(&job->theory, model, give_up);
@@ -99,8 +97,8 @@ static bool prepare(Job *job, const Source *source, int64_t point) {
     Start start = team_agree(job->team, job->error) ? job_choose_start(job, source, point) : START_NOTHING;
     clock_lap(&mark, &timings->start);
     if (start != START_NOTHING && team_leads(job->team))
-        lookout_open(&job->lookout, &job->workspace, job->model);
-    time_limit_note_file(job->lookout.path);
+        progress_log_open(&job->progress_log, &job->workspace, job->model);
+    time_limit_note_file(job->progress_log.path);
     if (start == START_NOTHING || !predict(job))
         return false;
     clock_lap(&mark, &timings->theory);
@@ -146,9 +144,9 @@ static unsigned run_steps(Job *job, Error *runaway) {
     double started = stopwatch->mark;
     const double running_from = time_limit_now();
     Timetable due = time_limit_for_steps(job, running_from, started);
-    Crowding crowding = crowding_start();
+    Oversubscription oversubscription = oversubscription_start();
     Progress progress = progress_start(&simulation->totals, started);
-    lookout_start(&job->lookout, simulation);
+    progress_log_start(&job->progress_log, simulation);
     unsigned requests = 0;
     bool has_warned = false;
     while (network->step < last && requests < REQUEST_STOP &&
@@ -156,7 +154,7 @@ static unsigned run_steps(Job *job, Error *runaway) {
         double now = stopwatch->mark;
         unsigned when_near = due.is_guess ? REQUEST_CHECKPOINT : REQUEST_TIME_UP;
         requests = (stop_requested ? REQUEST_STOP : 0U) |
-                   (leads && now >= job->lookout.due ? REQUEST_LOOK : 0U) |
+                   (leads && now >= job->progress_log.due ? REQUEST_LOOK : 0U) |
                    (leads && now >= due.checkpoint ? REQUEST_CHECKPOINT : 0U) |
                    (leads && time_limit_is_near(job, &due, now) ? when_near : 0U);
         requests = simulation_step(simulation, requests);
@@ -166,8 +164,8 @@ static unsigned run_steps(Job *job, Error *runaway) {
         if (!limits_hold(&simulation->limits, runaway))
             break;
         if (requests & REQUEST_LOOK) {
-            lookout_look(&job->lookout, simulation);
-            crowding_check(&crowding, simulation);
+            progress_log_look(&job->progress_log, simulation);
+            oversubscription_check(&oversubscription, simulation);
             has_warned = has_warned || warn_of_conductances(job);
         }
         if (requests & REQUEST_CHECKPOINT && requests < REQUEST_STOP && network->step < last) {

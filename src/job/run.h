@@ -1,7 +1,7 @@
 /* One job, from its model to its result. */
 #pragma once
 
-#include "job/model_source.h"
+#include "job/load/model_source.h"
 
 #include <stdio.h>
 

@@ -1,13 +1,13 @@
 /* Gathers what a checkpoint or a result holds, and has it written. */
 #include "job/saving.h"
 
-#include "io/checkpoint.h"
-#include "job/memory.h"
+#include "io/store/checkpoint.h"
+#include "job/monitor/time_limit.h"
 #include "job/retention.h"
-#include "job/time_limit.h"
-#include "measure/signs.h"
+#include "measure/measured.h"
 #include "measure/summary.h"
 #include "network/precision.h"
+#include "plan/memory.h"
 #include "theory/check/report.h"
 
 void job_list_state(Job *job, State *state, int64_t as_base) {
@@ -86,7 +86,7 @@ bool job_publish(Job *job) {
 
 bool job_checkpoint(Job *job) {
     double started = time_limit_now();
-    lookout_note(&job->lookout, "writing a checkpoint");
+    progress_log_note(&job->progress_log, "writing a checkpoint");
     if (!recorder_flush(&job->recorder, job->error) || !job_write_checkpoint(job, ENTRY_CHECKPOINT) ||
         !job_publish(job))
         return false;

@@ -1,13 +1,13 @@
 /* Rank 0 sets the model beside what is stored at the output, and tells the other ranks what follows. */
-#include "job/start.h"
+#include "job/stages.h"
 
 #include "base/path.h"
-#include "io/checkpoint.h"
+#include "io/store/checkpoint.h"
 #include "job/retention.h"
 #include "job/stored_run.h"
-#include "model/continuation.h"
-#include "model/record_eras.h"
-#include "model/slips.h"
+#include "model/edit/continuation.h"
+#include "model/file/recording_periods.h"
+#include "model/lint.h"
 
 #include <string.h>
 #include <sys/stat.h>

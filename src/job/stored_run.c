@@ -2,8 +2,8 @@
 #include "job/stored_run.h"
 
 #include "base/path.h"
-#include "io/checkpoint.h"
-#include "model/schema.h"
+#include "io/store/checkpoint.h"
+#include "model/file/schema.h"
 
 Entries stored_checkpoints(const Workspace *workspace) {
     Entries entries = workspace_list(workspace);

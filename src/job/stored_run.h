@@ -1,7 +1,7 @@
 /* What earlier jobs have left at an output. */
 #pragma once
 
-#include "io/result.h"
+#include "io/store/result.h"
 
 typedef struct {
     Error unreadable; /* why a result that is there could not be read */

@@ -1,7 +1,7 @@
 /* The folder of a sweep, which holds the points of one sweep only. */
 #pragma once
 
-#include "job/model_source.h"
+#include "job/load/model_source.h"
 
 const char *sweep_point_path(Pool *pool, const char *folder, int64_t point);
 /* Whether `path` names one of the folder's points. */

@@ -17,18 +17,18 @@ enum {
     ROWS_PER_PASS = 15, /* what a four-bit counter holds */
     MAX_COUNT = 255,
     MAX_BLOCK_CELLS = 1 << 16,
-    LEAST_STREAMED_CELLS = 8192, /* fewer stay in the L2 cache, and need no prefetching */
+    MIN_STREAMED_CELLS = 8192, /* fewer stay in the L2 cache, and need no prefetching */
     CURRENT_SUM_BITS = 22,
-    MOST_DRAWN_WORDS = 256,
+    MAX_DRAWN_WORDS = 256,
     PROBE_CELLS = 64,
     LARGEST_EXPONENT = 100,
-    MOST_FILTERS = 4,
+    MAX_FILTERS = 4,
     DRIVE_CHUNK = 64 /* cells whose random numbers are drawn together */
 };
 
 /* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
  * stores work out for free, or on moving scalars through vectors. */
-#define HIDE(value) __asm__ volatile("" : "+r"(value))
+#define OPTIMISER_BARRIER(value) __asm__ volatile("" : "+r"(value))
 
 /* The kernels' rough 2^z is this many times too large, which makes its polynomial's leading term 1. */
 #define ROUGH_POWER_EXCESS (0.5 / 0.00958285345)
@@ -66,7 +66,7 @@ typedef struct {
     uint32_t count;
     int channel_count;
     Channel *channels; /* the counted ones first */
-} Cells;
+} EifCells;
 
 /* One shape of a synapse. Arriving weight, times `gain`, goes into `rise` if there is one, and else into
  * `level`. In a step, V gains rise_to_v * rise + level_to_v * level, for a conductance times (reversal - V).
@@ -87,7 +87,7 @@ typedef struct {
     bool has_kick; /* weight then arrives a step early, to join V in the step that it belongs to */
     float kick;
     int filter_count;
-    Filter filters[MOST_FILTERS];
+    Filter filters[MAX_FILTERS];
 } Receptor;
 
 /* Integrate-and-fire cells with any parts. The arrays after `v` are NULL for parts that the cells lack. */
@@ -104,7 +104,7 @@ typedef struct {
     /* Adaptation, in mV/ms: w = w_decay w + w_from_old (V - e_l) + w_from_new (V' - e_l), and w_jump at a
      * spike. */
     float *w, w_decay, w_from_old, w_from_new, w_jump, w_to_v, e_l;
-} Neurons;
+} IfCells;
 
 /* A Poisson count is `least`, and one more for each threshold that a random word is above. */
 typedef struct {
@@ -127,19 +127,19 @@ typedef struct {
 typedef struct {
     const char *name;
     /* One Euler step. Lists the cells that fired, ascending, and returns how many. */
-    size_t (*advance_cells)(const Cells *cells, uint32_t *fired);
+    size_t (*advance_eif)(const EifCells *cells, uint32_t *fired);
     /* The same for cells of any kind. */
-    size_t (*advance_neurons)(const Neurons *neurons, uint32_t *fired);
+    size_t (*advance_integrate_and_fire)(const IfCells *neurons, uint32_t *fired);
     /* What a receptor will add to V in the next step, for cells from `first`, a multiple of PADDING, up to
      * `end`. Its filters' part is multiplied by `scale` and its kick by `kick_scale`. Changes nothing. */
-    void (*preview_receptor)(const Neurons *neurons, const Receptor *receptor, size_t first, size_t end,
+    void (*preview_receptor)(const IfCells *neurons, const Receptor *receptor, size_t first, size_t end,
                              float scale, float kick_scale, float *out);
     /* Adds the table's gain times a count to each of `count` cells, whose global ids start at `first_cell`.
      */
     void (*add_poisson)(const PoissonTable *table, uint64_t step, uint32_t first_cell, uint32_t count,
                         float *stored);
     /* Takes in the counts, exactly as the next update would. They must then be cleared or replaced. */
-    void (*settle_counts)(Channel *channel, uint32_t count);
+    void (*absorb_counts)(Channel *channel, uint32_t count);
     /* In units of 2^-CURRENT_SUM_BITS, so that sums over ranks are exact. */
     int64_t (*sum_current)(const Channel *channel, uint32_t count);
     /* Sets each cell's count to the number of rows, from 1 to MAX_COUNT, that have its bit. */
@@ -151,7 +151,7 @@ typedef struct {
      * The list has one valid segment past its end. */
     void (*fold_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count, float *range);
     ReplayKernels replay;
-    /* Sets each bit with probability threshold / 2^64. `count` is at most MOST_DRAWN_WORDS, and `words` has
+    /* Sets each bit with probability threshold / 2^64. `count` is at most MAX_DRAWN_WORDS, and `words` has
      * room for PADDING more. */
     void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words);

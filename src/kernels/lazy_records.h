@@ -57,7 +57,7 @@ INLINE bool is_wide(Form form) {
 INLINE char *block_records(Form form, const LazyArrays *arrays, const Segment *segment) {
     float *records = form == FORM_SCALED ? arrays->scales + segment->first_cell
                                          : arrays->records + form_record_floats(form) * segment->first_cell;
-    HIDE(records);
+    OPTIMISER_BARRIER(records);
     return (char *)records;
 }
 
@@ -77,7 +77,7 @@ INLINE void copy_pairs(float *copies, const char *records, const uint16_t *targe
     EACH_WAY (k, ROUND) {
         size_t vector = k / LANES * 2, group = k % LANES / 4, lane = k % 4;
         Record record = ((const Record *)records)[targets[k]];
-        HIDE(record);
+        OPTIMISER_BARRIER(record);
         *(volatile Record *)(copies + (vector + lane / 2) * LANES + 4 * group + 2 * (lane % 2)) = record;
     }
 }
@@ -107,7 +107,7 @@ INLINE void load_records(Form form, const Piece *piece, const char *records, siz
         record[1] = odd_lanes(a, b);
     } else {
         const uint32_t *offsets = piece->offsets + first;
-        HIDE(offsets);
+        OPTIMISER_BARRIER(offsets);
         Floats quads[4];
         EACH_WAY (k, 4)
             quads[k] = load_quads(records, offsets + k);

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "kernels/loops_bits.h"
-#include "kernels/loops_cells.h"
+#include "kernels/loops_eif.h"
+#include "kernels/loops_integrate_and_fire.h"
 #include "kernels/loops_lazy.h"
-#include "kernels/loops_neurons.h"
 #include "kernels/loops_poisson.h"
 #include "kernels/loops_probes.h"
 #include "kernels/loops_random.h"
@@ -13,7 +13,7 @@
 
 #define KERNEL_TABLE(name)                                                                                   \
     {                                                                                                        \
-        name, advance_cells, advance_neurons, preview_receptor, add_poisson, settle_counts, sum_current,     \
-            count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS, draw_bits, pack_row, count_bits, \
-            advance_probes                                                                                   \
+        name, advance_eif, advance_integrate_and_fire, preview_receptor, add_poisson, absorb_counts,         \
+            sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS, draw_bits,          \
+            pack_row, count_bits, advance_probes                                                             \
     }

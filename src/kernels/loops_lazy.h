@@ -34,11 +34,11 @@ INLINE Floats bounded_update(const Bounds *bounds, const RowSpike *spike, const 
 typedef struct {
     Floats w, updated, value, tally;
     Words signs; /* of x, in this vector and those before it */
-} Flight;
+} PipelinedVector;
 
 /* Leaves each x in the piece's copies. */
 INLINE void update_vector(Form form, const Bounds *bounds, const RowSpike *spike, Piece *piece, size_t first,
-                          const float *weights, const Floats *record, Flight *flight) {
+                          const float *weights, const Floats *record, PipelinedVector *flight) {
     if (is_wide(form))
         store(piece->copies + first, record[0]);
     if (form_has_tally(form))
@@ -52,7 +52,7 @@ INLINE void update_vector(Form form, const Bounds *bounds, const RowSpike *spike
 }
 
 /* With the tally added, if there is one. */
-INLINE Floats charges_of(Form form, const RowSpike *spike, const Flight *flight) {
+INLINE Floats charges_of(Form form, const RowSpike *spike, const PipelinedVector *flight) {
     Floats value = flight->value, factor = splat(spike->gain);
     if (form_is_logarithmic(form)) {
         Floats scale;
@@ -63,15 +63,15 @@ INLINE Floats charges_of(Form form, const RowSpike *spike, const Flight *flight)
 }
 
 /* Where charges go first: into the piece, for scatter_piece, or into the tallies. */
-typedef enum { INTO_PIECE, INTO_TALLIES_SINGLY, INTO_TALLIES_AT_ONCE } Route;
+typedef enum { INTO_PIECE, INTO_TALLIES_SINGLY, INTO_TALLIES_AT_ONCE } ChargePath;
 
-INLINE void put_charges(Route route, Piece *piece, char *records, size_t first, uint32_t count,
+INLINE void put_charges(ChargePath path, Piece *piece, char *records, size_t first, uint32_t count,
                         Floats charges) {
     char *tallies = records + 3 * sizeof(float);
-    if (route == INTO_PIECE)
+    if (path == INTO_PIECE)
         store(piece->charges + first, charges);
 #if HAS_SCATTER
-    else if (route == INTO_TALLIES_AT_ONCE)
+    else if (path == INTO_TALLIES_AT_ONCE)
         scatter(tallies, piece->offsets + first, count, charges);
 #endif
     else
@@ -80,12 +80,12 @@ INLINE void put_charges(Route route, Piece *piece, char *records, size_t first, 
 
 /* Returns whether a column may be marked. Each turn fetches one vector's records before it finishes the
  * charges of the vector before: taken in order, these would wait for each other. */
-INLINE bool update_piece(Form form, const Bounds *bounds, Route route, const RowSpike *spike, Piece *piece,
-                         char *records, const uint16_t *targets, float *weights, uint32_t count,
+INLINE bool update_piece(Form form, const Bounds *bounds, ChargePath path, const RowSpike *spike,
+                         Piece *piece, char *records, const uint16_t *targets, float *weights, uint32_t count,
                          Stretch ahead) {
     const RowSpike row = *spike;
     Floats record[4];
-    Flight flight = {0};
+    PipelinedVector flight = {0};
     if (is_wide(form))
         EACH_WAY (k, 2)
             find_wide_records(piece, targets, k * LANES);
@@ -97,20 +97,20 @@ INLINE bool update_piece(Form form, const Bounds *bounds, Route route, const Row
     for (; i + LANES < count; i += LANES) {
         store(weights, flight.updated);
         weights += LANES;
-        HIDE(weights);
+        OPTIMISER_BARRIER(weights);
         if (is_wide(form)) {
             prefetch_round(ahead, i);
             find_wide_records(piece, targets, i + (size_t)2 * LANES);
         }
         load_records(form, piece, records, i + LANES, record);
-        put_charges(route, piece, records, i, LANES, charges_of(form, &row, &flight));
+        put_charges(path, piece, records, i, LANES, charges_of(form, &row, &flight));
         update_vector(form, bounds, &row, piece, i + LANES, weights, record, &flight);
     }
     if (is_wide(form))
         prefetch_round(ahead, i);
     /* Lanes past the end belong to the next segment. */
     store(weights, leading(count - (uint32_t)i, flight.updated, flight.w));
-    put_charges(route, piece, records, i, count - (uint32_t)i, charges_of(form, &row, &flight));
+    put_charges(path, piece, records, i, count - (uint32_t)i, charges_of(form, &row, &flight));
     return lanes_negative((Floats)flight.signs);
 }
 
@@ -123,13 +123,13 @@ INLINE void scatter_piece(Piece *piece, float *current, const uint16_t *targets,
             float sums[4];
             EACH_WAY (k, 4) {
                 sums[k] = current[at[k] = targets[4 * quad + k]];
-                __asm__("" : "+" FLOAT_REGISTER(sums[k])); /* as HIDE */
+                __asm__("" : "+" FLOAT_REGISTER(sums[k])); /* as OPTIMISER_BARRIER */
                 sums[k] += charges[4 * quad + k];
             }
             KEEP_ORDER();
             /* Last to first, as a filler may share its target with a real synapse. */
             EACH_WAY (k, 4) {
-                HIDE(at[3 - k]);
+                OPTIMISER_BARRIER(at[3 - k]);
                 current[at[3 - k]] = sums[3 - k];
             }
         }
@@ -150,7 +150,7 @@ INLINE void report_marked(Form form, const LazyArrays *arrays, const Segment *se
     }
 }
 
-INLINE void deliver_segments(Form form, const Bounds *bounds, Route route, const LazyArrays *arrays,
+INLINE void deliver_segments(Form form, const Bounds *bounds, ChargePath path, const LazyArrays *arrays,
                              const Segment *segments, size_t count) {
     Piece piece;
     for (const Segment *segment = segments; segment < segments + count; segment++) {
@@ -159,17 +159,17 @@ INLINE void deliver_segments(Form form, const Bounds *bounds, Route route, const
         do {
             const uint16_t *targets = arrays->targets + segment->begin + done;
             uint32_t length = piece_length(segment, done);
-            bool marked = update_piece(form, bounds, route, segment->spike, &piece,
-                                       block_records(form, arrays, segment), targets,
-                                       arrays->w + segment->begin + done, length, stretch_from(ahead, done));
-            if (route == INTO_PIECE)
+            bool marked =
+                update_piece(form, bounds, path, segment->spike, &piece, block_records(form, arrays, segment),
+                             targets, arrays->w + segment->begin + done, length, stretch_from(ahead, done));
+            if (path == INTO_PIECE)
                 scatter_piece(&piece, arrays->current + segment->first_cell, targets, length);
             if (marked)
                 report_marked(form, arrays, segment, &piece, done);
             done += PIECE;
         } while (done < segment->count);
         bool ends_block = segment + 1 == segments + count || segment[1].first_cell != segment->first_cell;
-        if (route != INTO_PIECE && ends_block)
+        if (path != INTO_PIECE && ends_block)
             collect_tallies(form, arrays, segment->first_cell);
     }
 }

@@ -1,7 +1,7 @@
 /* Uncoupled cells, for the finite-size theory. */
 #pragma once
 
-#include "kernels/loops_cells.h"
+#include "kernels/loops_eif.h"
 
 INLINE Ints step_plain_probes(Probes *probes, const Membrane *membrane, size_t i, Floats change) {
     Floats v = load(probes->v + i) + change;
@@ -34,12 +34,12 @@ INLINE void run_probes(Probes *probes, const float *input, const float *conducta
     for (size_t step = 0; step < steps; step++) {
         uint64_t mask = 0;
         for (size_t first = 0; first < PROBE_CELLS; first += STRIDE) {
-            Floats change[MOST_WAYS];
-            EACH_WAY (k, MOST_WAYS)
+            Floats change[MAX_WAYS];
+            EACH_WAY (k, MAX_WAYS)
                 change[k] = load(probes->bias + first + k * LANES) + input[step];
             if (has_upswing)
                 add_own_change(&membrane, membrane.steep, probes->v + first, change);
-            EACH_WAY (k, MOST_WAYS) {
+            EACH_WAY (k, MAX_WAYS) {
                 size_t i = first + k * LANES;
                 change[k] =
                     has_upswing ? change[k] : fused(load(probes->v + i), splat(membrane.leak), change[k]);

@@ -28,10 +28,10 @@ typedef struct {
     uint64_t key[2], row, digits;
     size_t count;
     uint64_t *word, *undecided;
-} Comparison;
+} BitComparison;
 
 /* Sets the bits of `below` whose numbers these blocks show to be under the threshold. */
-INLINE void compare_digits(Comparison *comparison, uint64_t first_block, size_t ways, uint64_t *below) {
+INLINE void compare_digits(BitComparison *comparison, uint64_t first_block, size_t ways, uint64_t *below) {
     const Longs zero = {0};
     for (size_t i = 0; i < comparison->count; i += STREAMS) {
         Longs blocks[FIRST_BLOCKS][4], undecided, lower = zero;
@@ -55,7 +55,7 @@ INLINE void compare_digits(Comparison *comparison, uint64_t first_block, size_t 
 }
 
 /* Returns how many words are left. */
-INLINE size_t drop_decided(Comparison *comparison) {
+INLINE size_t drop_decided(BitComparison *comparison) {
     size_t kept = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         uint64_t undecided = comparison->undecided[i];
@@ -68,14 +68,14 @@ INLINE size_t drop_decided(Comparison *comparison) {
 
 static void draw_bits(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words) {
-    uint64_t word[MOST_DRAWN_WORDS], undecided[MOST_DRAWN_WORDS], below[MOST_DRAWN_WORDS];
+    uint64_t word[MAX_DRAWN_WORDS], undecided[MAX_DRAWN_WORDS], below[MAX_DRAWN_WORDS];
     for (size_t i = 0; i < count; i += STREAMS) {
         EACH_WAY (lane, STREAMS) {
             word[i + lane] = first_word + i + lane;
             undecided[i + lane] = UINT64_MAX;
         }
     }
-    Comparison comparison = {{key[0], key[1]}, row, threshold, count, word, undecided};
+    BitComparison comparison = {{key[0], key[1]}, row, threshold, count, word, undecided};
     compare_digits(&comparison, 0, FIRST_BLOCKS, words);
     for (uint64_t block = FIRST_BLOCKS; comparison.digits && drop_decided(&comparison); block++) {
         compare_digits(&comparison, block, 1, below);

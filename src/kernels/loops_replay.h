@@ -5,7 +5,7 @@
 
 INLINE Floats gathered(const float *table, const uint32_t *cells) {
     Floats values = {0};
-    HIDE(cells);
+    OPTIMISER_BARRIER(cells);
     EACH_WAY (lane, LANES)
         values[lane] = table[cells[lane]];
     return values;

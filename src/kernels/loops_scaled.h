@@ -34,7 +34,7 @@ INLINE void tally_quad(Pair *records, const uint16_t *targets, float *weights, Q
     /* Last to first, as a filler may share its target with a real synapse. */
     EACH_WAY (back, 4) {
         size_t k = 3 - back;
-        HIDE(at[k]);
+        OPTIMISER_BARRIER(at[k]);
         records[at[k]] = ((Pairs)(k < 2 ? low : high))[k % 2];
     }
 }
@@ -47,16 +47,16 @@ INLINE void tally_segment(const LazyArrays *arrays, Pair *records, const Segment
     float *weights = arrays->w + segment->begin;
     int32_t left = (int32_t)segment->count;
     for (; left > ROUND; left -= ROUND, targets += ROUND, weights += ROUND) {
-        HIDE(targets);
-        HIDE(weights);
-        HIDE(left);
+        OPTIMISER_BARRIER(targets);
+        OPTIMISER_BARRIER(weights);
+        OPTIMISER_BARRIER(left);
         prefetch_round(ahead, 0);
         ahead = stretch_from(ahead, ROUND);
         EACH_WAY (quad, ROUND / 4)
             tally_quad(records, targets + 4 * quad, weights + 4 * quad, gain, x_constant, all);
     }
     for (; left > 0; left -= 4, targets += 4, weights += 4) {
-        HIDE(left);
+        OPTIMISER_BARRIER(left);
         tally_quad(records, targets, weights, gain, x_constant, (QuadMask){0, 1, 2, 3} < left);
     }
 }
@@ -68,7 +68,7 @@ static __attribute__((noinline)) void deliver_scaled(const LazyArrays *shared, c
     for (const Segment *end = segment + count; segment < end;) {
         const uint32_t first_cell = segment->first_cell;
         Pair *records = (Pair *)arrays.records + first_cell;
-        HIDE(records);
+        OPTIMISER_BARRIER(records);
         for (; segment < end && segment->first_cell == first_cell; segment++)
             tally_segment(&arrays, records, segment);
         collect_tallies(FORM_SCALED, shared, first_cell);

@@ -1,8 +1,9 @@
-/* What the two plasticity engines hand to the kernels. network/plasticity/lazy.c and replay.c explain them.
+/* What the two plasticity engines hand to the kernels. network/plasticity/lazy/lazy.c and replay.c explain
+ * them.
  */
 #pragma once
 
-#include "model/formula.h"
+#include "expr/formula.h"
 
 #include <stddef.h>
 
@@ -46,7 +47,7 @@ typedef struct RowSpike {
     float gain; /* from j, or j / unit, to current */
     float constant, slope, x_constant, x_slope, cubic[3];
     uint32_t pre;
-    bool settles; /* the last of its cell's spikes in this step */
+    bool is_last; /* the last of its cell's spikes in this step */
 } RowSpike;
 
 typedef struct {
@@ -95,7 +96,7 @@ typedef struct {
     float until;
 } Stride;
 
-/* For network/plasticity/drift.c, which explains these. */
+/* For network/plasticity/replay/drift.c, which explains these. */
 typedef struct {
     float shift, slope, log_factor;
 } LinearDrift;
@@ -111,7 +112,7 @@ typedef struct {
 /* A coefficient times some arrays, which are chosen from a table. */
 typedef struct {
     float coefficient;
-    uint8_t count, operands[2 + MAX_DEGREE];
+    uint8_t count, operands[2 + MAX_TERM_FACTORS];
 } ArrayTerm;
 
 /* All arrays have room for whole vectors past `count`. Only weights are left as they are there. */

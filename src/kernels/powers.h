@@ -22,7 +22,7 @@ INLINE void split_powers(Floats *z, Floats *scale, size_t ways) {
 INLINE void rough_powers(Floats *z, Floats *scale, size_t ways) {
     static const double terms[] = {0.0559064276, 0.240240986, 0.693124193, 1};
     const double factor = 2 * ROUGH_POWER_EXCESS;
-    Floats sum[MOST_WAYS];
+    Floats sum[MAX_WAYS];
     split_powers(z, scale, ways);
     EACH_WAY (k, ways)
         sum[k] = z[k] + (float)(terms[0] * factor);
@@ -37,7 +37,7 @@ INLINE void rough_powers(Floats *z, Floats *scale, size_t ways) {
 INLINE void precise_powers(Floats *z, size_t ways) {
     static const float terms[] = {
         0.000153533622F, 0.00133988747F, 0.00961843736F, 0.0555033247F, 0.240226479F, 0.693147203F, 1};
-    Floats scale[MOST_WAYS], sum[MOST_WAYS];
+    Floats scale[MAX_WAYS], sum[MAX_WAYS];
     EACH_WAY (k, ways) {
         z[k] = lesser(z[k], splat(LARGEST_EXPONENT));
         sum[k] = splat(2 * terms[0]);
@@ -53,7 +53,7 @@ INLINE void precise_powers(Floats *z, size_t ways) {
 /* To the base 2, of positive numbers, by the series of artanh on their mantissas. 0 gives -127. */
 INLINE void logarithms(Floats *a, size_t ways) {
     const int32_t root_of_half = 0x3f3504f3;
-    Floats whole[MOST_WAYS], sum[MOST_WAYS];
+    Floats whole[MAX_WAYS], sum[MAX_WAYS];
     EACH_WAY (k, ways) {
         Ints exponent = ((Ints)a[k] - root_of_half) >> 23;
         Floats mantissa = (Floats)((Words)a[k] - ((Words)exponent << 23));

@@ -86,14 +86,14 @@ INLINE Floats choose(Ints mask, Floats a, Floats b) {
 /* Long chains of dependent operations leave the processor idle, so several vectors go through them side by
  * side. */
 #define EACH_WAY(way, ways) UNROLLED for (size_t way = 0; way < (ways); way++)
-enum { MOST_WAYS = LANES == 8 ? 8 : 4 };
+enum { MAX_WAYS = LANES == 8 ? 8 : 4 };
 
 #define KEEP_ORDER() __asm__ volatile("" : : : "memory")
 
 /* Stores the first `count` lanes, from 1 to LANES, each at its offset in bytes from `base`. */
 INLINE void scatter_singly(char *base, const uint32_t *offsets, uint32_t count, Floats values) {
     typedef int32_t Word __attribute__((may_alias));
-    HIDE(offsets);
+    OPTIMISER_BARRIER(offsets);
     EACH_WAY (lane, LANES) {
         /* Lanes past the count repeat the first, as a branch would be mispredicted. */
         size_t real = lane < count ? lane : 0;

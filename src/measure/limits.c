@@ -46,7 +46,7 @@ static bool check_rates(const Limits *limits, Error *error) {
     return error_none(error);
 }
 
-static bool voltages_are_finite(const Cells *cells) {
+static bool voltages_are_finite(const EifCells *cells) {
     uint32_t finite = 0;
     for (uint32_t i = 0; i < cells->count; i++)
         finite += fabsf(cells->v[i]) < INFINITY;

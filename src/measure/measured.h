@@ -4,7 +4,7 @@
 #include "model/model.h"
 
 /* Two windows lie equally far from their mean, and so show no spread in their products. */
-enum { LEAST_WINDOWS_FOR_COVARIANCE_ERROR = 3 };
+enum { MIN_WINDOWS_FOR_COVARIANCE_ERROR = 3 };
 
 /* Every member points to doubles, and is 0 where there was too little to measure. Rates are in Hz. */
 typedef struct {
@@ -38,3 +38,6 @@ static inline double *measured_values(const Measured *measured, const MeasuredFi
 }
 
 Measured measured_create(Pool *pool, const Model *model);
+
+/* Whether learning has changed the sign of weights. */
+void signs_warn(const Model *model, const Measured *measured, Warnings *warnings);

@@ -1,7 +1,7 @@
 /* Turns lists of cells for each subset into lists of subsets for each cell. */
 #include "measure/membership.h"
 
-#include "model/subset_cells.h"
+#include "model/model.h"
 
 Membership membership_of(Pool *pool, const Model *model, int group) {
     Pool scratch = {0};

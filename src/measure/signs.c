@@ -1,5 +1,5 @@
 /* Warns of the share of a plastic projection's synapses that have changed sign. */
-#include "measure/signs.h"
+#include "measure/measured.h"
 
 static void check_signs(const Model *model, const Measured *measured, int k, Warnings *warnings) {
     const ProjectionSpec *spec = &model->projections[k];

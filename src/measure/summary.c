@@ -4,7 +4,7 @@
 #include "measure/batched.h"
 #include "measure/weights.h"
 
-enum { LEAST_INTERVALS = 4 }; /* for a cell's CV to count */
+enum { MIN_INTERVALS = 4 }; /* for a cell's CV to count */
 
 typedef struct {
     ExactSum count, sum, squares;
@@ -46,7 +46,7 @@ static double measure_cells(const Statistics *statistics, int g, Measured *measu
         if (windows >= 2 && sum > 0)
             add_value(&fano, count_variance * windows / sum);
         double intervals = cell->spikes - 1, span = cell->last_step - cell->first_step;
-        if (intervals >= LEAST_INTERVALS && span > 0)
+        if (intervals >= MIN_INTERVALS && span > 0)
             add_value(&cv, sqrt(fmax(cell->interval_squares - span * span / intervals, 0) / (intervals - 1)) *
                                intervals / span);
     }
@@ -79,7 +79,7 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
     for (size_t batch = 0; batch < product.batches; batch++)
         product.in_batch[batch] -= of_a.mean * of_b.in_batch[batch] + of_b.mean * of_a.in_batch[batch];
     measured->covariance[pair] = (summed - (a == b ? size * variances[a] : 0)) / pairs;
-    if (windows >= LEAST_WINDOWS_FOR_COVARIANCE_ERROR)
+    if (windows >= MIN_WINDOWS_FOR_COVARIANCE_ERROR)
         measured->covariance_error[pair] = batched_error(statistics, &product) / pairs;
     if (variances[a] * variances[b] > 0)
         measured->correlation[pair] = measured->covariance[pair] / sqrt(variances[a] * variances[b]);

@@ -32,9 +32,9 @@ typedef struct DataFile {
 } DataFile;
 
 /* Fills in what the file holds. */
-typedef struct DataSurveyor {
+typedef struct FileSummariser {
     const char *model_path;
     bool old_reading; /* see Reader */
-    bool (*survey)(void *context, DataFile *file, Warnings *warnings, Error *error);
+    bool (*summarise)(void *context, DataFile *file, Warnings *warnings, Error *error);
     void *context;
-} DataSurveyor;
+} FileSummariser;

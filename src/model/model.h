@@ -4,7 +4,7 @@
 #include "base/time_grid.h"
 #include "base/warnings.h"
 #include "model/course.h"
-#include "model/rule.h"
+#include "model/rules/rule.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -81,11 +81,11 @@ typedef struct {
 typedef struct {
     int count, *selections;
     double each, gap; /* `each` is 0 unless they take turns */
-} Aim;
+} StimulusTargets;
 
 typedef struct {
     const char *name;
-    Aim aim;
+    StimulusTargets targets;
     int to; /* the first population in that */
     double amplitude, start, stop;
     double picoamps; /* the amplitude as it was given, if that was in pA */
@@ -122,7 +122,7 @@ typedef struct {
 /* A Poisson train for each cell of a population. */
 typedef struct {
     const char *name;
-    Aim aim;
+    StimulusTargets targets;
     int to; /* the one population in that */
     double rate, weight, start, stop;
     Course *course; /* of the rate, or NULL */
@@ -248,7 +248,7 @@ static inline bool synapse_is_one_exponential(const Synapse *synapse) {
     return synapse->shape_count == 1 && synapse->shapes[0].kind == SHAPE_EXPONENTIAL;
 }
 
-static inline bool neuron_is_the_papers(const Neuron *neuron) {
+static inline bool neuron_is_plain_eif(const Neuron *neuron) {
     return !neuron->leaky && neuron->refractory == 0 && !neuron->has_floor && neuron->threshold.tau == 0 &&
            neuron->adaptation.tau == 0;
 }
@@ -305,3 +305,8 @@ bool model_has_conductances(const Model *model, int population);
 bool model_learns(const Model *model);
 /* A drive's name among the sources of currents, where a group may have the same. */
 const char *model_drive_label(const Model *model, const Drive *drive, Pool *pool);
+
+/* The cells of a subset. */
+
+/* Ascending. A drawn subset follows the wiring seed, which `start_from` sets only after the model is read. */
+CellList subset_cells(Pool *pool, const Model *model, const Subset *subset);

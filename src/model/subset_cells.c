@@ -1,5 +1,5 @@
 /* Lists the cells of a subset, or draws them. */
-#include "model/subset_cells.h"
+#include "model/model.h"
 
 /* Each cell is taken with the chance that leaves every choice of `size` equally likely. */
 static void draw_cells(const Model *model, const Subset *subset, uint32_t *cells) {

@@ -8,7 +8,7 @@
 
 #include "model/shape.h"
 
-_Static_assert((int)MAX_SHAPES <= (int)MOST_FILTERS, "each shape needs a filter");
+_Static_assert((int)MAX_SHAPES <= (int)MAX_FILTERS, "each shape needs a filter");
 
 enum { RISE, LEVEL, VOLTAGE, STAGES };
 

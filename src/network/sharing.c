@@ -5,7 +5,7 @@
 #include "network/schemes.h"
 #include "network/synapses/bit_rows.h"
 
-enum { LEAST_PROJECTIONS = 6 }; /* onto a population, for sharing to pay */
+enum { MIN_PROJECTIONS = 6 }; /* onto a population, for sharing to pay */
 
 typedef struct {
     const ProjectionSpec *spec;
@@ -20,7 +20,7 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
     int neighbours = 0;
     for (int k = 0; k < model->projection_count; k++)
         neighbours += model->projections[k].to == spec->to;
-    traits.may_share = traits.has_bit_rows && neighbours >= LEAST_PROJECTIONS &&
+    traits.may_share = traits.has_bit_rows && neighbours >= MIN_PROJECTIONS &&
                        synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS;
     if (traits.may_share) {
         traits.unit = (float)(spec->j.mean * channel_gain(model, spec->to, &spec->synapse));

@@ -7,18 +7,18 @@
 #include <string.h>
 
 enum { COUNT, NOTES, HEADER_WORDS }; /* NOTES holds the requests, and above them the last exchange's time */
-enum { REQUEST_BITS = 8, LONGEST_NANOSECONDS = (1 << 24) - 1, LEAST_CAPACITY = 6, RESIZE_EXCHANGES = 1024 };
+enum { REQUEST_BITS = 8, LONGEST_NANOSECONDS = (1 << 24) - 1, MIN_CAPACITY = 6, RESIZE_EXCHANGES = 1024 };
 
 static uint32_t largest_capacity(const Team *team) {
-    return (uint32_t)GREATER(LEAST_CAPACITY, (1 << 16) / team->share.ranks);
+    return (uint32_t)GREATER(MIN_CAPACITY, (1 << 16) / team->share.ranks);
 }
 
 void exchange_create(Exchange *exchange, const Team *team, const Model *model, Route route) {
     *exchange =
-        (Exchange){.team = team, .capacity = LEAST_CAPACITY, .longest_wait = lags_between_exchanges(model)};
+        (Exchange){.team = team, .capacity = MIN_CAPACITY, .longest_wait = lags_between_exchanges(model)};
     exchange->counts = NEW(&exchange->pool, int, team->share.ranks);
     exchange->firsts = NEW(&exchange->pool, int, team->share.ranks);
-    if (route == ROUTE_NODES || (route == ROUTE_DEFAULT && team->share.ranks > MOST_FLAT_RANKS))
+    if (route == ROUTE_NODES || (route == ROUTE_DEFAULT && team->share.ranks > MAX_FLAT_RANKS))
         shared_slots_create(&exchange->shared, team, HEADER_WORDS + largest_capacity(team));
     exchange->route = exchange->shared.memory ? ROUTE_NODES : ROUTE_FLAT;
     for (int g = 0; g < model->population_count; g++)
@@ -121,7 +121,7 @@ static void resize(Exchange *exchange, uint32_t most) {
     if (most <= exchange->capacity && !is_periodic)
         return;
     exchange->capacity =
-        LESSER(GREATER(LEAST_CAPACITY, exchange->recent_most), largest_capacity(exchange->team));
+        LESSER(GREATER(MIN_CAPACITY, exchange->recent_most), largest_capacity(exchange->team));
     if (is_periodic)
         exchange->recent_most = 0;
 }

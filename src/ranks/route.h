@@ -8,7 +8,7 @@ typedef enum {
 } Route;
 
 /* Open MPI gathers small messages at one rank, whose work grows with their number. */
-enum { MOST_FLAT_RANKS = 8 };
+enum { MAX_FLAT_RANKS = 8 };
 
 static inline const char *route_name(Route route) {
     return route == ROUTE_NODES ? "nodes" : "flat";

@@ -14,7 +14,7 @@
     FAIL((csv)->lines.error, STATUS_BAD_INPUT, "%s: row %llu: " format, (csv)->lines.path,                   \
          (unsigned long long)(row), __VA_ARGS__)
 
-enum { MOST_ROWS_ABOVE_DATA = 1000 };
+enum { MAX_ROWS_ABOVE_DATA = 1000 };
 
 static bool is_padding(char letter, char separator) {
     return letter == ' ' || (letter == '\t' && separator != '\t');
@@ -107,7 +107,7 @@ static void list_unused(Csv *csv) {
 /* Takes the cells for the header if they name all that is required. A plain name comes before one with a unit
  * in it. */
 static bool take_header(Csv *csv, const char *line, char separator) {
-    Heading headings[MOST_COLUMNS + 1];
+    Heading headings[MAX_COLUMNS + 1];
     Word twice = {""};
     for (size_t c = 0; c < LENGTH(headings); c++)
         headings[c] = (Heading){-1};
@@ -227,7 +227,7 @@ bool csv_open(Csv *csv, const char *path, const Column *columns, int column_coun
     if (lines_open(&csv->lines, path, error) && usual_header)
         is_header(csv, usual_header);
     for (char *line; !csv->held_line &&
-                     csv->lines.number < MOST_ROWS_ABOVE_DATA + (csv->header ? UINT32_MAX : 0) &&
+                     csv->lines.number < MAX_ROWS_ABOVE_DATA + (csv->header ? UINT32_MAX : 0) &&
                      (line = lines_next(&csv->lines));) {
         if (is_header(csv, line))
             odd_row = 0;

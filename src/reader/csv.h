@@ -3,7 +3,7 @@
 
 #include "reader/lines.h"
 
-enum { MOST_COLUMNS = 9 };
+enum { MAX_COLUMNS = 9 };
 
 typedef struct {
     const char *names; /* separated by spaces, the usual one first */
@@ -20,7 +20,7 @@ typedef struct {
     Lines lines;
     const Column *columns;
     int column_count;
-    Heading headings[MOST_COLUMNS];
+    Heading headings[MAX_COLUMNS];
     uint64_t header_row;
     Text unused; /* lists the columns that were not asked for */
     char *header, *held_line;

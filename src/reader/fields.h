@@ -58,7 +58,7 @@ typedef struct {
      * overlooked some things that files say. That reading stays for the runs that began with it, and the
      * models that need it. */
     bool old_reading;
-    const struct DataSurveyor *surveyor; /* NULL for a stored model, which describes its files itself */
+    const struct FileSummariser *summariser; /* NULL for a stored model, which describes its files itself */
 } Reader;
 
 /* NULL if the key is absent or null. */

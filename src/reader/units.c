@@ -44,7 +44,7 @@ static const struct {
     {"S siemens", -1, 0, 9, 1, 1},
 };
 
-enum { MOST_FACTORS = 8 };
+enum { MAX_FACTORS = 8 };
 
 static bool skip(const char **text, const char *prefix) {
     bool found = strncasecmp(*text, prefix, strlen(prefix)) == 0;
@@ -108,7 +108,7 @@ const char *unit_parse(const char *text, bool siemens, Unit *unit) {
         text += length;
         exponent *= skip_inverse(&text) ? -1 : 1;
         /* In "1 1 s" the second number is a slip, and not the 1 of 1/s. */
-        bool stray = factors == MOST_FACTORS || (*name == '1' && text[strspn(text, " ")] != '/');
+        bool stray = factors == MAX_FACTORS || (*name == '1' && text[strspn(text, " ")] != '/');
         problem = multiply(unit, stray ? "" : name, exponent, siemens);
     }
     return problem;

@@ -20,17 +20,17 @@ typedef struct {
     yaml_event_t event;
     size_t nodes;
     VECTOR(Anchor) anchors;
-} Parser;
+} YamlParser;
 
-static int event_line(const Parser *parser) {
+static int event_line(const YamlParser *parser) {
     return (int)parser->event.start_mark.line + 1;
 }
 
-static bool fail_here(Parser *parser, const char *message) {
+static bool fail_here(YamlParser *parser, const char *message) {
     return FAIL(parser->error, STATUS_BAD_INPUT, "%s:%d: %s", parser->source, event_line(parser), message);
 }
 
-static bool advance(Parser *parser) {
+static bool advance(YamlParser *parser) {
     yaml_event_delete(&parser->event);
     if (yaml_parser_parse(&parser->yaml, &parser->event))
         return true;
@@ -43,7 +43,7 @@ static bool advance(Parser *parser) {
 }
 
 /* Counts `node` and all below it against the limits. */
-static bool admit(Parser *parser, const Node *node, int depth) {
+static bool admit(YamlParser *parser, const Node *node, int depth) {
     if (depth > MAX_DEPTH)
         return fail_here(parser,
                          pool_format(parser->pool, "nested deeper than the limit of %d levels", MAX_DEPTH));
@@ -57,7 +57,7 @@ static bool admit(Parser *parser, const Node *node, int depth) {
     return true;
 }
 
-static Node *expand_alias(Parser *parser, int depth) {
+static Node *expand_alias(YamlParser *parser, int depth) {
     const char *name = (const char *)parser->event.data.alias.anchor;
     for (size_t i = parser->anchors.count; i-- > 0;) {
         const Anchor *anchor = &parser->anchors.items[i];
@@ -75,7 +75,7 @@ static Node *expand_alias(Parser *parser, int depth) {
     return NULL;
 }
 
-static bool add_entry(Parser *parser, Node *map, Node *entry) {
+static bool add_entry(YamlParser *parser, Node *map, Node *entry) {
     if (map->count >= MAX_KEYS)
         return fail_here(parser,
                          pool_format(parser->pool, "more keys in a mapping than the limit of %d", MAX_KEYS));
@@ -83,7 +83,7 @@ static bool add_entry(Parser *parser, Node *map, Node *entry) {
     return true;
 }
 
-static bool merge(Parser *parser, Node *map, const Node *merged, bool list_allowed) {
+static bool merge(YamlParser *parser, Node *map, const Node *merged, bool list_allowed) {
     if (merged->kind != NODE_MAP && !(merged->kind == NODE_LIST && list_allowed))
         return FAIL_AT(parser->error, merged, "the merge key << takes a mapping or a list of mappings");
     EACH_CHILD (child, merged) {
@@ -99,9 +99,9 @@ static bool merge(Parser *parser, Node *map, const Node *merged, bool list_allow
     return true;
 }
 
-static Node *parse_node(Parser *parser, int depth);
+static Node *parse_node(YamlParser *parser, int depth);
 
-static bool parse_map(Parser *parser, Node *map, int depth) {
+static bool parse_map(YamlParser *parser, Node *map, int depth) {
     while (advance(parser) && parser->event.type != YAML_MAPPING_END_EVENT) {
         const Node *key = parse_node(parser, depth + 1);
         if (!key)
@@ -128,7 +128,7 @@ static bool parse_map(Parser *parser, Node *map, int depth) {
     return error_none(parser->error) && (!merged || merge(parser, map, merged, true));
 }
 
-static bool parse_list(Parser *parser, Node *list, int depth) {
+static bool parse_list(YamlParser *parser, Node *list, int depth) {
     while (advance(parser) && parser->event.type != YAML_SEQUENCE_END_EVENT) {
         Node *item = parse_node(parser, depth + 1);
         if (!item)
@@ -138,7 +138,7 @@ static bool parse_list(Parser *parser, Node *list, int depth) {
     return error_none(parser->error);
 }
 
-static bool parse_scalar(Parser *parser, Node *node) {
+static bool parse_scalar(YamlParser *parser, Node *node) {
     const yaml_event_t *event = &parser->event;
     node->text = pool_format(parser->pool, "%s", (const char *)event->data.scalar.value);
     node->quoted = event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
@@ -149,7 +149,7 @@ static bool parse_scalar(Parser *parser, Node *node) {
 }
 
 /* Parses the node that starts at the current event. */
-static Node *parse_node(Parser *parser, int depth) {
+static Node *parse_node(YamlParser *parser, int depth) {
     const yaml_event_t *event = &parser->event;
     if (event->type == YAML_ALIAS_EVENT)
         return expand_alias(parser, depth);
@@ -181,14 +181,14 @@ static Node *parse_node(Parser *parser, int depth) {
     return node;
 }
 
-static bool skip(Parser *parser, int events) {
+static bool skip(YamlParser *parser, int events) {
     while (events-- > 0)
         if (!advance(parser))
             return false;
     return true;
 }
 
-static Node *parse_document(Parser *parser) {
+static Node *parse_document(YamlParser *parser) {
     if (!skip(parser, 2))
         return NULL;
     if (parser->event.type == YAML_STREAM_END_EVENT) {
@@ -203,7 +203,7 @@ static Node *parse_document(Parser *parser) {
 
 Node *tree_parse(Pool *pool, const char *bytes, size_t count, const char *source, Error *error) {
     const char *text = encoding_normalise(pool, bytes, count, source, error);
-    Parser parser = {.pool = pool, .error = error, .source = source};
+    YamlParser parser = {.pool = pool, .error = error, .source = source};
     if (!text)
         return NULL;
     if (!yaml_parser_initialize(&parser.yaml)) {

@@ -5,10 +5,10 @@
  * say which. False if that is no such way. */
 static bool group_traces(const Rule *rule, int choice, Average *average) {
     const Product *pre = &average->term->pre, *post = &average->term->post;
-    for (int i = 0; i < pre->count + post->count; i++, choice /= MOST_FACTORS) {
+    for (int i = 0; i < pre->count + post->count; i++, choice /= MAX_FACTORS) {
         const TraceSpec *trace =
             &rule->traces[i < pre->count ? pre->factors[i] : post->factors[i - pre->count]];
-        Factor *factor = &average->factors[choice % MOST_FACTORS];
+        Factor *factor = &average->factors[choice % MAX_FACTORS];
         if (factor == &average->factors[average->count])
             average->factors[average->count++] = (Factor){trace->is_post, 0};
         if (factor >= &average->factors[average->count] || factor->is_post != trace->is_post ||
@@ -21,14 +21,14 @@ static bool group_traces(const Rule *rule, int choice, Average *average) {
 
 static const char *add_term(const Rule *rule, int formula, const Monomial *term, Averages *averages) {
     int degree = term->pre.count + term->post.count;
-    if (degree >= MOST_FACTORS)
+    if (degree >= MAX_FACTORS)
         return "a term with more than four traces";
-    for (int choice = 0; choice < (int)lround(pow(MOST_FACTORS, degree)); choice++) {
+    for (int choice = 0; choice < (int)lround(pow(MAX_FACTORS, degree)); choice++) {
         Average average = {
             &rule->formulas[formula], term, formula != DRIFT, {{formula == ON_POST, INFINITY}}};
         if (!group_traces(rule, choice, &average))
             continue;
-        if (averages->count == MOST_AVERAGES)
+        if (averages->count == MAX_AVERAGES)
             return "a rule with too many terms";
         averages->items[averages->count++] = average;
     }

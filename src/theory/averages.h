@@ -7,7 +7,7 @@
 
 #include "model/model.h"
 
-enum { MOST_FACTORS = 5, MOST_AVERAGES = 48 };
+enum { MAX_FACTORS = 5, MAX_AVERAGES = 48 };
 
 /* One cell's spikes, filtered. With an infinite `decay` it is the spike train itself. */
 typedef struct {
@@ -20,12 +20,12 @@ typedef struct {
     const Formula *formula;
     const Monomial *term; /* that it is part of */
     int count;
-    Factor factors[MOST_FACTORS];
+    Factor factors[MAX_FACTORS];
 } Average;
 
 typedef struct {
     int count;
-    Average items[MOST_AVERAGES];
+    Average items[MAX_AVERAGES];
 } Averages;
 
 /* Returns NULL, or else what the rule has that cannot be averaged. */

@@ -3,8 +3,8 @@
 
 #include "theory/averages.h"
 
-static bool is_constant_and_whole(const Aim *aim, int to, const Course *course) {
-    return !course && aim->count <= 1 && aim->each == 0 && aim->selections[0] == to;
+static bool is_constant_and_whole(const StimulusTargets *targets, int to, const Course *course) {
+    return !course && targets->count <= 1 && targets->each == 0 && targets->selections[0] == to;
 }
 
 static const char *object_to_synapse(const Synapse *synapse) {
@@ -36,10 +36,10 @@ const char *theory_objection(Pool *pool, const Model *model) {
             return pool_format(pool, format, input->name, "has ", "no constant rate");
     for (const Current *current = model->currents; current < model->currents + model->current_count;
          current++)
-        if (!is_constant_and_whole(&current->aim, current->to, current->course))
+        if (!is_constant_and_whole(&current->targets, current->to, current->course))
             return pool_format(pool, format, current->name, "", varies);
     for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++) {
-        if (!is_constant_and_whole(&drive->aim, drive->to, drive->course))
+        if (!is_constant_and_whole(&drive->targets, drive->to, drive->course))
             return pool_format(pool, format, drive->name, "", varies);
         if (object_to_synapse(&drive->synapse))
             return pool_format(pool, format, drive->name, "has ", object_to_synapse(&drive->synapse));
@@ -64,7 +64,7 @@ static const char *beyond_papers_projection(const Model *model, const Projection
 const char *paper_objection(Pool *pool, const Model *model) {
     static const char *const format = "the paper's theory does not cover this model, as '%s' %s%s";
     for (const Group *group = model->groups; group < model->groups + model->population_count; group++)
-        if (!neuron_is_the_papers(&group->neuron))
+        if (!neuron_is_plain_eif(&group->neuron))
             return pool_format(pool, format, group->name, "has ",
                                group->neuron.leaky
                                    ? "lif cells"

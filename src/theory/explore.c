@@ -18,7 +18,7 @@ static void fill_scan_row(const Theory *theory, const Axis *axes, size_t axis_co
     for (int a = 0; a < theory->model->population_count; a++)
         *row++ = scale * point->rates[a];
     for (size_t i = 0; i < balance->plastic_count; i++) {
-        Drift drift = balance_drift(balance, point, balance->plastic[i]);
+        DriftTerms drift = balance_drift(balance, point, balance->plastic[i]);
         *row++ = scale * drift.rate_term;
         *row++ = scale * drift.covariance_term + 0.0;
     }

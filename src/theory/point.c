@@ -16,7 +16,7 @@ static bool is_on(Epoch *epoch, double start, double stop) {
 }
 
 Epoch *epochs_of(Pool *pool, const Model *model, size_t *count) {
-    enum { COURSE_SAMPLES = 200, LEAST_SAMPLES = 4 };
+    enum { COURSE_SAMPLES = 200, MIN_SAMPLES = 4 };
     Epoch *epochs =
         NEW(pool, Epoch,
             2 * (input_count(model) + (size_t)(model->current_count + model_channel_count(model))) + 1);
@@ -37,7 +37,7 @@ Epoch *epochs_of(Pool *pool, const Model *model, size_t *count) {
         for (int k = 0; k < model->projection_count; k++)
             is_on(epoch, model->projections[k].rule.start, model->projections[k].rule.stop);
         epoch->samples =
-            (int)fmax(round(COURSE_SAMPLES * (epoch->stop - start) / model->duration), LEAST_SAMPLES);
+            (int)fmax(round(COURSE_SAMPLES * (epoch->stop - start) / model->duration), MIN_SAMPLES);
     }
     return epochs;
 }

@@ -34,7 +34,7 @@ void theory_create(Theory *theory, const Model *model, bool finite_size) {
 }
 
 /* About two seconds' worth. It is a count and not a time, so that a result does not depend on the machine. */
-#define MOST_OPERATIONS 5e9
+#define MAX_OPERATIONS 5e9
 
 static double course_operations(const Theory *theory) {
     return 100 * (double)theory->epoch_count * flow_evaluation_cost(theory->model);
@@ -44,7 +44,7 @@ static double course_operations(const Theory *theory) {
 static double search_operations(const Theory *theory) {
     double unknowns = theory->model->population_count + (double)theory->balance.plastic_count;
     return (double)theory->epoch_count *
-           (LEAST_EVALUATIONS * flow_evaluation_cost(theory->model) + 1000 * pow(unknowns, 3));
+           (MIN_EVALUATIONS * flow_evaluation_cost(theory->model) + 1000 * pow(unknowns, 3));
 }
 
 static void leave_out(Theory *theory, const char *reason) {
@@ -57,11 +57,11 @@ static void leave_out(Theory *theory, const char *reason) {
 void theory_create_briefly(Theory *theory, const Model *model, double give_up) {
     if (!prepare(theory, model))
         return;
-    if (course_operations(theory) > MOST_OPERATIONS) {
+    if (course_operations(theory) > MAX_OPERATIONS) {
         leave_out(theory, "theory was left out, as it would hold up the run; `poise check` gives it");
         return;
     }
-    if (search_operations(theory) > MOST_OPERATIONS)
+    if (search_operations(theory) > MAX_OPERATIONS)
         theory->omission = "the fixed points were left out of the theory, as they would hold up the run; "
                            "`poise theory` gives them";
     theory->balance.give_up = give_up;

@@ -7,7 +7,7 @@
 #include "theory/spectra.h"
 
 /* Tables over pairs of populations grow with their square, so the long ones are left out past this many. */
-enum { MOST_PAIRED = 12 };
+enum { MAX_PAIRED = 12 };
 
 typedef struct {
     Pool pool;

@@ -40,7 +40,7 @@ void json_covariances(Text *json, const char *key, const Theory *theory, const P
 static void add_drifts(Text *json, const Theory *theory, const Point *point) {
     json_open(json, "drift", '{');
     for (size_t i = 0; i < theory->balance.plastic_count; i++) {
-        Drift drift = balance_drift(&theory->balance, point, theory->balance.plastic[i]);
+        DriftTerms drift = balance_drift(&theory->balance, point, theory->balance.plastic[i]);
         json_open(json, theory->model->projections[theory->balance.plastic[i]].name, '{');
         json_number(json, "rate_term", 1000 * drift.rate_term);
         json_number(json, "covariance_term", 1000 * drift.covariance_term);
@@ -126,7 +126,7 @@ static void add_course(Text *json, const Theory *theory, const Prediction *predi
             add_series(json, model->projections[k].name, theory, prediction, OF_WEIGHT, k, 0);
     json_close(json, '}');
     json_open(json, "covariance_in_window", '{');
-    for (int a = 0; a < model->population_count && model->population_count <= MOST_PAIRED; a++) {
+    for (int a = 0; a < model->population_count && model->population_count <= MAX_PAIRED; a++) {
         json_open(json, model->groups[a].name, '{');
         for (int b = 0; b < model->population_count; b++)
             add_series(json, model->groups[b].name, theory, prediction, OF_COVARIANCE, a, b);
@@ -190,7 +190,7 @@ void theory_add_json(const Theory *theory, Text *json) {
     for (size_t i = 0; i < theory->paper.others.count; i++)
         add_point(json, NULL, theory, &theory->paper.others.items[i]);
     json_close(json, ']');
-    if (paper->course.count && theory->model->population_count <= MOST_PAIRED)
+    if (paper->course.count && theory->model->population_count <= MAX_PAIRED)
         add_spectra(json, theory, &paper->course.items[paper->course.count - 1]);
     else
         json_raw(json, "spectra", "null");

@@ -19,7 +19,7 @@ static void add_weights(Text *text, const Theory *theory, const Point *point) {
         if (point->node_rates) {
             text_add(text, "; cov(j, r_pre) %.4g %s Hz", 1000 * point->j_rate_covariance[k], unit);
         } else if (!point->eigenvalues) {
-            Drift drift = balance_drift(&theory->balance, point, k);
+            DriftTerms drift = balance_drift(&theory->balance, point, k);
             text_add(text, "; dj/dt %.4g mV/s from rates, %.4g from covariances", 1000 * drift.rate_term,
                      1000 * drift.covariance_term + 0.0);
         }

@@ -1,9 +1,9 @@
 /* A libFuzzer target for the model reader. Lines after a form feed are taken as --set arguments.
  * Whatever is accepted must be written, read back, and written the same again. */
-#include "model/changes.h"
-#include "model/schema.h"
-#include "model/slips.h"
-#include "model/sweep.h"
+#include "model/edit/changes.h"
+#include "model/edit/sweep.h"
+#include "model/file/schema.h"
+#include "model/lint.h"
 #include "reader/yaml.h"
 
 #include <stdio.h>
@@ -21,9 +21,9 @@ static void round_trip(const Node *root, Error *error) {
     Model model, again;
     if (model_read(&model, root, NULL, error)) {
         const char *text = model_write(&model.pool, &model);
-        Warnings slips = {0};
-        model_find_slips(&model, &slips);
-        warnings_free(&slips);
+        Warnings warnings = {0};
+        model_lint(&model, &warnings);
+        warnings_free(&warnings);
         /* Counts of traced cells are written out as lists, which may pass the limits on size. */
         if (model_read_text(&again, text, "stored", error))
             expect(strcmp(text, model_write(&again.pool, &again)) == 0, text, error);

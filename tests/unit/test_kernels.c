@@ -82,8 +82,8 @@ static void check_step(const Kernels *kernels, Bench *bench, const Neuron *neuro
         total += start_current(counted > 0, i);
     assert_close(ldexp((double)kernels->sum_current(bench->channels, CELLS), -CURRENT_SUM_BITS), total, 1e-4);
     uint32_t fired[CELLS];
-    Cells cells = {membrane_of(neuron, 0.1, 2), bench->v, CELLS, used, bench->channels};
-    size_t fired_count = kernels->advance_cells(&cells, fired), seen = 0;
+    EifCells cells = {membrane_of(neuron, 0.1, 2), bench->v, CELLS, used, bench->channels};
+    size_t fired_count = kernels->advance_eif(&cells, fired), seen = 0;
     memset(bench->counts, 0, sizeof bench->counts);
     for (int i = 1; i < CELLS; i++) {
         double before = start_voltage(neuron, i), current = 2;
@@ -120,7 +120,7 @@ TEST(cells_take_an_euler_step_with_the_same_bits_in_every_kernel) {
     }
 }
 
-enum { HALF = LEAST_STREAMED_CELLS / 2, USUAL = 3 };
+enum { HALF = MIN_STREAMED_CELLS / 2, USUAL = 3 };
 
 typedef struct {
     float v[2 * HALF + PADDING], stored[USUAL][2 * HALF + PADDING];
@@ -143,9 +143,8 @@ static void advance_in_parts(const Kernels *kernels, Crowd *crowd, int counted, 
         for (int c = 0; c < USUAL; c++)
             channels[c] =
                 (Channel){crowd->stored[c] + first, c < counted ? counts + first : NULL, 0.01F, 0.5F, 1};
-        Cells cells = {membrane_of(&neuron, 0.1, 2), crowd->v + first, part, USUAL, channels};
-        for (size_t left = kernels->advance_cells(&cells, crowd->fired + crowd->fired_count); left > 0;
-             left--)
+        EifCells cells = {membrane_of(&neuron, 0.1, 2), crowd->v + first, part, USUAL, channels};
+        for (size_t left = kernels->advance_eif(&cells, crowd->fired + crowd->fired_count); left > 0; left--)
             crowd->fired[crowd->fired_count++] += first;
     }
 }
@@ -174,7 +173,7 @@ TEST(powers_of_two_are_right_at_every_quarter) {
     const Kernels *kernels[3];
     for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
         memcpy(v, exponents, sizeof v);
-        kernels[k]->advance_cells(&(Cells){only_upswing, v, COUNT, 0, &(Channel){0}}, NULL);
+        kernels[k]->advance_eif(&(EifCells){only_upswing, v, COUNT, 0, &(Channel){0}}, NULL);
         LazyArrays arrays = {
             .form = FORM_LOGARITHMIC, .w = exponents, .targets = targets, .records = records, .unit = 1};
         kernels[k]->read_lazy(&arrays, &(Segment){.count = COUNT, .spike = &(RowSpike){.pre = 0}}, read);
@@ -279,14 +278,14 @@ static bool is_below(RandomKey key, uint64_t threshold, uint64_t row, uint64_t w
 
 TEST(drawn_bits_follow_from_the_streams_of_random123) {
     enum { ROW = 1234567 };
-    const size_t lengths[] = {1, 37, MOST_DRAWN_WORDS};
+    const size_t lengths[] = {1, 37, MAX_DRAWN_WORDS};
     const uint64_t thresholds[] = {0, (uint64_t)1 << 63, (uint64_t)(0.1 * 0x1p64), UINT64_MAX},
                    first = UINT32_MAX - 9;
     const RandomKey key = random_key(UINT64_MAX - 4, DRAW_WIRING, "ee");
     const Kernels *kernels[3];
     for (size_t k = 0, kernel_count = available(kernels); k < kernel_count; k++) {
         for (size_t t = 0; t < LENGTH(thresholds) * LENGTH(lengths); t++) {
-            uint64_t words[MOST_DRAWN_WORDS + PADDING], threshold = thresholds[t / LENGTH(lengths)];
+            uint64_t words[MAX_DRAWN_WORDS + PADDING], threshold = thresholds[t / LENGTH(lengths)];
             size_t length = lengths[t % LENGTH(lengths)];
             kernels[k]->draw_bits(key.v, threshold, ROW, first, length, words);
             for (size_t w = 0; w < length; w++)

@@ -1,7 +1,7 @@
 #include "unit.h"
 
 #include "base/random.h"
-#include "model/schema.h"
+#include "model/file/schema.h"
 #include "reader/quantity.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "model/schema.h"
+#include "model/file/schema.h"
 #include "network/network.h"
 #include "network/schemes.h"
 #include "network/synapses/transpose.h"

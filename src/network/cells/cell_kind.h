@@ -18,7 +18,7 @@ typedef struct {
     Pool pool;
     Slice slice;
     int index;            /* among the model's groups */
-    Cells cells;          /* their voltages, and a channel for each projection and drive onto them */
+    EifCells cells;       /* their voltages, and a channel for each projection and drive onto them */
     int *channel_sources; /* each channel's number among the model's, or INJECTED */
     double injected;      /* what all its cells get, or NaN at first */
     Spikes fired;         /* in the last step, by local id */

@@ -3,7 +3,7 @@
 #include "network/cells/cell_kind.h"
 
 static bool suits(const Model *model, int population) {
-    bool suitable = neuron_is_the_papers(&model->groups[population].neuron);
+    bool suitable = neuron_is_plain_eif(&model->groups[population].neuron);
     for (int k = 0; suitable && k < model_channel_count(model); k++) {
         const Synapse *synapse = model_channel_synapse(model, k);
         suitable = model_channel_target(model, k) != population ||
@@ -20,7 +20,7 @@ static void inject(Population *population, double current) {
 
 static void advance(Population *population, int64_t step) {
     enum { FLUSH_STEPS = 512 };
-    population->fired.count = population->kernels->advance_cells(&population->cells, population->fired.items);
+    population->fired.count = population->kernels->advance_eif(&population->cells, population->fired.items);
     for (int c = 0; (step + 1) % FLUSH_STEPS == 0 && c < population->cells.channel_count; c++)
         flush_tiny(population->cells.channels[c].stored, population->cells.count);
 }

@@ -6,12 +6,12 @@
 #include "network/receptor.h"
 
 typedef struct {
-    Neurons neurons;
+    IfCells neurons;
     bool exact;
     Period flushes;
     float *currents;  /* work space */
     int64_t *sampled; /* each channel's total current at the last sample */
-} Own;
+} Integrator;
 
 static float *variable_if(Population *population, bool wanted) {
     return wanted ? NEW(&population->pool, float, population->slice.count + PADDING) : NULL;
@@ -19,10 +19,10 @@ static float *variable_if(Population *population, bool wanted) {
 
 /* Adaptation follows V, and V adaptation. Where the rest is exact, that loop is closed to second order in dt.
  */
-static void add_adaptation(Population *population, Own *own) {
+static void add_adaptation(Population *population, Integrator *own) {
     const Model *model = population->model;
     const Neuron *neuron = &population->group->neuron;
-    Neurons *neurons = &own->neurons;
+    IfCells *neurons = &own->neurons;
     double decay = decay_in_step(model, own->exact, neuron->adaptation.tau),
            pull = (1 - decay) * neuron->adaptation.a / neuron->capacitance;
     neurons->w = variable_if(population, true);
@@ -35,7 +35,7 @@ static void add_adaptation(Population *population, Own *own) {
 }
 
 /* Often enough that nothing falls from the flushed size to a denormal in between. */
-static Period flush_period(const Neurons *neurons) {
+static Period flush_period(const IfCells *neurons) {
     double fastest = fminf(neurons->raise ? neurons->raise_decay : 1, neurons->w ? neurons->w_decay : 1);
     for (int r = 0; r < neurons->receptor_count; r++)
         for (int f = 0; f < neurons->receptors[r].filter_count; f++)
@@ -46,9 +46,9 @@ static Period flush_period(const Neurons *neurons) {
 static void create(Population *population) {
     const Model *model = population->model;
     const Neuron *neuron = &population->group->neuron;
-    const Cells *cells = &population->cells;
+    const EifCells *cells = &population->cells;
     Pool *pool = &population->pool;
-    Own *own = population->own = NEW(pool, Own, 1);
+    Integrator *own = population->own = NEW(pool, Integrator, 1);
     own->exact = is_integrated_exactly(model, population->index);
     Receptor *receptors = NEW(pool, Receptor, cells->channel_count);
     for (int c = 0; c < cells->channel_count; c++)
@@ -59,7 +59,7 @@ static void create(Population *population) {
                                              &cells->channels[c], cells->count);
     bool moves = neuron->threshold.tau > 0;
     own->neurons =
-        (Neurons){.has_upswing = !neuron->leaky,
+        (IfCells){.has_upswing = !neuron->leaky,
                   .floor = neuron->has_floor ? (float)neuron->v_min : -INFINITY,
                   .count = cells->count,
                   .receptor_count = cells->channel_count,
@@ -78,7 +78,7 @@ static void create(Population *population) {
 }
 
 static void inject(Population *population, double current) {
-    Own *own = population->own;
+    Integrator *own = population->own;
     const Neuron *neuron = &population->group->neuron;
     Membrane *membrane = &own->neurons.membrane;
     *membrane = membrane_of(neuron, population->model->dt, current);
@@ -91,7 +91,7 @@ static void inject(Population *population, double current) {
 
 /* The constant current that would move V as much in the step. A kick counts as spread over the step. */
 static void preview(const Population *population, const Channel *channel, uint32_t first, uint32_t end) {
-    const Own *own = population->own;
+    const Integrator *own = population->own;
     double held = voltage_in_step(population->model, &population->group->neuron, own->exact, INFINITY);
     population->kernels->preview_receptor(
         &own->neurons, &own->neurons.receptors[channel - population->cells.channels], first, end,
@@ -99,7 +99,7 @@ static void preview(const Population *population, const Channel *channel, uint32
 }
 
 static int64_t total_current(const Population *population, const Channel *channel, bool as_used) {
-    const Own *own = population->own;
+    const Integrator *own = population->own;
     uint32_t count = population->cells.count;
     if (as_used)
         return own->sampled[channel - population->cells.channels];
@@ -111,11 +111,11 @@ static int64_t total_current(const Population *population, const Channel *channe
 
 static float current_of(const Population *population, const Channel *channel, uint32_t cell) {
     preview(population, channel, cell / PADDING * PADDING, cell + 1);
-    return ((const Own *)population->own)->currents[cell];
+    return ((const Integrator *)population->own)->currents[cell];
 }
 
 static float conductance_of(const Population *population, uint32_t cell) {
-    const Neurons *neurons = &((const Own *)population->own)->neurons;
+    const IfCells *neurons = &((const Integrator *)population->own)->neurons;
     float sum = 0;
     for (const Receptor *receptor = neurons->receptors;
          receptor < neurons->receptors + neurons->receptor_count; receptor++) {
@@ -134,7 +134,7 @@ static float conductance_of(const Population *population, uint32_t cell) {
     return sum;
 }
 
-static void flush(const Neurons *neurons) {
+static void flush(const IfCells *neurons) {
     for (const Receptor *receptor = neurons->receptors;
          receptor < neurons->receptors + neurons->receptor_count; receptor++) {
         flush_tiny(receptor->channel->stored, neurons->count);
@@ -151,10 +151,11 @@ static void flush(const Neurons *neurons) {
 }
 
 static void advance(Population *population, int64_t step) {
-    Own *own = population->own;
+    Integrator *own = population->own;
     for (int c = 0; samples_currents_after(step) && c < population->cells.channel_count; c++)
         own->sampled[c] = total_current(population, &population->cells.channels[c], false);
-    population->fired.count = population->kernels->advance_neurons(&own->neurons, population->fired.items);
+    population->fired.count =
+        population->kernels->advance_integrate_and_fire(&own->neurons, population->fired.items);
     if (period_is_due(&own->flushes, step + 1))
         flush(&own->neurons);
 }
@@ -167,7 +168,7 @@ static void list_variable(const Population *population, State *state, const char
 }
 
 static void list_state(Population *population, State *state, const char *owner) {
-    const Neurons *neurons = &((const Own *)population->own)->neurons;
+    const IfCells *neurons = &((const Integrator *)population->own)->neurons;
     list_variable(population, state, owner, "refractory_steps", neurons->rest);
     list_variable(population, state, owner, "threshold_raise", neurons->raise);
     list_variable(population, state, owner, "adaptation", neurons->w);

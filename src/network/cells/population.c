@@ -34,9 +34,9 @@ void population_create(Population *population, const Model *model, int index, Sh
                                .index = index,
                                .injected = NAN};
     Pool *pool = &population->pool;
-    population->cells = (Cells){.v = NEW(pool, float, slice.count + PADDING),
-                                .count = slice.count,
-                                .channels = NEW(pool, Channel, model_channel_count(model) + 1)};
+    population->cells = (EifCells){.v = NEW(pool, float, slice.count + PADDING),
+                                   .count = slice.count,
+                                   .channels = NEW(pool, Channel, model_channel_count(model) + 1)};
     population->channel_sources = NEW(pool, int, model_channel_count(model) + 1);
     population->fired.items = NEW(pool, uint32_t, slice.count);
     draw_voltages(population);

@@ -42,7 +42,8 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
         .kernels = kernels,
         .cells = cells,
         .channel = channel,
-        .schedule = schedule_create(pool, model, &spec->aim, spec->start, spec->stop, of_selections, share),
+        .schedule =
+            schedule_create(pool, model, &spec->targets, spec->start, spec->stop, of_selections, share),
         .table = {{key.v[0], key.v[1]},
                   thresholds,
                   .gain = (float)(spec->weight * channel_gain(model, spec->to, &spec->synapse))},

@@ -4,9 +4,9 @@
 bool injection_is_uneven(const Model *model, int population) {
     for (const Current *current = model->currents; current < model->currents + model->current_count;
          current++)
-        for (int i = 0; i < current->aim.count; i++)
-            if (current->aim.selections[i] != population &&
-                selection_group(model, current->aim.selections[i]) == population)
+        for (int i = 0; i < current->targets.count; i++)
+            if (current->targets.selections[i] != population &&
+                selection_group(model, current->targets.selections[i]) == population)
                 return true;
     return false;
 }
@@ -17,8 +17,8 @@ void injection_create(Injection *injection, Pool *pool, const Model *model, cons
                              NEW(pool, Flowing, model->current_count)};
     for (int c = 0; c < model->current_count; c++) {
         const Current *current = &model->currents[c];
-        injection->schedules[c] =
-            schedule_create(pool, model, &current->aim, current->start, current->stop, of_selections, share);
+        injection->schedules[c] = schedule_create(pool, model, &current->targets, current->start,
+                                                  current->stop, of_selections, share);
     }
 }
 

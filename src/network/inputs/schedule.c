@@ -1,7 +1,7 @@
 /* Joins a stimulus's subsets, or lets them take turns. */
 #include "network/inputs/schedule.h"
 
-#include "model/subset_cells.h"
+#include "model/model.h"
 
 static Reach reach_of(Pool *pool, int population, CellList all, Slice own) {
     Reach reach = {population};
@@ -32,14 +32,15 @@ Reach *reaches_create(Pool *pool, const Model *model, Share share) {
 }
 
 /* A cell that is in several of the subsets is reached once. */
-static Reach join_subsets(Pool *pool, const Model *model, const Aim *aim, int g, Share share) {
+static Reach join_subsets(Pool *pool, const Model *model, const StimulusTargets *targets, int g,
+                          Share share) {
     Pool scratch = {0};
     uint32_t size = model->groups[g].size;
     bool *chosen = NEW(&scratch, bool, size);
-    for (int i = 0; i < aim->count; i++) {
-        if (selection_group(model, aim->selections[i]) != g)
+    for (int i = 0; i < targets->count; i++) {
+        if (selection_group(model, targets->selections[i]) != g)
             continue;
-        CellList list = subset_cells(&scratch, model, selection_subset(model, aim->selections[i]));
+        CellList list = subset_cells(&scratch, model, selection_subset(model, targets->selections[i]));
         for (size_t c = 0; c < list.count; c++)
             chosen[list.cells[c]] = true;
     }
@@ -52,24 +53,29 @@ static Reach join_subsets(Pool *pool, const Model *model, const Aim *aim, int g,
     return reach;
 }
 
-Schedule schedule_create(Pool *pool, const Model *model, const Aim *aim, double start, double stop,
-                         const Reach *of_selections, Share share) {
-    int64_t each = model_steps(model, aim->each);
-    Schedule schedule = {aim,  model_steps(model, start),           model_steps(model, stop),
-                         each, each + model_steps(model, aim->gap), of_selections};
+Schedule schedule_create(Pool *pool, const Model *model, const StimulusTargets *targets, double start,
+                         double stop, const Reach *of_selections, Share share) {
+    int64_t each = model_steps(model, targets->each);
+    Schedule schedule = {targets,
+                         model_steps(model, start),
+                         model_steps(model, stop),
+                         each,
+                         each + model_steps(model, targets->gap),
+                         of_selections};
     if (each)
         return schedule;
-    Reach *joined = NEW(pool, Reach, LESSER(aim->count, model->population_count));
+    Reach *joined = NEW(pool, Reach, LESSER(targets->count, model->population_count));
     for (int g = 0; g < model->population_count; g++) {
         int count = 0, chosen = -1;
-        for (int i = 0; i < aim->count; i++) {
-            bool is_here = selection_group(model, aim->selections[i]) == g;
+        for (int i = 0; i < targets->count; i++) {
+            bool is_here = selection_group(model, targets->selections[i]) == g;
             count += is_here;
-            chosen = is_here && chosen != g ? aim->selections[i] : chosen;
+            chosen = is_here && chosen != g ? targets->selections[i] : chosen;
         }
         if (count)
-            joined[schedule.count++] =
-                count == 1 || chosen == g ? of_selections[chosen] : join_subsets(pool, model, aim, g, share);
+            joined[schedule.count++] = count == 1 || chosen == g
+                                           ? of_selections[chosen]
+                                           : join_subsets(pool, model, targets, g, share);
     }
     schedule.reaches = joined;
     return schedule;
@@ -83,6 +89,6 @@ Turn schedule_at(const Schedule *schedule, int64_t step) {
     int64_t number = (step - schedule->start) / schedule->period,
             began = schedule->start + number * schedule->period;
     bool is_on = step < began + schedule->each;
-    return (Turn){&schedule->reaches[schedule->aim->selections[number % schedule->aim->count]], is_on,
+    return (Turn){&schedule->reaches[schedule->targets->selections[number % schedule->targets->count]], is_on,
                   LESSER(began + (is_on ? schedule->each : schedule->period), schedule->stop)};
 }

@@ -15,14 +15,14 @@ typedef struct {
 Reach *reaches_create(Pool *pool, const Model *model, Share share);
 
 typedef struct {
-    const Aim *aim;
+    const StimulusTargets *targets;
     int64_t start, stop, each, period; /* in steps */
     const Reach *reaches; /* for each selection if they take turns, and else for each population */
     int count;            /* of the latter */
 } Schedule;
 
-Schedule schedule_create(Pool *pool, const Model *model, const Aim *aim, double start, double stop,
-                         const Reach *of_selections, Share share);
+Schedule schedule_create(Pool *pool, const Model *model, const StimulusTargets *targets, double start,
+                         double stop, const Reach *of_selections, Share share);
 
 typedef struct {
     const Reach *reaches;

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#define LEAST_SHARE 2e-5 /* of a weight, that a change must be */
+#define MIN_SHARE 2e-5 /* of a weight, that a change must be */
 
 /* A slow trace sums many spikes. */
 static double usual_size(const Rule *rule, const Product *traces) {
@@ -37,8 +37,8 @@ bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
 
 bool learning_is_fine(const Model *model, const ProjectionSpec *spec) {
     double w = rule_clip(&spec->rule, spec->j.mean), largest = rule_typical_change(&spec->rule, w);
-    return (largest > 0 && largest < LEAST_SHARE * fabs(w)) ||
-           (!model->judges_largest_term && learning_has_fine_term(&spec->rule, w, LEAST_SHARE));
+    return (largest > 0 && largest < MIN_SHARE * fabs(w)) ||
+           (!model->judges_largest_term && learning_has_fine_term(&spec->rule, w, MIN_SHARE));
 }
 
 static size_t ring_length(Lags lags) {

@@ -3,8 +3,8 @@
  * w and the presynaptic trace, with log2(j / unit) = w + u P1 + u^2 P2 + u^3 P3. */
 #include "network/plasticity/migration.h"
 
-#include "network/plasticity/drift.h"
 #include "network/plasticity/learning.h"
+#include "network/plasticity/replay/drift.h"
 
 typedef struct Migration {
     double *j;

@@ -19,8 +19,8 @@ static void create_counted(Projection *projection) {
         projection->channel->counts = NEW(&projection->pool, uint8_t, projection->posts.count + PADDING);
 }
 
-static void settle_counts(Projection *projection) {
-    projection->kernels->settle_counts(projection->channel, projection->posts.count);
+static void absorb_counts(Projection *projection) {
+    projection->kernels->absorb_counts(projection->channel, projection->posts.count);
     memset(projection->channel->counts, 0, projection->posts.count);
 }
 
@@ -34,7 +34,7 @@ static void prefetch_row(const SynapseLists *lists, uint32_t pre) {
 enum { ROWS_AHEAD = 3, ROUND = 16 };
 
 static void count_segment(uint8_t *counts, const uint16_t *targets, uint32_t count, ptrdiff_t ahead) {
-    HIDE(counts);
+    OPTIMISER_BARRIER(counts);
     for (; count >= ROUND; count -= ROUND, targets += ROUND) {
         __builtin_prefetch(targets + ahead);
 #pragma GCC unroll 16
@@ -67,7 +67,7 @@ static void step_counted_lists(Projection *projection, int64_t step, const Spike
     memset(projection->channel->counts, 0, projection->posts.count);
     for (size_t first = 0; first < pre->count; first += MAX_COUNT) {
         if (first) /* before a byte can overflow */
-            settle_counts(projection);
+            absorb_counts(projection);
         count_lists(projection, pre->items + first, LESSER(pre->count - first, MAX_COUNT));
     }
 }
@@ -75,7 +75,7 @@ static void step_counted_lists(Projection *projection, int64_t step, const Spike
 /* A checkpoint holds no counts. The run goes on with the same bits. */
 static void list_counted_state(Projection *projection, State *state, const char *owner) {
     (void)state, (void)owner;
-    settle_counts(projection);
+    absorb_counts(projection);
 }
 
 /* Its source's OutgoingRows holds the rows and delivers through them. */

@@ -3,12 +3,12 @@
 
 #include <string.h>
 
-enum { LEAST_BLOCK_SHIFT = 11, MOST_BLOCK_SHIFT = 16, LEAST_SEGMENT = 128 };
+enum { MIN_BLOCK_SHIFT = 11, MAX_BLOCK_SHIFT = 16, MIN_SEGMENT = 128 };
 
 SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t least_segment) {
-    uint32_t shift = LEAST_BLOCK_SHIFT;
+    uint32_t shift = MIN_BLOCK_SHIFT;
 
-    while (shift < MOST_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(least_segment, LEAST_SEGMENT))
+    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(least_segment, MIN_SEGMENT))
         shift++;
     return (SynapseLists){.pre_count = pre_count,
                           .post_count = posts.count,
@@ -126,7 +126,7 @@ void lists_add_weights(float *current, const uint16_t *targets, const float *wei
 #pragma GCC unroll 8
             for (size_t k = 0; k < GROUP; k++) {
                 at[k] = targets[first + k];
-                HIDE(at[k]);
+                OPTIMISER_BARRIER(at[k]);
             }
 #pragma GCC unroll 8
             for (size_t k = 0; k < GROUP; k++)

@@ -97,7 +97,7 @@ void outgoing_rows_deliver(const OutgoingRows *outgoing) {
         memset(outgoing->counts, 0, 8 * outgoing->rows.row_bytes);
     for (size_t first = 0; first < spikes->count; first += MAX_COUNT) {
         for (int c = 0; first && c < outgoing->channel_count; c++)
-            outgoing->kernels->settle_counts(outgoing->owners[c]->channel, outgoing->owners[c]->posts.count);
+            outgoing->kernels->absorb_counts(outgoing->owners[c]->channel, outgoing->owners[c]->posts.count);
         const uint8_t *rows[MAX_COUNT];
         size_t count = LESSER(spikes->count - first, MAX_COUNT);
         for (size_t i = 0; i < count; i++)

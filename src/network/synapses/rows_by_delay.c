@@ -15,13 +15,14 @@ typedef struct {
     const uint16_t *group;
     uint32_t entered,
         due; /* steps, modulo 2^32: when the shortest delay was over, and when this group's is */
-} Flight;
+} SpikeInFlight;
 
 typedef struct {
     uint16_t *words;
     uint64_t *row_starts;
-    VECTOR(Flight) flights; /* in the order of their spikes, which fixes the order of each cell's sum */
-} Rows;
+    VECTOR(SpikeInFlight)
+    flights; /* in the order of their spikes, which fixes the order of each cell's sum */
+} DelayRows;
 
 /* One row while it is being sorted. */
 typedef struct {
@@ -92,7 +93,7 @@ static void create(Projection *projection) {
     double most = wiring_most_synapses(wiring, posts); /* each may be in a group of its own */
     double groups = fmin(most, most / UINT16_MAX + (double)wiring->pre_count * draft.delays.count *
                                                        (1 + (posts.count >> BLOCK_SHIFT)));
-    Rows *rows = projection->own = NEW(&projection->pool, Rows, 1);
+    DelayRows *rows = projection->own = NEW(&projection->pool, DelayRows, 1);
     uint16_t *end = rows->words = NEW(&projection->pool, uint16_t,
                                       WORDS_PER_SYNAPSE * most + HEADER_WORDS * (groups + wiring->pre_count));
     rows->row_starts = NEW(&projection->pool, uint64_t, wiring->pre_count);
@@ -123,7 +124,7 @@ static double bytes(const Model *model, const ProjectionSpec *spec, uint32_t pos
 }
 
 static size_t read_row(const Projection *projection, uint32_t pre, uint32_t *targets, float *j) {
-    const Rows *rows = projection->own;
+    const DelayRows *rows = projection->own;
     size_t count = 0;
     for (const uint16_t *group = rows->words + rows->row_starts[pre]; group[COUNT];
          group = next_group(group)) {
@@ -136,18 +137,18 @@ static size_t read_row(const Projection *projection, uint32_t pre, uint32_t *tar
 }
 
 static void prefetch(const Projection *projection, const Spikes *pre) {
-    const Rows *rows = projection->own;
+    const DelayRows *rows = projection->own;
     for (size_t i = 0; i < pre->count; i++)
         __builtin_prefetch(rows->row_starts + pre->items[i]);
 }
 
 static void take_back(Projection *projection, int64_t step, int64_t now, const Spikes *pre) {
-    Rows *rows = projection->own;
+    DelayRows *rows = projection->own;
     for (size_t i = 0; i < pre->count; i++) {
         const uint16_t *group = rows->words + rows->row_starts[pre->items[i]];
         while (now >= step && group[COUNT] && step + group[DELAY] <= now)
             group = next_group(group);
-        PUSH(rows->flights, (Flight){group, (uint32_t)step, (uint32_t)(now + 1)});
+        PUSH(rows->flights, (SpikeInFlight){group, (uint32_t)step, (uint32_t)(now + 1)});
     }
 }
 
@@ -161,18 +162,18 @@ static void add_group(float *stored, const uint16_t *group, float gain) {
 static void deliver(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     enum { AHEAD = 12 };
     (void)post;
-    Rows *rows = projection->own;
+    DelayRows *rows = projection->own;
     take_back(projection, step, step - 1, pre);
     const uint32_t now = (uint32_t)step;
     const float gain = (float)projection->current_per_j;
     float *stored = projection->channel->stored;
-    Flight *flights = rows->flights.items;
+    SpikeInFlight *flights = rows->flights.items;
     size_t count = rows->flights.count, kept = 0;
     for (size_t i = 0; i < count; i++) {
         const char *coming = (const char *)flights[LESSER(i + AHEAD, count - 1)].group;
         for (size_t line = 0; line < 2; line++)
             __builtin_prefetch(coming + line * CACHE_LINE);
-        Flight flight = flights[i];
+        SpikeInFlight flight = flights[i];
         if (flight.due == now) {
             for (; flight.group[COUNT] && flight.entered + flight.group[DELAY] == now;
                  flight.group = next_group(flight.group))
@@ -188,11 +189,11 @@ static void deliver(Projection *projection, int64_t step, const Spikes *pre, con
 
 static void forget_flights(Projection *projection, int64_t step) {
     (void)step;
-    ((Rows *)projection->own)->flights.count = 0;
+    ((DelayRows *)projection->own)->flights.count = 0;
 }
 
 static void release(Projection *projection) {
-    free(((Rows *)projection->own)->flights.items);
+    free(((DelayRows *)projection->own)->flights.items);
 }
 
 const Scheme scheme_rows_by_delay = {.name = "rows by delay",

@@ -37,7 +37,7 @@ typedef struct ConnectionRule {
 } ConnectionRule;
 
 /* Below this density bit rows take more room than lists. */
-#define LEAST_DENSE 0.04
+#define MIN_DENSE 0.04
 
 /* A fixed in-degree is drawn for one band of rows at a time, at 8 bytes a synapse. Each band draws a little
  * more than it keeps, so there are few. */

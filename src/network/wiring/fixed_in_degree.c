@@ -5,14 +5,14 @@
 
 #include <string.h>
 
-enum { LEAST_BAND_SYNAPSES = 1 << 17 };
+enum { MIN_BAND_SYNAPSES = 1 << 17 };
 
 typedef struct {
     Slice pres, posts;
     Pool pool;
     uint64_t *starts; /* of each row */
     uint32_t *targets;
-} Band;
+} RowBand;
 
 static bool suits(const ProjectionSpec *spec) {
     return spec->connectivity == CONNECT_IN_DEGREE;
@@ -22,7 +22,7 @@ static bool suits(const ProjectionSpec *spec) {
 static void create(Wiring *wiring, Pool *pool) {
     double mean = (double)wiring->spec->degree * wiring->post_count /
                   fmax(wiring->pre_count - skips_self(wiring->spec), 1);
-    wiring->own = NEW(pool, Band, 1);
+    wiring->own = NEW(pool, RowBand, 1);
     wiring->most_repeated = wiring->spec->repeats ? (uint32_t)(mean + 12 * sqrt(mean) + 100) : 0;
 }
 
@@ -38,19 +38,19 @@ static size_t list_sources(const Wiring *wiring, uint32_t post, uint32_t *source
 }
 
 static void rest(const Wiring *wiring) {
-    Band *band = wiring->own;
+    RowBand *band = wiring->own;
     pool_free(&band->pool);
-    *band = (Band){0};
+    *band = (RowBand){0};
 }
 
 static void draw_band(const Wiring *wiring, uint32_t first_pre, Slice posts) {
     rest(wiring);
-    Band *band = wiring->own;
+    RowBand *band = wiring->own;
     double per_row = wiring->spec->p * posts.count;
     double rows =
-        fmin(fmax(ceil((double)wiring->pre_count / IN_DEGREE_BANDS), LEAST_BAND_SYNAPSES / (per_row + 1)),
+        fmin(fmax(ceil((double)wiring->pre_count / IN_DEGREE_BANDS), MIN_BAND_SYNAPSES / (per_row + 1)),
              wiring->pre_count - first_pre);
-    *band = (Band){.pres = {first_pre, (uint32_t)rows}, .posts = posts};
+    *band = (RowBand){.pres = {first_pre, (uint32_t)rows}, .posts = posts};
     Pool scratch = {0};
     double expected =
         2 * per_row * rows; /* twice, since skipping a cell's own id may crowd two cells' rows */
@@ -73,7 +73,7 @@ static void draw_band(const Wiring *wiring, uint32_t first_pre, Slice posts) {
 }
 
 static size_t list_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    const Band *band = wiring->own;
+    const RowBand *band = wiring->own;
     if (!slice_has(band->pres, pre) || band->posts.first != posts.first || band->posts.count != posts.count)
         draw_band(wiring, pre, posts);
     const uint64_t *starts = band->starts + (pre - band->pres.first);

@@ -9,7 +9,7 @@ static bool suits(const ProjectionSpec *spec) {
 }
 
 static bool suits_bits(const ProjectionSpec *spec) {
-    return suits(spec) && spec->p >= LEAST_DENSE && !spec->repeats;
+    return suits(spec) && spec->p >= MIN_DENSE && !spec->repeats;
 }
 
 static void create(Wiring *wiring, Pool *pool) {

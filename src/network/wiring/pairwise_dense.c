@@ -4,11 +4,11 @@
 #include <string.h>
 
 static bool suits(const ProjectionSpec *spec) {
-    return spec->p >= LEAST_DENSE;
+    return spec->p >= MIN_DENSE;
 }
 
 /* A slice that starts within a word draws one more. */
-enum { SPAN_WORDS = MOST_DRAWN_WORDS - 1, SPAN = 64 * SPAN_WORDS };
+enum { SPAN_WORDS = MAX_DRAWN_WORDS - 1, SPAN = 64 * SPAN_WORDS };
 
 static void dense_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
     const double p = wiring->spec->p;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEAST_WINDOWS = 8, LEAST_COVARIANCE_WINDOWS = 40, STANDARD_ERRORS = 4 };
+enum { MIN_WINDOWS = 8, MIN_COVARIANCE_WINDOWS = 40, STANDARD_ERRORS = 4 };
 
 typedef struct {
     Comparison *comparison;
@@ -34,7 +34,7 @@ static double judged(const Judge *judge, Row row) {
 /* `tolerances` times the rate tolerance, of the prediction or of `scale` if that is larger. */
 static Band usual_band(const Judge *judge, Row row, double tolerances, double scale) {
     double size = fabs(judged(judge, row));
-    return (Band){tolerances * judge->tolerance * fmax(size, scale), 0, size / 2, LEAST_WINDOWS};
+    return (Band){tolerances * judge->tolerance * fmax(size, scale), 0, size / 2, MIN_WINDOWS};
 }
 
 static void add_row(const Judge *judge, Row row, Band band) {
@@ -45,7 +45,7 @@ static void add_row(const Judge *judge, Row row, Band band) {
         row.error = NAN;
     if (!isfinite(row.predicted))
         row.verdict = UNPREDICTED;
-    else if (*judge->measured->windows < fmax(band.least_windows, LEAST_WINDOWS))
+    else if (*judge->measured->windows < fmax(band.least_windows, MIN_WINDOWS))
         row.verdict = TOO_SHORT;
     else if (!doubt && fabs(row.simulated - row.predicted) > row.allowed)
         row.verdict = DISAGREES;
@@ -144,8 +144,8 @@ static void add_pair_row(const Judge *judge, int a, int b, bool is_correlation) 
     int pair = a * judge->model->group_count + b;
     /* A correlation is the covariance over the measured variances. */
     double scale = is_correlation ? measured->correlation[pair] / measured->covariance[pair] : 1,
-           error = *measured->windows >= LEAST_WINDOWS_FOR_COVARIANCE_ERROR ? measured->covariance_error[pair]
-                                                                            : NAN;
+           error = *measured->windows >= MIN_WINDOWS_FOR_COVARIANCE_ERROR ? measured->covariance_error[pair]
+                                                                          : NAN;
     Row row = {is_correlation ? "correlation" : "covariance",
                pool_format(&judge->comparison->pool, "%s, %s", groups[a].name, groups[b].name),
                "",
@@ -159,14 +159,14 @@ static void add_pair_row(const Judge *judge, int a, int b, bool is_correlation) 
                            2 * scale * sqrt(intrinsic_variance(judge, a) * intrinsic_variance(judge, b)));
     band.error =
         scale * sqrt(2 * variances / *measured->windows) * (row.simulated < judged(judge, row) ? 0.7 : 1);
-    band.least_windows = LEAST_COVARIANCE_WINDOWS;
+    band.least_windows = MIN_COVARIANCE_WINDOWS;
     add_row(judge, row, band);
 }
 
 static void add_pair_rows(const Judge *judge, bool correlations) {
     const Model *model = judge->model;
     for (int a = 0; a < model->population_count && *judge->measured->windows >= 2; a++)
-        for (int b = a; b < (model->population_count > MOST_PAIRED ? a + 1 : model->population_count); b++)
+        for (int b = a; b < (model->population_count > MAX_PAIRED ? a + 1 : model->population_count); b++)
             if (judge->measured->covariance[a * model->group_count + b] != 0)
                 add_pair_row(judge, a, b, correlations);
 }
@@ -296,12 +296,12 @@ static void add_notes(const Judge *judge, Status status) {
         PUSH(comparison->notes, pool_format(pool, "The run is not complete: it %s at %g of %g s.",
                                             status == STATUS_RUNAWAY ? "ran away" : "is unfinished,",
                                             *judge->measured->stop / 1000, judge->model->duration / 1000));
-    if (*judge->measured->windows < LEAST_WINDOWS)
+    if (*judge->measured->windows < MIN_WINDOWS)
         PUSH(comparison->notes,
              pool_format(
                  pool,
                  "Too short to judge: that takes %d windows of %g ms after the burn-in, and there are %.0f.",
-                 LEAST_WINDOWS, judge->model->window, *judge->measured->windows));
+                 MIN_WINDOWS, judge->model->window, *judge->measured->windows));
     if (theory->is_uncovered) {
         PUSH(comparison->notes, pool_format(pool, "There is no prediction: %s.", theory->objection));
         return;
@@ -315,11 +315,11 @@ static void add_notes(const Judge *judge, Status status) {
     else if (!comparison->by_finite_size)
         PUSH(comparison->notes,
              pool_format(pool, "The finite-size theory has no prediction: %s.", theory->finite.course_note));
-    if (judge->model->population_count > MOST_PAIRED)
+    if (judge->model->population_count > MAX_PAIRED)
         PUSH(comparison->notes, pool_format(pool,
                                             "With more than %d populations, covariances are compared only "
                                             "within each, and not between them.",
-                                            MOST_PAIRED));
+                                            MAX_PAIRED));
     if (!theory->omission)
         note_moving_weights(judge);
 }
@@ -346,7 +346,7 @@ static void give_verdict(const Judge *judge) {
     else if (!judge->judging->shares)
         comparison->verdict = UNPREDICTED;
     else
-        comparison->verdict = *judge->measured->windows < LEAST_WINDOWS ? TOO_SHORT : NOT_TESTED;
+        comparison->verdict = *judge->measured->windows < MIN_WINDOWS ? TOO_SHORT : NOT_TESTED;
     if (comparison->verdict == NOT_TESTED)
         comparison->reason =
             judge->doubt ? judge->doubt : "no band for a rate or a weight is narrow enough to catch an error";

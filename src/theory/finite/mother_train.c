@@ -44,9 +44,9 @@ static double *choose_intervals(Pool *pool, const Group *input, size_t count, do
 }
 
 float *mother_train_rates(Pool *pool, const Group *input, double dt, size_t steps) {
-    enum { MOST_SPIKES = 20000 };
+    enum { MAX_SPIKES = 20000 };
     double period = dt * (double)steps, wanted = period * input->rate / input->correlation, time = 0;
-    size_t count = (size_t)fmin(fmax(round(wanted), 1), MOST_SPIKES);
+    size_t count = (size_t)fmin(fmax(round(wanted), 1), MAX_SPIKES);
     /* Fewer and larger mother spikes, on top of a steady rate, have the same mean and variance. */
     double share = fmin(sqrt((double)count / wanted), 1),
            size = share * input->rate * (double)steps / (double)count;

@@ -1,5 +1,5 @@
 /* Adds to the product of two cells' rates what makes their spikes depend on each other. */
-#include "theory/finite/node_drift.h"
+#include "theory/finite/node_stages.h"
 
 typedef struct {
     const Coupling *coupling;

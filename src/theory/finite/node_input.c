@@ -1,7 +1,7 @@
 /* The input that each node gets. A cell's mean input is high because it happens to have more synapses from
  * strong excitatory sources, or fewer from strong inhibitory ones. So its quantile sets how many it has from
  * each presynaptic node, and those numbers give its input and its noise, whatever its own weights become. */
-#include "theory/finite/node_input.h"
+#include "theory/finite/node_stages.h"
 
 #include <string.h>
 

@@ -1,8 +1,7 @@
 /* Averages rates, weights and the variability of spike trains over the nodes. */
-#include "theory/finite/node_point.h"
+#include "theory/finite/node_stages.h"
 
 #include "theory/finite/nodes.h"
-#include "theory/finite/stability.h"
 
 #include <gsl/gsl_cdf.h>
 #include <string.h>
@@ -122,9 +121,9 @@ static void add_echoes(const Nodes *nodes, Point *point) {
             double gain = mean_gain(nodes, a, source), size = model->groups[source].size;
             point->wiring_sd[a] = hypot(point->wiring_sd[a], gain * point->rate_sd[source] / sqrt(size));
             for (int b = 0; b < n; b++)
-                point->echo[a * n + b] += nodes->is_the_papers ? gain * mean_gain(nodes, b, source) *
-                                                                     point->own_variance[source] / size
-                                                               : NAN;
+                point->echo[a * n + b] += nodes->is_plain_eif ? gain * mean_gain(nodes, b, source) *
+                                                                    point->own_variance[source] / size
+                                                              : NAN;
         }
     }
 }

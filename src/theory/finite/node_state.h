@@ -37,7 +37,7 @@ typedef struct {
     const Coupling *couplings;
     const Spectra *spectra;
     const Epoch *epoch;
-    bool is_the_papers; /* kind of network */
+    bool is_plain_eif; /* kind of network */
     Responses responses;
     double *quantiles, shares[NODES];
     size_t count, all; /* of the populations' nodes, and with those of the inputs and then the drives */

@@ -2,7 +2,7 @@
 #include "theory/finite/nodes.h"
 
 #include "theory/coverage.h"
-#include "theory/finite/node_input.h"
+#include "theory/finite/node_stages.h"
 #include "theory/linalg.h"
 
 #include <gsl/gsl_cdf.h>
@@ -45,7 +45,7 @@ bool nodes_create(Nodes *nodes, Pool *pool, const Spectra *spectra, const Coupli
     *nodes = (Nodes){.model = model,
                      .couplings = couplings,
                      .spectra = spectra,
-                     .is_the_papers = !paper_objection(pool, model),
+                     .is_plain_eif = !paper_objection(pool, model),
                      .responses = {model},
                      .count = count,
                      .all = all,

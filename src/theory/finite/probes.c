@@ -9,7 +9,7 @@
 static Probes probes_of(const Neuron *neuron, double dt, const double *inputs, bool conducts) {
     const struct Adaptation *adaptation = &neuron->adaptation;
     Probes probes = {.membrane = membrane_of(neuron, dt, 0),
-                     .is_plain = neuron_is_the_papers(neuron) && !conducts,
+                     .is_plain = neuron_is_plain_eif(neuron) && !conducts,
                      .has_upswing = !neuron->leaky,
                      .onset = (float)onset_voltage(neuron),
                      .e_l = (float)neuron->e_l,
@@ -60,10 +60,10 @@ enum { BINS_IN_WINDOW = 4 };
 typedef struct {
     double spikes, first, last, interval_squares;
     double marks[BINS_IN_WINDOW], count_sum, count_squares; /* `spikes` at the last bins' ends */
-} Tally;
+} ProbeTally;
 
-static void close_bin(Tally *tallies, size_t bin) {
-    for (Tally *tally = tallies; tally < tallies + PROBE_CELLS; tally++) {
+static void close_bin(ProbeTally *tallies, size_t bin) {
+    for (ProbeTally *tally = tallies; tally < tallies + PROBE_CELLS; tally++) {
         double count = bin >= BINS_IN_WINDOW ? tally->spikes - tally->marks[bin % BINS_IN_WINDOW] : 0;
         tally->count_sum += count;
         tally->count_squares += count * count;
@@ -71,7 +71,7 @@ static void close_bin(Tally *tallies, size_t bin) {
     }
 }
 
-static void add_spike(Tally *tally, double step) {
+static void add_spike(ProbeTally *tally, double step) {
     double interval = tally->spikes++ > 0 ? step - tally->last : 0;
     tally->first = tally->spikes > 1 ? tally->first : step;
     tally->interval_squares += interval * interval;
@@ -79,7 +79,7 @@ static void add_spike(Tally *tally, double step) {
 }
 
 /* A cell that fired only a few times is taken to be Poisson, as rare spikes are. */
-static Firing firing_of(const Tally *tally, double time, double windows) {
+static Firing firing_of(const ProbeTally *tally, double time, double windows) {
     double trust = tally->spikes / (tally->spikes + 10), span = tally->last - tally->first;
     Firing firing = {tally->spikes / time, 1, 1};
     if (tally->spikes > 2 && tally->count_sum > 0) {
@@ -109,7 +109,7 @@ void probes_measure(Noise *noise, const Neuron *neuron, const double *background
         means[c] = background[c] > 0 && steps < noise->steps
                        ? (float)gsl_stats_float_mean(noise_path(noise, c), 1, steps)
                        : 0;
-    Tally tallies[PROBE_CELLS] = {0};
+    ProbeTally tallies[PROBE_CELLS] = {0};
     for (size_t first = 0; first < steps; first += NOISE_RUN) {
         float input[NOISE_RUN], conductance[NOISE_RUN];
         uint64_t fired[NOISE_RUN];

@@ -3,10 +3,10 @@
 
 #include "theory/coverage.h"
 
-enum { MOST_POPULATIONS = 8, MOST_EPOCHS = 16, LEAST_SOURCES = 100 };
+enum { MAX_THEORY_POPULATIONS = 8, MAX_EPOCHS = 16, MIN_SOURCES = 100 };
 #define DENSEST 0.5
 
-static const char *projection_obstacle(Pool *pool, const Model *model, const Coupling *coupling) {
+static const char *why_projection_is_outside(Pool *pool, const Model *model, const Coupling *coupling) {
     const ProjectionSpec *spec = coupling->spec;
     if (spec->j.kind == DISTRIBUTION_LEARNED)
         return pool_format(
@@ -28,21 +28,22 @@ static double source_count(const Model *model, const Coupling *couplings, int po
     return sources;
 }
 
-const char *range_obstacle(Pool *pool, const Model *model, const Coupling *couplings, size_t epoch_count) {
-    if (model->population_count > MOST_POPULATIONS || epoch_count > MOST_EPOCHS)
-        return pool_format(pool, "it takes at most %d populations and %d epochs", MOST_POPULATIONS,
-                           MOST_EPOCHS);
+const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling *couplings,
+                                  size_t epoch_count) {
+    if (model->population_count > MAX_THEORY_POPULATIONS || epoch_count > MAX_EPOCHS)
+        return pool_format(pool, "it takes at most %d populations and %d epochs", MAX_THEORY_POPULATIONS,
+                           MAX_EPOCHS);
     for (int g = model->population_count; g < model->group_count; g++)
         if (model->groups[g].correlation > 0 && paper_objection(pool, model))
             return pool_format(pool,
                                "it takes correlated input, as '%s' is, only in the paper's kind of network",
                                model->groups[g].name);
     for (int a = 0; a < model->population_count; a++)
-        if (source_count(model, couplings, a) < LEAST_SOURCES)
+        if (source_count(model, couplings, a) < MIN_SOURCES)
             return pool_format(pool, "cells of '%s' have %.3g synapses each, too few for Gaussian input",
                                model->groups[a].name, source_count(model, couplings, a));
     const char *obstacle = NULL;
     for (int k = 0; !obstacle && k < model->projection_count; k++)
-        obstacle = projection_obstacle(pool, model, &couplings[k]);
+        obstacle = why_projection_is_outside(pool, model, &couplings[k]);
     return obstacle;
 }

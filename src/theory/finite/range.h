@@ -4,4 +4,5 @@
 #include "theory/coupling.h"
 
 /* NULL, or else why the model lies outside it. */
-const char *range_obstacle(Pool *pool, const Model *model, const Coupling *couplings, size_t epoch_count);
+const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling *couplings,
+                                  size_t epoch_count);

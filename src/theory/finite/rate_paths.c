@@ -3,7 +3,7 @@
 #include "theory/finite/rate_paths.h"
 
 #include "theory/finite/mother_train.h"
-#include "theory/finite/node_input.h"
+#include "theory/finite/node_stages.h"
 #include "theory/linalg.h"
 
 enum { STEPS_IN_SAMPLE = 4, SETTLING_SAMPLES = 300, LEVELS = 14, PLACES = 192 };

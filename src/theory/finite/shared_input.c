@@ -1,7 +1,7 @@
 /* Averages the rates' paths, their products, and their dependence on each input. */
 #include "theory/finite/shared_input.h"
 
-#include "theory/finite/node_input.h"
+#include "theory/finite/node_stages.h"
 #include "theory/finite/nodes.h"
 #include "theory/linalg.h"
 
@@ -11,10 +11,10 @@
 typedef struct {
     const float *rates;
     double pace, scales[NODES], values[NODES];
-} Filter;
+} RateFilter;
 
-static Filter filter_of(const RatePaths *paths, const double *means, int group, double decay) {
-    Filter filter = {paths->rates + (size_t)group * NODES, -expm1(-decay * SAMPLE_MS)};
+static RateFilter filter_of(const RatePaths *paths, const double *means, int group, double decay) {
+    RateFilter filter = {paths->rates + (size_t)group * NODES, -expm1(-decay * SAMPLE_MS)};
     for (size_t k = 0; k < NODES; k++) {
         filter.scales[k] = 1 / (means[(size_t)group * NODES + k] + 1e-100);
         filter.values[k] = 1;
@@ -23,7 +23,7 @@ static Filter filter_of(const RatePaths *paths, const double *means, int group, 
 }
 
 /* Multiplies `products` by the values in the middle of the sample. */
-static void filter_step(Filter *filter, size_t offset, double *products) {
+static void filter_step(RateFilter *filter, size_t offset, double *products) {
     double part = filter->pace < 1 ? 0.5 : 1;
     for (size_t k = 0; k < NODES; k++) {
         double change = filter->pace * (filter->rates[offset + k] * filter->scales[k] - filter->values[k]);
@@ -39,7 +39,7 @@ static size_t first_sample(const RatePaths *paths) {
 
 static void find_rule_gains(const Nodes *nodes, const RatePaths *paths, const double *means,
                             const Coupling *coupling, const Average *average, double *gains) {
-    Filter filters[MOST_FACTORS];
+    RateFilter filters[MAX_FACTORS];
     for (int i = 0; i < average->count; i++)
         filters[i] = filter_of(paths, means, average->factors[i].is_post ? coupling->to : coupling->from,
                                average->factors[i].decay);

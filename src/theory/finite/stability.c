@@ -1,5 +1,5 @@
 /* Looks for a growing disturbance of the rates, by eigenvalues or by Nyquist's criterion. */
-#include "theory/finite/stability.h"
+#include "theory/finite/node_stages.h"
 
 #include "theory/finite/nodes.h"
 #include "theory/finite/white_cell.h"
@@ -96,7 +96,7 @@ static bool winds(const Nodes *nodes, const NodeWeights *weights, const Answer *
 }
 
 const char *stability_trouble(Nodes *nodes, const NodeWeights *weights) {
-    if (nodes->is_the_papers)
+    if (nodes->is_plain_eif)
         return is_stable_without_delays(nodes, weights) ? NULL : UNSTABLE;
     Pool scratch = {0};
     Answer *answers = NEW(&scratch, Answer, (size_t)nodes->model->population_count * FREQUENCIES);

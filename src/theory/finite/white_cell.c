@@ -2,7 +2,7 @@
 #include "theory/finite/white_cell.h"
 
 /* Returns the rate of a cell that would rest at `rest` without its noise and its upswing. */
-static double settle(WhiteCell *cell, const Neuron *neuron, double tau, double rest) {
+static double rate_at_rest(WhiteCell *cell, const Neuron *neuron, double tau, double rest) {
     double lowest = fmin(neuron->v_re, rest) - 5 * sqrt(cell->intensity * tau / 2), mass = 0;
     cell->reset = (int)fmax(VOLTAGES * (neuron->v_th - neuron->v_re) / (neuron->v_th - lowest), 1);
     cell->step = (neuron->v_th - neuron->v_re) / cell->reset;
@@ -29,7 +29,7 @@ WhiteCell white_cell_create(const Neuron *neuron, double tau, double intensity, 
                       fmax(intensity, 0.002 * gap * gap / tau)}; /* which the grid resolves */
     double low = neuron->v_re - 8 * sqrt(cell.intensity * tau), high = neuron->v_th + 10 * gap * tau;
     for (int i = 0; i < 24; i++)
-        *(settle(&cell, neuron, tau, (low + high) / 2) < rate ? &low : &high) = (low + high) / 2;
+        *(rate_at_rest(&cell, neuron, tau, (low + high) / 2) < rate ? &low : &high) = (low + high) / 2;
     return cell;
 }
 

@@ -262,6 +262,6 @@ void balance_judge(const Balance *balance, const Epoch *epoch, Point *point, boo
     }
 }
 
-Drift balance_drift(const Balance *balance, const Point *point, int projection) {
+DriftTerms balance_drift(const Balance *balance, const Point *point, int projection) {
     return cumulants_drift(balance->rules[projection], point, point->j[projection]);
 }

@@ -40,4 +40,4 @@ void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *poi
 bool balance_cancel(const Balance *balance, const double *j, double *inputs, size_t columns);
 
 /* dj/dt of a projection. */
-Drift balance_drift(const Balance *balance, const Point *point, int projection);
+DriftTerms balance_drift(const Balance *balance, const Point *point, int projection);

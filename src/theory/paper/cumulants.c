@@ -8,7 +8,7 @@ typedef struct {
     const Average *average;
     unsigned set;
     double jitter, tau_x, tau_syn[2]; /* of the presynaptic and the postsynaptic group */
-} Responses;
+} SpikeResponses;
 
 /* A falling exponential that starts at a jittered time. */
 static double jittered(double decay, double jitter, double time) {
@@ -18,7 +18,7 @@ static double jittered(double decay, double jitter, double time) {
 }
 
 /* To cancel the input's current, a population follows with (1 + i w tau_syn) / (1 + i w tau_x). */
-static double response(const Responses *responses, Factor factor, double time) {
+static double response(const SpikeResponses *responses, Factor factor, double time) {
     double jitter = responses->jitter, fall = 1 / responses->tau_x,
            at_once = responses->tau_syn[factor.is_post] * fall;
     if (isinf(factor.decay))
@@ -31,7 +31,7 @@ static double response(const Responses *responses, Factor factor, double time) {
 }
 
 static double product_of_responses(double time, void *parameters) {
-    const Responses *responses = parameters;
+    const SpikeResponses *responses = parameters;
     double product = 1;
     for (int i = 0; i < responses->average->count; i++)
         product *= responses->set >> i & 1 ? response(responses, responses->average->factors[i], time) : 1;
@@ -39,7 +39,7 @@ static double product_of_responses(double time, void *parameters) {
 }
 
 /* In pieces that double in length, so that every time scale is resolved. */
-static double integrate(Responses *responses, const gsl_integration_glfixed_table *rule) {
+static double integrate(SpikeResponses *responses, const gsl_integration_glfixed_table *rule) {
     gsl_function integrand = {product_of_responses, responses};
     double slowest = responses->tau_x, jitter = responses->jitter;
     for (int i = 0; i < responses->average->count; i++)
@@ -55,11 +55,11 @@ static void find_integrals(const Cumulants *cumulants, const Average *average, c
                            double *integrals, const gsl_integration_glfixed_table *rule) {
     const Model *model = cumulants->model;
     const ProjectionSpec *spec = cumulants->spec;
-    Responses responses = {average,
-                           0,
-                           fmax(input->jitter, 1e-7),
-                           input->tau_syn,
-                           {model->groups[spec->from].tau_syn, model->groups[spec->to].tau_syn}};
+    SpikeResponses responses = {average,
+                                0,
+                                fmax(input->jitter, 1e-7),
+                                input->tau_syn,
+                                {model->groups[spec->from].tau_syn, model->groups[spec->to].tau_syn}};
     /* A cell of a layer keeps a mother spike only once, so two of its spikes never share one. */
     unsigned exclusive = 0;
     for (int i = 0; spec->from >= model->population_count && i < average->count; i++)
@@ -128,8 +128,8 @@ static double correlated_part(const Cumulants *cumulants, const Point *point, in
     return extra[all];
 }
 
-Drift cumulants_drift(const Cumulants *cumulants, const Point *point, double j) {
-    Drift drift = {0};
+DriftTerms cumulants_drift(const Cumulants *cumulants, const Point *point, double j) {
+    DriftTerms drift = {0};
     for (int index = 0; index < cumulants->averages.count; index++) {
         const Average *average = &cumulants->averages.items[index];
         double coefficient = formula_term_at(average->formula, average->term, j), product = coefficient;

@@ -8,7 +8,7 @@
 #include "theory/averages.h"
 #include "theory/point.h"
 
-enum { FACTOR_SETS = 1 << MOST_FACTORS };
+enum { FACTOR_SETS = 1 << MAX_FACTORS };
 
 typedef struct {
     const Model *model;
@@ -23,7 +23,7 @@ void cumulants_create(Cumulants *cumulants, Pool *pool, const Model *model, cons
 
 typedef struct {
     double rate_term, covariance_term;
-} Drift;
+} DriftTerms;
 
 /* dj/dt at a point's rates and gains, and at the weight j. */
-Drift cumulants_drift(const Cumulants *cumulants, const Point *point, double j);
+DriftTerms cumulants_drift(const Cumulants *cumulants, const Point *point, double j);

@@ -36,7 +36,7 @@ static void residuals(const System *system, const double *unknowns, double *out)
     for (size_t a = 0; a < system->rates; a++)
         out[a] = system->silent[a] ? unknowns[a] : out[a];
     for (size_t i = 0; i < balance->plastic_count; i++) {
-        Drift drift = balance_drift(balance, &flow->work, balance->plastic[i]);
+        DriftTerms drift = balance_drift(balance, &flow->work, balance->plastic[i]);
         out[system->rates + i] = isnan(system->held[i]) ? drift.rate_term + drift.covariance_term
                                                         : flow->work.j[balance->plastic[i]] - system->held[i];
     }
@@ -183,10 +183,10 @@ static bool is_new(const Flow *flow, const Point *point, const Points *found) {
 }
 
 void roots_search(Flow *flow, const double *around, Points *found) {
-    enum { STARTS = 48, MOST_WEIGHTS = 12 };
+    enum { STARTS = 48, MAX_WEIGHTS = 12 };
     size_t m = flow->balance->plastic_count;
-    double weights[MOST_WEIGHTS] = {0};
-    for (int start = 0; start < STARTS && m <= MOST_WEIGHTS && !flow_is_spent(flow); start++) {
+    double weights[MAX_WEIGHTS] = {0};
+    for (int start = 0; start < STARTS && m <= MAX_WEIGHTS && !flow_is_spent(flow); start++) {
         /* Multiples of irrational numbers spread evenly: here over factors from 1/20 to 20, a quarter
          * negative. */
         for (size_t i = 0; i < m; i++) {

@@ -12,7 +12,7 @@
 typedef VECTOR(double) Track;
 
 #define GROWTH 1.05
-enum { ROWS_PER_DOUBLING = 14, MOST_ROWS = 1500 };
+enum { ROWS_PER_DOUBLING = 14, MAX_ROWS = 1500 };
 
 typedef enum { SETTLED, UNSETTLED, LEFT_BALANCE } Fate;
 
@@ -23,7 +23,7 @@ static Fate follow(Flow *flow, double *weights, double *time, Track *track) {
         return LEFT_BALANCE;
     for (size_t i = 0; i < m; i++)
         pace = fmax(pace, fabs(velocity[i]) / flow->scales[i]);
-    for (size_t row = 0; row < MOST_ROWS && pace > 1e-20; row++) {
+    for (size_t row = 0; row < MAX_ROWS && pace > 1e-20; row++) {
         PUSH(*track, *time);
         for (size_t i = 0; i < m; i++)
             PUSH(*track, weights[i]);

@@ -22,7 +22,7 @@ double flow_evaluation_cost(const Model *model) {
 
 void flow_enter(Flow *flow, const Epoch *epoch, double share) {
     flow->epoch = epoch;
-    flow->evaluations = (long)(share * 2e8 / flow_evaluation_cost(flow->balance->model)) + LEAST_EVALUATIONS;
+    flow->evaluations = (long)(share * 2e8 / flow_evaluation_cost(flow->balance->model)) + MIN_EVALUATIONS;
 }
 
 bool flow_is_spent(const Flow *flow) {
@@ -49,7 +49,7 @@ bool flow_velocity(Flow *flow, const double *weights, double *velocity) {
         return false;
     for (size_t i = 0; i < balance->plastic_count; i++) {
         const Rule *rule = &balance->model->projections[balance->plastic[i]].rule;
-        Drift drift = balance_drift(balance, &flow->work, balance->plastic[i]);
+        DriftTerms drift = balance_drift(balance, &flow->work, balance->plastic[i]);
         velocity[i] = drift.rate_term + drift.covariance_term;
         if (!isfinite(velocity[i]) ||
             !(fabs(flow->work.j[balance->plastic[i]]) <= balance->model->max_weight))

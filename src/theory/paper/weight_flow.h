@@ -11,7 +11,7 @@ typedef struct {
     long evaluations; /* left; this keeps the theory quick however large or stiff the model */
 } Flow;
 
-enum { LEAST_EVALUATIONS = 2000 }; /* that an epoch is allowed */
+enum { MIN_EVALUATIONS = 2000 }; /* that an epoch is allowed */
 
 /* In arithmetic operations, roughly. */
 double flow_evaluation_cost(const Model *model);

@@ -1,0 +1,12 @@
+/* The formats of a user's files. Each says which columns it has, and then adds its rows. */
+#pragma once
+
+#include "io/formats/rows.h"
+#include "io/hdf5/h5.h"
+
+void data_from_csv(DataRows *rows, Pool *pool);
+void data_from_sonata_edges(DataRows *rows, File *file, Pool *pool);
+void data_from_sonata_spikes(DataRows *rows, File *file, Pool *pool);
+/* These two return false, and do nothing, for a file of another format. */
+bool data_from_matrix_market(DataRows *rows);
+bool data_from_auryn_spikes(DataRows *rows);

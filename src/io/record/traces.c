@@ -1,0 +1,185 @@
+/* /traces: the voltages, currents and weights of chosen cells and synapses. When a resumed run chooses
+ * others, those go to /traces-2, and so on. */
+#include "io/record/recording.h"
+
+#include "io/record/traced_synapses.h"
+#include "model/file/recording_periods.h"
+#include "model/model.h"
+#include "network/currents.h"
+
+/* One dataset. */
+typedef struct {
+    Stream *stream;
+    const char *folder;
+    int index;       /* of the population or the projection */
+    uint32_t *cells; /* the postsynaptic ones, for weights */
+    uint32_t *pre;   /* NULL for cells */
+    /* For currents: so many probes for each cell, which are added up. */
+    size_t channels;
+    CurrentProbe *probes;
+} Trace;
+
+typedef struct {
+    const char *top;
+    Stream *time; /* NULL if nothing is traced */
+    Trace *traces;
+    size_t count, row_length;
+    double *row; /* one sample of every trace */
+} TraceSet;
+
+static bool feeds(const Model *model, int channel, int source, int population) {
+    return model_channel_source(model, channel) == source &&
+           model_channel_target(model, channel) == population;
+}
+
+static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int source) {
+    const Model *model = recorder->model;
+    const Network *network = &recorder->simulation->network;
+    size_t count = trace.stream->layout.width;
+    for (int k = 0; k < model_channel_count(model); k++)
+        trace.channels += feeds(model, k, source, trace.index);
+    if (!trace.channels)
+        return;
+    Slice own = network->populations[trace.index].slice;
+    trace.probes = NEW(&recorder->pool, CurrentProbe, count * trace.channels);
+    for (size_t i = 0; i < count; i++) {
+        CurrentProbe *probe = trace.probes + i * trace.channels;
+        for (int k = 0; slice_has(own, trace.cells[i]) && k < model_channel_count(model); k++)
+            if (feeds(model, k, source, trace.index))
+                *probe++ = current_probe_create(&recorder->pool, network, k, trace.cells[i] - own.first);
+    }
+    const char *name =
+        source < model->group_count
+            ? model->groups[source].name
+            : model_drive_label(model, &model->drives[source - model->group_count], &recorder->pool);
+    trace.stream =
+        journal_add(&recorder->journal, ELEMENT_F32, count, "mV/ms", "%s/currents/%s", trace.folder, name);
+    set->traces[set->count++] = trace;
+}
+
+static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places, int selection) {
+    const Model *model = recorder->model;
+    Pool *pool = &recorder->pool;
+    const Subset *subset = selection_subset(model, selection);
+    Trace trace = {.folder = pool_format(pool, "%s/cells/%s", set->top, selection_name(model, selection)),
+                   .index = selection_group(model, selection),
+                   .cells = NEW(pool, uint32_t, places->count)};
+    const uint32_t *members = subset ? subset_cells(pool, model, subset).cells : NULL;
+    for (size_t i = 0; i < places->count; i++)
+        trace.cells[i] = members ? members[places->cells[i]] : places->cells[i];
+    trace.stream = journal_add(&recorder->journal, ELEMENT_F32, places->count, "mV", "%s/v", trace.folder);
+    set->traces[set->count++] = trace;
+    for (int source = 0; source < model->group_count + model->drive_count; source++)
+        add_currents(recorder, set, trace, source);
+}
+
+static void add_synapses(Recorder *recorder, TraceSet *set, const ProjectionSpec *asked, int k,
+                         Error *error) {
+    const Simulation *simulation = recorder->simulation;
+    TracedSynapses traced = traced_synapses_choose(&recorder->pool, simulation->team,
+                                                   &simulation->network.projections[k], asked, error);
+    if (traced.count < asked->traced_count)
+        warnings_add(recorder->warnings,
+                     "record.traces.weights.%s asks for %zu synapses, but only %zu were found", asked->name,
+                     asked->traced_count, traced.count);
+    const char *folder = pool_format(&recorder->pool, "%s/weights/%s", set->top, asked->name);
+    if (traced.count)
+        set->traces[set->count++] =
+            (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
+                                weight_unit_name(asked->synapse.unit), "%s/j", folder),
+                    folder, k, traced.post, traced.pre};
+}
+
+static TraceSet *create_set(Recorder *recorder, const Model *era, int number, Error *error) {
+    Pool *pool = &recorder->pool;
+    size_t most = (size_t)era->projection_count;
+    for (int s = 0; s < selection_count(era); s++)
+        most +=
+            selection_recorded(era, s)->traced.count ? (size_t)(1 + era->group_count + era->drive_count) : 0;
+    TraceSet *set = NEW(pool, TraceSet, 1);
+    *set = (TraceSet){number > 1 ? pool_format(pool, "/traces-%d", number) : "/traces",
+                      .traces = NEW(pool, Trace, most)};
+    for (int s = 0; s < selection_count(era); s++)
+        if (selection_recorded(era, s)->traced.count)
+            add_cells(recorder, set, &selection_recorded(era, s)->traced, s);
+    for (int k = 0; k < era->projection_count; k++)
+        if (era->projections[k].traced_count)
+            add_synapses(recorder, set, &era->projections[k], k, error);
+    for (size_t t = 0; t < set->count; t++)
+        set->row_length += set->traces[t].stream->layout.width;
+    set->row = NEW(pool, double, set->row_length);
+    if (set->count)
+        set->time = journal_add(&recorder->journal, ELEMENT_F64, 0, "ms", "%s/time", set->top);
+    return set;
+}
+
+/* Gives a set for each era. */
+static void *create(Recorder *recorder, Error *error) {
+    const Model *model = recorder->model;
+    TraceSet **sets = NEW(&recorder->pool, TraceSet *, model->era_count + 1);
+    for (int era = 0, number = 1; era <= model->era_count; era++) {
+        bool goes_on = era && traces_alike(model_era(model, era), model_era(model, era - 1));
+        sets[era] = goes_on ? sets[era - 1] : create_set(recorder, model_era(model, era), number, error);
+        number += !goes_on && sets[era]->time;
+    }
+    return sets;
+}
+
+/* 0 where the cell is another rank's. */
+static float sample(const Network *network, const Trace *trace, size_t i) {
+    Slice own =
+        trace->pre ? network->projections[trace->index].posts : network->populations[trace->index].slice;
+    uint32_t cell = trace->cells[i] - own.first;
+    if (!slice_has(own, trace->cells[i]))
+        return 0;
+    if (trace->pre)
+        return projection_weight(&network->projections[trace->index], trace->pre[i], cell);
+    float sum = 0;
+    for (size_t c = 0; c < trace->channels; c++)
+        sum += current_probe_read(&trace->probes[i * trace->channels + c]);
+    return trace->channels ? sum : network->populations[trace->index].cells.v[cell];
+}
+
+static void record_row(Recorder *recorder, const TraceSet *set, int64_t step) {
+    double *row = set->row;
+    for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++)
+        for (size_t i = 0; i < trace->stream->layout.width; i++)
+            *row++ = sample(&recorder->simulation->network, trace, i);
+    team_add_inexact(recorder->simulation->team, set->row, set->row_length);
+    row = set->row;
+    for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++) {
+        float values[MAX_TRACED];
+        for (size_t i = 0; i < trace->stream->layout.width; i++)
+            values[i] = (float)(*row++ + 0.0); /* a sum over ranks would lose the sign of a zero */
+        stream_append(trace->stream, values, trace->stream->layout.width);
+    }
+    stream_append(set->time, &(double){model_time(recorder->model, step)}, 1);
+}
+
+static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
+    const Model *model = recorder->model;
+    int era = model_era_at(model, step);
+    const TraceSet *set = ((TraceSet *const *)own)[era];
+    if (set->time && model_next_trace(model, step) == step)
+        record_row(recorder, set, step);
+    return set->time || era < model->era_count ? model_next_trace(model, step + 1) : INT64_MAX;
+}
+
+static void describe(Recorder *recorder, void *own, File *file) {
+    TraceSet *const *sets = own;
+    Pool pool = {0};
+    for (int era = 0; era <= recorder->model->era_count; era++) {
+        for (size_t t = 0; (!era || sets[era] != sets[era - 1]) && t < sets[era]->count; t++) {
+            const Trace *trace = &sets[era]->traces[t];
+            if (!trace->channels)
+                h5_put_ids(file, pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
+                           trace->cells, trace->stream->layout.width);
+            if (trace->pre)
+                h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre,
+                           trace->stream->layout.width);
+        }
+    }
+    pool_free(&pool);
+}
+
+const Recording recording_traces = {.create = create, .on_time = on_time, .describe = describe};

@@ -1,0 +1,191 @@
+/* Membranes and currents. */
+#pragma once
+
+#include "kernels/powers.h"
+
+enum { STRIDE = MAX_WAYS * LANES, USUAL_CHANNELS = 3, ANY_CHANNELS = -1 };
+
+enum { CELLS_AHEAD = 128 };
+
+/* For vector `k` of a stride. Prefetches pay only when they are spread through the loop. */
+INLINE void prefetch_cells(const float *values, size_t k) {
+    if (k * sizeof(Floats) % CHUNK_BYTES == 0)
+        __builtin_prefetch(values + k * LANES + CELLS_AHEAD, 1);
+}
+
+/* Adds the upswing and the leak to `change`, which comes with the bias. */
+INLINE void add_own_change(const Membrane *membrane, bool clamped, const float *voltages, Floats *change) {
+    Floats upswing[MAX_WAYS], scale[MAX_WAYS];
+    EACH_WAY (k, MAX_WAYS) {
+        upswing[k] = fused(load(voltages + k * LANES), splat(membrane->steepness), splat(membrane->onset));
+        upswing[k] = clamped ? lesser(upswing[k], splat(LARGEST_EXPONENT)) : upswing[k];
+    }
+    rough_powers(upswing, scale, MAX_WAYS);
+    EACH_WAY (k, MAX_WAYS)
+        change[k] = fused(upswing[k], scale[k], change[k]);
+    OPTIMISER_BARRIER(voltages); /* loading V again is cheaper than keeping it */
+    EACH_WAY (k, MAX_WAYS)
+        change[k] = fused(load(voltages + k * LANES), splat(membrane->leak), change[k]);
+}
+
+/* A channel from some cell on. */
+typedef struct {
+    float *stored;
+    const uint8_t *counts;
+    Floats factor, weight;
+} Feed;
+
+INLINE Feed feed_at(const Channel *channel, bool counted, float dt, size_t cell) {
+    return (Feed){channel->stored + cell, counted ? channel->counts + cell : NULL,
+                  splat(counted ? channel->carry : channel->decay), splat(channel->unit * dt)};
+}
+
+/* In the channel's unit. */
+INLINE Floats counted_current(const float *stored, const uint8_t *counts, Floats carry) {
+    return fused(load(stored), carry, load_counts(counts));
+}
+
+/* Adds the currents of STRIDE cells to their change in V, and moves on. */
+INLINE void take_currents(Feed *feed, bool counted, bool streamed, Floats *change) {
+    float *stored = feed->stored;
+    const uint8_t *counts = feed->counts;
+    OPTIMISER_BARRIER(stored);
+    if (counted)
+        OPTIMISER_BARRIER(counts);
+    Floats pair[2] = {0};
+    EACH_WAY (k, MAX_WAYS) {
+        if (counted && k % 2 == 0)
+            load_count_pair(counts + k * LANES, pair);
+        if (streamed)
+            prefetch_cells(stored, k);
+        if (streamed && counted && k == 0)
+            __builtin_prefetch(counts + CELLS_AHEAD);
+        float *at = stored + k * LANES;
+        Floats current = counted ? fused(load(at), feed->factor, pair[k % 2]) : load(at);
+        store(at, counted ? current : current * feed->factor);
+        change[k] = fused(current, feed->weight, change[k]);
+    }
+    feed->stored = stored + STRIDE;
+    feed->counts = counted ? counts + STRIDE : NULL;
+}
+
+INLINE void take_any_currents(const EifCells *cells, size_t cell, Floats *change) {
+    for (const Channel *channel = cells->channels; channel < cells->channels + cells->channel_count;
+         channel++) {
+        Feed feed = feed_at(channel, channel->counts, cells->membrane.dt, cell);
+        if (channel->counts)
+            take_currents(&feed, true, false, change);
+        else
+            take_currents(&feed, false, false, change);
+    }
+}
+
+/* A bit for each of the STRIDE cells that is at the threshold. */
+INLINE uint64_t firing_lanes(const Membrane *membrane, const Floats *v) {
+    Floats highest = splat(membrane->reset);
+    EACH_WAY (k, MAX_WAYS)
+        highest = greater(v[k], highest); /* a NaN must not hide a neighbour */
+    if (__builtin_expect(!lanes_at_least(highest, splat(membrane->threshold)), 1))
+        return 0;
+    uint64_t lanes = 0;
+    EACH_WAY (k, MAX_WAYS)
+        lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane->threshold)) << k * LANES;
+    return lanes;
+}
+
+/* `counted` is ANY_CHANNELS, or says how many of the usual number are counted. Then their constants stay in
+ * registers. */
+INLINE size_t advance_through(const EifCells *cells, int counted, bool streamed, uint32_t *fired) {
+    const size_t usual = counted == ANY_CHANNELS ? 0 : USUAL_CHANNELS;
+    const Membrane membrane = cells->membrane;
+    Feed feeds[USUAL_CHANNELS];
+    EACH_WAY (c, usual)
+        feeds[c] = feed_at(&cells->channels[c], (int)c < counted, membrane.dt, 0);
+    size_t count = cells->count, fired_count = 0;
+    float *voltages = cells->v;
+    for (size_t i = 0; i < count; i += STRIDE, voltages += STRIDE) {
+        Floats v[MAX_WAYS], change[MAX_WAYS];
+        OPTIMISER_BARRIER(voltages);
+        EACH_WAY (k, MAX_WAYS)
+            change[k] = splat(membrane.bias);
+        if (streamed)
+            EACH_WAY (k, MAX_WAYS)
+                prefetch_cells(voltages, k);
+        add_own_change(&membrane, !usual, voltages, change);
+        EACH_WAY (c, usual)
+            take_currents(&feeds[c], (int)c < counted, streamed, change);
+        if (!usual)
+            take_any_currents(cells, i, change);
+        OPTIMISER_BARRIER(voltages);
+        EACH_WAY (k, MAX_WAYS)
+            v[k] = load(voltages + k * LANES) + change[k];
+        EACH_WAY (k, MAX_WAYS)
+            store(voltages + k * LANES, v[k]);
+        for (uint64_t lanes = firing_lanes(&membrane, v); lanes; lanes &= lanes - 1) {
+            size_t lane = (size_t)__builtin_ctzll(lanes);
+            voltages[lane] = membrane.reset;
+            if (i + lane < count)
+                fired[fired_count++] = (uint32_t)(i + lane);
+        }
+    }
+    return fired_count;
+}
+
+INLINE size_t advance_usual(const EifCells *cells, int counted, uint32_t *fired) {
+    return cells->count >= MIN_STREAMED_CELLS ? advance_through(cells, counted, true, fired)
+                                              : advance_through(cells, counted, false, fired);
+}
+
+static size_t advance_eif(const EifCells *cells, uint32_t *fired) {
+    int counted = 0;
+    for (int c = 0; c < cells->channel_count; c++)
+        counted += cells->channels[c].counts != NULL;
+    bool usual = cells->channel_count == USUAL_CHANNELS && !cells->membrane.steep;
+    size_t count = usual && counted == 3   ? advance_usual(cells, 3, fired)
+                   : usual && counted == 2 ? advance_usual(cells, 2, fired)
+                   : usual && counted == 1 ? advance_usual(cells, 1, fired)
+                                           : advance_through(cells, ANY_CHANNELS, false, fired);
+    for (int c = 0; c < cells->channel_count; c++)
+        cells->channels[c].carry = cells->channels[c].decay;
+    return count;
+}
+
+static void absorb_counts(Channel *channel, uint32_t count) {
+    for (size_t i = 0; i < count; i += LANES)
+        store(channel->stored + i,
+              counted_current(channel->stored + i, channel->counts + i, splat(channel->carry)));
+    channel->carry = 1;
+}
+
+/* Adding 1.5 * 2^23 leaves a float's nearest integer in its low bits. Whole and fractional parts are summed
+ * apart, in runs short enough for 32-bit lanes. Only a runaway meets the clamp. */
+INLINE int64_t sum_run(const Channel *channel, bool counted, size_t first, size_t end) {
+    const Floats rounder = splat(0x1.8p23F), carry = splat(channel->carry), unit = splat(channel->unit);
+    const float *stored = channel->stored + first;
+    Words wholes = {0}, fractions = {0},
+          excess = (uint32_t)((end - first + LANES - 1) / LANES) * (Words)rounder;
+    for (size_t i = first; i < end; i += LANES, stored += LANES) {
+        OPTIMISER_BARRIER(stored);
+        Floats current =
+            (counted ? counted_current(stored, channel->counts + i, carry) : load(stored)) * unit;
+        current = lesser(greater(current, splat(-0x1p21F)), splat(0x1p21F));
+        Floats whole = current + rounder;
+        wholes += (Words)whole;
+        fractions += (Words)fused(off_whole(current, whole - rounder), splat(1 << CURRENT_SUM_BITS), rounder);
+    }
+    int64_t total = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        total += (int64_t)(int32_t)(wholes - excess)[lane] * (1 << CURRENT_SUM_BITS) +
+                 (int32_t)(fractions - excess)[lane];
+    return total;
+}
+
+static int64_t sum_current(const Channel *channel, uint32_t count) {
+    enum { RUN = 512 * LANES };
+    int64_t total = 0;
+    for (size_t first = 0; first < count; first += RUN) {
+        size_t end = count - first < RUN ? count : first + RUN;
+        total += channel->counts ? sum_run(channel, true, first, end) : sum_run(channel, false, first, end);
+    }
+    return total;
+}

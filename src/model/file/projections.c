@@ -1,0 +1,65 @@
+/* The `projections` section: the synapses from one group onto a population. */
+#include "model/file/entries.h"
+#include "model/file/key_tables.h"
+#include "model/file/sections.h"
+
+const Field projection_fields[] = {
+    OTHER("from", REQUIRED),
+    OTHER("to", REQUIRED),
+    OTHER("p", 0),
+    OTHER("in_degree", 0),
+    OTHER("out_degree", 0),
+    OTHER("synapses", 0),
+    OTHER("file", 0),
+    {"self", FIELD_FLAG, offsetof(ProjectionSpec, self), .fallback = "true"},
+    {"repeats", FIELD_FLAG, offsetof(ProjectionSpec, repeats), .fallback = "false"},
+    OTHER("j", 0, .if_capital = UNSCALED_WEIGHT),
+    OTHER("weight", 0),
+    OTHER("synapse", 0),
+    OTHER("delay", 0),
+    OTHER("dendritic_delay", 0),
+    OTHER("plasticity", 0),
+    END_OF_FIELDS};
+
+static bool read_projection(Reader *reader, const Node *node, const char *name) {
+    Model *model = reader->model;
+    ProjectionSpec *projection = &model->projections[model->projection_count++];
+    projection->name = name;
+    if (!fields_read(reader, node, projection_fields, projection))
+        return false;
+    projection->from = entry_read_reference(reader, node, "from", true);
+    projection->to = entry_read_reference(reader, node, "to", false);
+    if (!error_none(reader->error) || !connectivity_read(reader, node, projection) ||
+        !synapse_read(reader, node, &model->groups[projection->from], &model->groups[projection->to],
+                      projection->file, &projection->synapse, &projection->j))
+        return false;
+    const Node *weight = field_node(node, projection->synapse.unit == WEIGHT_J ? "j" : "weight");
+    const char *change = weight ? tree_change_within(weight) : NULL;
+    projection->j_change = change ? pool_format(reader->pool, "%s", change) : NULL;
+    return rule_read(reader, field_part(node, "plasticity"), projection) &&
+           delay_read(reader, node, projection);
+}
+
+bool projections_read(Reader *reader, const Node *root) {
+    reader->model->projections =
+        NEW(reader->pool, ProjectionSpec, field_section(reader, root, "projections")->count);
+    return entries_read(reader, field_part(root, "projections"), MAX_PROJECTIONS, read_projection);
+}
+
+void projections_write(Text *text, const Model *model) {
+    text_add(text, "projections:%s\n", model->projection_count ? "" : " {}");
+    for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *projection = &model->projections[k];
+        entry_write(text, projection->name, (const Field[]){END_OF_FIELDS}, NULL);
+        connectivity_write(text, model, projection);
+        entry_write_reference(text, "from", &model->groups[projection->from]);
+        entry_write_reference(text, "to", &model->groups[projection->to]);
+        synapse_write(text, projection->file, &projection->synapse, &projection->j);
+        delay_write(text, projection);
+        if (is_plastic(projection)) {
+            text_add(text, ", plasticity: ");
+            rule_write(text, &projection->rule);
+        }
+        text_add(text, "}\n");
+    }
+}

@@ -1,0 +1,80 @@
+/* The sections of a model file. Each has a source file of its own, which reads it and writes it back. A
+ * section may refer to those before it. */
+#pragma once
+
+#include "model/model.h"
+#include "reader/fields.h"
+
+/* These take the whole document. */
+bool basics_read(Reader *reader, const Node *root);
+bool populations_read(Reader *reader, const Node *root);
+bool inputs_read(Reader *reader, const Node *root);
+bool subsets_read(Reader *reader, const Node *root);
+bool currents_read(Reader *reader, const Node *root);
+bool drives_read(Reader *reader, const Node *root);
+bool projections_read(Reader *reader, const Node *root);
+bool record_read(Reader *reader, const Node *root);
+bool eras_read(Reader *reader, const Node *root);
+bool run_control_read(Reader *reader, const Node *root);
+
+void basics_write(Text *text, const Model *model);
+void populations_write(Text *text, const Model *model);
+void inputs_write(Text *text, const Model *model);
+void subsets_write(Text *text, const Model *model);
+void currents_write(Text *text, const Model *model);
+void drives_write(Text *text, const Model *model);
+void projections_write(Text *text, const Model *model);
+void record_write(Text *text, const Model *model);
+void record_write_keys(Text *text, const Model *model, const char *separator);
+void record_write_traced(Text *text, const Model *model);
+void eras_write(Text *text, const Model *model);
+void run_control_write(Text *text, const Model *model);
+
+/* Once all is read. */
+void basics_warn_if_idle(Model *model);
+
+/* Parts of a population or a projection. These take the part's own node. */
+/* `neuron` comes with what it inherits. */
+bool neuron_read(Reader *reader, const Node *node, Neuron *neuron);
+void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited);
+/* `own` is the population's neuron, and `common` the model's. */
+void neuron_lint(Reader *reader, const Node *own, const Node *common, const Group *population);
+void neuron_warn_if_idle(Model *model);
+extern const Neuron default_neuron;
+/* Fails unless the population has a capacitance, which the value at `node` needs. */
+bool neuron_expect_capacitance(Reader *reader, const Node *node, const Group *population);
+
+bool distribution_read(Reader *reader, const Node *node, Dimension dimension, Distribution *values);
+/* `unit` follows each number. */
+void distribution_write(Text *text, const Distribution *values, const char *unit);
+
+/* Both give NULL on failure. */
+Course *course_read(Reader *reader, const Node *node, bool is_rate);
+DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expected);
+void course_write(Text *text, const Model *model, const char *key, const Course *course);
+void data_file_write(Text *text, const Model *model, const DataFile *file);
+
+/* These take the current or the drive. */
+bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *targets);
+void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets);
+
+/* These take the projection or the drive. The first reads `j` or `weight`, and `synapse`. `source` and `file`
+ * may be NULL. */
+bool synapse_read(Reader *reader, const Node *entry, const Group *source, const Group *target, DataFile *file,
+                  Synapse *synapse, Distribution *weights);
+/* What a weight without a unit is multiplied by: it has the unit that the entry's own weight is written in.
+ */
+double synapse_bare_scale(const Reader *reader, const Node *entry);
+bool synapse_has_reversal(const Node *entry);
+void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, const Distribution *weights);
+bool connectivity_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
+void connectivity_write(Text *text, const Model *model, const ProjectionSpec *projection);
+bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
+void delay_write(Text *text, const ProjectionSpec *projection);
+
+bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection);
+void rule_write(Text *text, const Rule *rule);
+
+#define UNSCALED_WEIGHT                                                                                      \
+    "which is before scaling: a synapse's own weight is J = j/sqrt(N). If you meant that J, multiply it by " \
+    "sqrt(N); either way, write a small j"

@@ -1,0 +1,31 @@
+/* The `to` and the `in_turn` of a current or a drive: which cells it reaches, and when. */
+#include "model/file/entries.h"
+#include "model/file/key_tables.h"
+#include "model/file/sections.h"
+
+const Field turn_fields[] = {QUANTITY(StimulusTargets, each, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),
+                             QUANTITY(StimulusTargets, gap, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "0 s"),
+                             END_OF_FIELDS};
+
+bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *targets) {
+    const Node *to = field_node(entry, "to"), *in_turn = field_part(entry, "in_turn");
+    if (!tree_item_count(to) || tree_item_count(to) > MAX_TURNS)
+        return FAIL_AT(reader->error, to, "expected 1 to %d populations or subsets", MAX_TURNS);
+    targets->selections = NEW(&reader->model->pool, int, tree_item_count(to));
+    EACH_ITEM (item, to)
+        if ((targets->selections[targets->count++] =
+                 entry_choose_selection(reader, item, item->text, false)) < 0)
+            return false;
+    return !in_turn || fields_read(reader, in_turn, turn_fields, targets);
+}
+
+void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets) {
+    text_add(text, ", to: %s", targets->count > 1 ? "[" : "");
+    for (int i = 0; i < targets->count; i++) {
+        text_add(text, "%s", i ? ", " : "");
+        field_write_name(text, selection_name(model, targets->selections[i]));
+    }
+    text_add(text, "%s", targets->count > 1 ? "]" : "");
+    if (targets->each > 0)
+        fields_write_map(text, ", in_turn: ", turn_fields, targets, "}");
+}

@@ -1,0 +1,89 @@
+/* The `subsets` section: named parts of a population or an input, which may overlap. */
+#include "model/file/entries.h"
+#include "model/file/key_tables.h"
+#include "model/file/sections.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const Field subset_fields[] = {OTHER("of", REQUIRED),
+                               OTHER("first", 0),
+                               OTHER("count", 0),
+                               OTHER("cells", 0),
+                               QUANTITY(Subset, share, UNIT_NONE, POSITIVE | IF_SET, .most = 1),
+                               END_OF_FIELDS};
+
+static int compare_ids(const void *a, const void *b) {
+    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+static bool read_list(Reader *reader, const Node *node, const Group *group, Subset *subset) {
+    if (node->kind != NODE_LIST || !node->count)
+        return FAIL_AT(reader->error, node,
+                       "expected a list of ids, such as [3, 17]; for a number of cells, give `count`");
+    subset->listed = NEW(&reader->model->pool, uint32_t, node->count);
+    EACH_CHILD (item, node) {
+        uint64_t id = 0;
+        if (!field_read_integer(reader, item, 0, group->size - 1, &id))
+            return false;
+        subset->listed[subset->size++] = (uint32_t)id;
+    }
+    qsort(subset->listed, subset->size, sizeof(uint32_t), compare_ids);
+    for (uint32_t i = 1; i < subset->size; i++)
+        if (subset->listed[i] == subset->listed[i - 1])
+            return FAIL_AT(reader->error, node, "cell %u is listed twice; keep one", subset->listed[i]);
+    return true;
+}
+
+static bool read_range(Reader *reader, const Node *node, const Group *group, Subset *subset) {
+    const Node *first = field_node(node, "first");
+    uint64_t from = 0, count = 0;
+    bool read = (!first || field_read_integer(reader, first, 0, group->size - 1, &from)) &&
+                field_read_integer(reader, field_node(node, "count"), 1, group->size - from, &count);
+    subset->first = (uint32_t)from;
+    subset->size = (uint32_t)count;
+    return read;
+}
+
+static bool read_subset(Reader *reader, const Node *node, const char *name) {
+    Model *model = reader->model;
+    if (model_find_group(model, name) >= 0)
+        return FAIL_AT(reader->error, node, "a population or an input has this name already");
+    Subset *subset = &model->subsets[model->subset_count++];
+    subset->name = name;
+    int choice = fields_read(reader, node, subset_fields, subset)
+                     ? entry_choose_key(reader, node, (const char *[]){"count", "cells", "share"}, 3)
+                     : -1;
+    subset->group = choice < 0 ? -1 : entry_read_reference(reader, node, "of", true);
+    if (subset->group < 0)
+        return false;
+    const Group *group = &model->groups[subset->group];
+    if (choice == 0)
+        return read_range(reader, node, group, subset);
+    if (field_node(node, "first"))
+        return FAIL_AT(reader->error, field_node(node, "first"), "this goes only with `count`; leave it out");
+    if (choice == 1)
+        return read_list(reader, field_node(node, "cells"), group, subset);
+    subset->size = (uint32_t)round(subset->share * group->size);
+    return subset->size || FAIL_AT(reader->error, field_node(node, "share"), "%g of %u rounds to no cells",
+                                   subset->share, group->size);
+}
+
+bool subsets_read(Reader *reader, const Node *root) {
+    reader->model->subsets = NEW(reader->pool, Subset, field_section(reader, root, "subsets")->count);
+    return entries_read(reader, field_part(root, "subsets"), MAX_SUBSETS, read_subset);
+}
+
+void subsets_write(Text *text, const Model *model) {
+    text_add(text, "%s", model->subset_count ? "subsets:\n" : "");
+    for (const Subset *subset = model->subsets; subset < model->subsets + model->subset_count; subset++) {
+        entry_write(text, subset->name, subset_fields, subset);
+        for (uint32_t i = 0; subset->listed && i < subset->size; i++)
+            text_add(text, "%s%u%s", i ? ", " : "cells: [", subset->listed[i],
+                     i + 1 < subset->size ? "" : "]");
+        if (!subset->listed && subset->share == 0)
+            text_add(text, "first: %u, count: %u", subset->first, subset->size);
+        entry_write_reference(text, "of", &model->groups[subset->group]);
+        text_add(text, "}\n");
+    }
+}

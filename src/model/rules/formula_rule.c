@@ -1,0 +1,150 @@
+/* `rule: formula`, whose traces, constants and formulas are the user's own. */
+#include "expr/formula_parser.h"
+#include "model/file/key_tables.h"
+#include "model/rules/rule_kind.h"
+
+#include <string.h>
+
+enum { MAX_CONSTANTS = 64, MAX_FORMULA_BYTES = 1000 };
+
+/* Starts with the formulas, in their order. */
+static const Field fields[] = {OTHER("on_pre", 0), OTHER("on_post", 0),   OTHER("drift", 0),
+                               OTHER("traces", 0), OTHER("constants", 0), RULE_FIELDS,
+                               END_OF_FIELDS};
+const Field rule_trace_fields[] = {
+    OTHER("of", REQUIRED),
+    QUANTITY(TraceSpec, tau, UNIT_TIME, REQUIRED | ABOVE_DT),
+    QUANTITY(TraceSpec, initial, UNIT_NONE, NOT_NEGATIVE | IF_SET, .most = MAX_MAGNITUDE),
+    {"nearest", FIELD_FLAG, offsetof(TraceSpec, nearest), .flags = IF_SET},
+    END_OF_FIELDS};
+static const char *const sides[] = {"pre", "post"};
+
+/* A rule is read with the last projection so far. */
+static Rule *rule_being_read(const Reader *reader) {
+    return &reader->model->projections[reader->model->projection_count - 1].rule;
+}
+
+static bool check_name(Reader *reader, const Node *node, const char *name) {
+    const Rule *rule = rule_being_read(reader);
+    if (formula_name_length(name) != strlen(name))
+        return FAIL_AT(reader->error, node,
+                       "a formula cannot use this name; write a letter, and then letters, digits or _");
+    bool taken = strcmp(name, "w") == 0;
+    for (int k = 0; k < rule->trace_count; k++)
+        taken |= strcmp(name, rule->traces[k].name) == 0;
+    return !taken || FAIL_AT(reader->error, node, "%s has this name already; choose another",
+                             strcmp(name, "w") == 0 ? "the weight" : "a trace");
+}
+
+static bool read_trace(Reader *reader, const Node *node, const char *name) {
+    TraceSpec trace = {.name = name};
+    if (!check_name(reader, node, name) || !fields_read(reader, node, rule_trace_fields, &trace))
+        return false;
+    const Node *side = field_node(node, "of");
+    trace.is_post = field_choose(reader, side, side->text, "side", sides, LENGTH(sides)) == 1;
+    trace.step_decay = exp(-reader->model->dt / trace.tau);
+    Rule *rule = rule_being_read(reader);
+    rule->traces[rule->trace_count++] = trace;
+    return error_none(reader->error);
+}
+
+static bool read_constant(Reader *reader, const Node *node, const char *name) {
+    static const Field number = {.dimension = UNIT_NONE};
+    Rule *rule = rule_being_read(reader);
+    Constant *constant = &rule->constants[rule->constant_count++];
+    constant->name = name;
+    bool is_weight = node->text && !quantity_is_bare(node->text) &&
+                     !quantity_parse(node->text, reader->weight_dimension, &constant->value);
+    return check_name(reader, node, name) &&
+           (is_weight || field_read_quantity(reader, node, &number, &constant->value));
+}
+
+static bool fail_in_formula(Reader *reader, const Node *node, FormulaMistake mistake) {
+    int character = 1;
+    for (size_t i = 0; i < mistake.offset; i++)
+        character += (node->text[i] & 0xc0) != 0x80;
+    const char *place = node->column && node->line
+                            ? pool_format(reader->pool, "column %d (character %d of the formula)",
+                                          node->column + character - 1, character)
+                            : pool_format(reader->pool, "column %d of the formula", character);
+    return FAIL_AT(reader->error, node, "%s: %s", place, mistake.message);
+}
+
+static bool check_terms(Reader *reader, const Node *node, const Formula *formula, bool is_drift) {
+    EACH_TERM (term, formula) {
+        if (is_drift && (term->pre.count || term->post.count))
+            return FAIL_AT(reader->error, node,
+                           "a drift depends on w alone; move its traces to on_pre or on_post");
+        if (!(fabs(term->coefficient) <= 1e18))
+            return FAIL_AT(reader->error, node,
+                           "multiplied out, a coefficient is %g, past the limit of 1e18; check the constants",
+                           term->coefficient);
+    }
+    return true;
+}
+
+static bool read_formula(Reader *reader, const Node *node, Symbol *symbols, size_t count, int f) {
+    Rule *rule = rule_being_read(reader);
+    if (!field_expect(reader, node, NODE_SCALAR, "a formula such as -0.01 * w * y"))
+        return false;
+    if (strlen(node->text) > MAX_FORMULA_BYTES)
+        return FAIL_AT(reader->error, node,
+                       "this is past the limit of %d bytes; give its numbers names in `constants`",
+                       MAX_FORMULA_BYTES);
+    FormulaMistake mistake = formula_parse(node->text, symbols, count, reader->pool, &rule->formulas[f]);
+    /* Without spaces, so that a resumed run does not take those for a change. */
+    Text bare = {0};
+    for (const char *letter = node->text; *letter; letter++)
+        if (!strchr(" \t\n", *letter))
+            text_add(&bare, "%c", *letter);
+    rule->texts[f] = text_finish(&bare, &reader->model->pool);
+    return mistake.message ? fail_in_formula(reader, node, mistake)
+                           : check_terms(reader, node, &rule->formulas[f], f == DRIFT);
+}
+
+static bool define(Reader *reader, const Node *node, ProjectionSpec *projection) {
+    Rule *rule = &projection->rule;
+    rule->constants = NEW(&reader->model->pool, Constant, MAX_CONSTANTS);
+    if (!entries_read(reader, field_part(node, "traces"), MAX_TRACES, read_trace) ||
+        !entries_read(reader, field_part(node, "constants"), MAX_CONSTANTS, read_constant))
+        return false;
+    Symbol symbols[MAX_TRACES + MAX_CONSTANTS];
+    size_t count = 0;
+    for (int k = 0; k < rule->trace_count; k++)
+        symbols[count++] = (Symbol){rule->traces[k].name, trace_monomial(rule, k)};
+    for (int k = 0; k < rule->constant_count; k++)
+        symbols[count++] = (Symbol){rule->constants[k].name, {rule->constants[k].value}};
+    for (int f = 0; f < FORMULAS; f++) {
+        const Node *formula = field_node(node, fields[f].key);
+        if (formula && !read_formula(reader, formula, symbols, count, f))
+            return false;
+    }
+    for (size_t i = 0; i < count; i++)
+        if (!symbols[i].used)
+            warnings_add(
+                reader->warnings, "projection '%s': the %s '%s' has no effect, as no formula uses it",
+                projection->name, (int)i < rule->trace_count ? "trace" : "constant", symbols[i].name);
+    return true;
+}
+
+static void write_own(Text *text, const Rule *rule) {
+    text_add(text, ", traces: {");
+    for (int k = 0; k < rule->trace_count; k++) {
+        text_add(text, "%s", k ? ", " : "");
+        field_write_name(text, rule->traces[k].name);
+        fields_write_map(text, ": ", rule_trace_fields, &rule->traces[k], ", of: ");
+        text_add(text, "%s}", sides[rule->traces[k].is_post]);
+    }
+    text_add(text, "}, constants: {");
+    for (int k = 0; k < rule->constant_count; k++) {
+        text_add(text, "%s", k ? ", " : "");
+        field_write_name(text, rule->constants[k].name);
+        text_add(text, ": %s", word_exact(rule->constants[k].value).text);
+    }
+    text_add(text, "}");
+    for (int f = 0; f < FORMULAS; f++)
+        if (rule->texts[f])
+            text_add(text, ", %s: \"%s\"", fields[f].key, rule->texts[f]);
+}
+
+const RuleKind formula_rule = {"formula", NULL, fields, define, write_own};

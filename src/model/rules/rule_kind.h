@@ -1,0 +1,32 @@
+/* What the `rule` of a projection's `plasticity` chooses: the keys, and how they give traces and formulas. */
+#pragma once
+
+#include "model/file/entries.h"
+
+typedef struct RuleKind {
+    const char *name, *variant; /* the second is the value of `kind`, where several share a name */
+    const Field *fields;        /* of a Rule */
+    /* Sets the rule's traces and formulas, once the fields are read. */
+    bool (*define)(Reader *reader, const Node *node, ProjectionSpec *projection);
+    /* Writes the keys that are no plain fields. May be NULL. */
+    void (*write)(Text *text, const Rule *rule);
+    const char *formulas[FORMULAS];
+    struct NamedTrace {
+        const char *name;
+        bool is_post;
+        const char *tau, *initial; /* formulas of the keys; the second may be NULL */
+    } traces[4];
+} RuleKind;
+
+/* Those that every rule has. */
+#define RULE_FIELDS                                                                                          \
+    OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0), OTHER("normalise", 0)
+
+/* The named rules, up to one without a name. */
+extern const RuleKind named_rules[];
+extern const RuleKind formula_rule;
+
+static inline Monomial trace_monomial(const Rule *rule, int k) {
+    const Product trace = {1, {(uint8_t)k}};
+    return rule->traces[k].is_post ? (Monomial){1, .post = trace} : (Monomial){1, .pre = trace};
+}

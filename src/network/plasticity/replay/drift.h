@@ -1,0 +1,17 @@
+/* Catches up a rule's drift, which is defined as an Euler step and a clip in every step. */
+#pragma once
+
+#include "network/plasticity/replay/update.h"
+
+typedef struct {
+    Update update;
+    double dt;
+    bool is_linear;
+    LinearDrift line;
+    DriftArrays arrays;
+} Drift;
+
+void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule, const Kernels *kernels);
+void drift_batch(Drift *drift, const Batch *batch, const Stride *stride);
+/* The same for one weight, in float64. */
+double drifted(const Rule *rule, double dt, double w, double steps);

@@ -1,0 +1,66 @@
+/* The engine for any rule. Each postsynaptic cell remembers its last spikes. Before a row is used, its
+ * synapses take those that came since its last visit, oldest first.
+ *
+ * The synapses whose cells have fired since then are picked out. From those are picked the ones whose cells
+ * have fired twice, and so on. Going back up, each of these batches takes its spike, so that all vectors are
+ * full.
+ *
+ * A weight goes through the same float32 steps whenever that is done. So rows may be visited at any time
+ * without changing a bit: for a checkpoint, or because a cell is about to forget a spike that they still
+ * need. */
+#pragma once
+
+#include "network/plasticity/learning.h"
+#include "network/plasticity/replay/drift.h"
+
+enum {
+    REMEMBERED = 64,
+    FLUSH_ROUND_STEPS = 512,
+    EPOCH_STEPS = 1 << 23 /* times count from the last settling, so that float32 holds them exactly */
+};
+
+typedef struct {
+    float visited;        /* the row has taken the postsynaptic spikes up to this time */
+    float drifted;        /* and has drifted up to this one, or up to the last of those spikes */
+    FadingTrace traces[]; /* the products in on_post */
+} ReplayRow;
+
+typedef struct {
+    Projection *projection;
+    const ReplayKernels *kernels;
+    Update on_pre, on_post;
+    Drift drift;
+    bool drifts;
+    int64_t origin;
+    Period epochs, rescalings;
+    float now;     /* the last step whose postsynaptic spikes are remembered */
+    float oldest;  /* no row was last visited before this */
+    float overdue; /* the present round of flushing visits the rows from before this */
+    float crowded; /* some cell has used most of its memory since this */
+    float memory;  /* the steps after a row's spike in which postsynaptic ones can change it */
+    FadingTrace fadings[MAX_TERMS]; /* what all rows' traces have in common */
+    char *rows;
+    size_t row_bytes, cells;
+    /* [age][what][cell], where age 0 is the last spike. `what` is its time, and then on_post's traces. */
+    float *spikes;
+    float *traces; /* [product][cell]: the u of on_pre's postsynaptic traces */
+    Batch space;   /* for the batches of one replay, end to end */
+} Replay;
+
+static inline ReplayRow *row_of(const Replay *replay, uint32_t pre) {
+    return (ReplayRow *)(replay->rows + pre * replay->row_bytes);
+}
+
+static inline size_t spike_floats(const Replay *replay) {
+    return (size_t)(1 + replay->on_post.post.count) * replay->cells;
+}
+
+static inline float *spikes_of_age(const Replay *replay, size_t age, uint32_t first_cell) {
+    return replay->spikes + age * spike_floats(replay) + first_cell;
+}
+
+/* The time up to which weights have drifted at a step. */
+static inline float drift_time(const Replay *replay, int64_t step) {
+    const Learning *learning = replay->projection->learning;
+    return (float)GREATER(LESSER(step, learning->stop) - replay->origin, 0);
+}

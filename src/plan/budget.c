@@ -1,0 +1,190 @@
+/* Adds up the memory and the disk space that a model needs. */
+#include "plan/budget.h"
+
+#include "io/store/journal.h"
+#include "measure/statistics.h"
+#include "network/history.h"
+#include "network/plasticity/learning.h"
+#include "network/receptor.h"
+#include "network/schemes.h"
+#include "network/sharing.h"
+#include "network/synapses/transpose.h"
+#include "plan/memory.h"
+
+#define PROGRAM_BYTES 30e6 /* a rank with MPI and HDF5 started */
+
+double budget_mean_rate(const Theory *theory, int g) {
+    const Model *model = theory->model;
+    const Group *group = &model->groups[g];
+    const Prediction *known =
+        theory->paper.prediction.course.count ? &theory->paper.prediction : &theory->finite;
+    if (g >= model->population_count)
+        return group->rate * fmax(fmin(group->stop, model->duration) - group->start, 0) / model->duration;
+    double sum = 0;
+    for (size_t i = 0; i < known->course.count; i++)
+        sum += known->course.items[i].rates[g];
+    return known->course.count ? sum / (double)known->course.count : GUESSED_RATE;
+}
+
+static double recorded_time(const Model *model) {
+    return fmax(fmin(model->record_stop, model->duration) - model->record_start, 0);
+}
+
+static int count_subsets(const Model *model, int g) {
+    int count = 0;
+    for (int s = 0; s < model->subset_count; s++)
+        count += model->subsets[s].group == g;
+    return count;
+}
+
+/* Returns the memory that one rank gives it. */
+static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
+    const Scheme *scheme = scheme_for(model, spec);
+    uint32_t pre_count = model->groups[spec->from].size, post_count = model->groups[spec->to].size;
+    Slice posts = {0, (uint32_t)ceil((double)post_count / ranks)};
+    double pre = pre_count, synapses = spec->p * pre * post_count, bytes = 5.0 * posts.count;
+    budget->synapses += synapses;
+    budget->checkpoint += 4.0 * post_count;
+    double weight_bytes = (double)scheme->weight_bytes * (1 + scheme->has_residuals);
+    if (scheme->has_lists)
+        bytes += spec->p * pre * posts.count * (sizeof(uint16_t) + weight_bytes) +
+                 8 * pre * lists_shape(spec->p, pre_count, posts, scheme->least_segment).block_count +
+                 4.0 * posts.count;
+
+    bytes += scheme->bytes ? scheme->bytes(model, spec, posts.count) : 0;
+    if (spec->file) /* as it is read, beside the network's own copy */
+        bytes += 16 * pre + spec->p * pre * posts.count *
+                                (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec));
+    if (is_plastic(spec) || spec->j.kind == DISTRIBUTION_LEARNED)
+        budget->checkpoint += synapses * weight_bytes;
+    if (is_plastic(spec)) /* and the engine's rows and columns */
+        budget->checkpoint += learning_bytes(model, spec, post_count) + 14 * pre + 14.0 * post_count;
+    if (spec->snapshots) {
+        budget->result +=
+            4 * synapses * (double)(model->snapshot_count + 1 + has_own_delays(spec)) + 8.0 * post_count;
+        budget->snapshot += (has_own_delays(spec) ? 12 : 8) * synapses;
+    }
+    if (is_plastic(spec) && model->subset_interval > 0)
+        budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
+                          (model->duration / model->subset_interval + 1);
+    budget->datasets += is_plastic(spec) ? 40 : 12;
+    budget->result += 4 * (double)spec->traced_count * recorded_time(model) / model->trace_interval;
+    budget->result += (is_plastic(spec) ? 48 : 16) * model->duration / model->record_interval;
+    return bytes;
+}
+
+static double transposing_bytes(const Model *model, const ProjectionSpec *spec, int ranks) {
+    uint32_t rows = model->groups[spec->from].size;
+    double columns = fmin(transposer_width(spec->p, rows), (double)model->groups[spec->to].size / ranks);
+    return rows * (40 + spec->p * columns * (scheme_for(model, spec)->has_lists ? 8 : 12));
+}
+
+/* The float32 values of a cell, beside V and one for each projection. */
+static int count_variables(const Model *model, int population) {
+    const Neuron *neuron = &model->groups[population].neuron;
+    int count = (neuron->refractory > 0) + (neuron->threshold.tau > 0) + (neuron->adaptation.tau > 0);
+    for (int k = 0; k < model_channel_count(model); k++) {
+        const Synapse *synapse = model_channel_synapse(model, k);
+        if (model_channel_target(model, k) != population)
+            continue;
+        bool is_chained = synapse_chained_shape(synapse);
+        count += (k >= model->projection_count) + is_chained;
+        for (int i = 0; i < synapse->shape_count && !synapse_is_one_exponential(synapse) && !is_chained; i++)
+            count += (synapse->shapes[i].kind != SHAPE_DELTA) *
+                     (1 + (synapse->shapes[i].kind != SHAPE_EXPONENTIAL));
+    }
+    return count;
+}
+
+static void add_population(Budget *budget, const Model *model, int g, int ranks) {
+    double cells = model->groups[g].size, variables = 4.0 * count_variables(model, g),
+           in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
+    budget->per_rank += variables * ceil(cells / ranks) + in_flight;
+    budget->checkpoint += variables * cells + in_flight;
+    for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++)
+        if (drive->to == g)
+            budget->result += 16 * model->duration / model->record_interval;
+}
+
+/* Returns the bytes of the group's spikes. */
+static double add_recordings(Budget *budget, const Theory *theory, int g) {
+    const Model *model = theory->model;
+    double cells = 0, traced = 0, traces = 1;
+    for (int s = 0; s < selection_count(model); s++) {
+        if (selection_group(model, s) != g)
+            continue;
+        cells += selection_recorded(model, s)->spikes ? selection_size(model, s) : 0;
+        traced += (double)selection_recorded(model, s)->traced.count;
+        budget->result += 8.0 * selection_size(model, s) + 16 * model->duration / model->record_interval;
+        budget->per_rank += s == g ? 0 : 6.0 * selection_size(model, s);
+    }
+    for (int from = 0; from < model->group_count; from++)
+        traces += model_connects(model, from, g);
+    for (int d = 0; d < model->drive_count; d++)
+        traces += model->drives[d].to == g;
+    budget->result += 4 * traced * traces * recorded_time(model) / model->trace_interval;
+    return 16 * fmin(cells, model->groups[g].size) * budget_mean_rate(theory, g) * recorded_time(model);
+}
+
+Budget budget_of(const Theory *theory, int ranks) {
+    const Model *model = theory->model;
+    Budget budget = {.per_rank = PROGRAM_BYTES,
+                     .result = 1e5,
+                     .checkpoint = 5e4,
+                     .rates_are_guessed = !theory->paper.prediction.course.count};
+    double passing = 0; /* the most that is needed only for a while */
+    for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *spec = &model->projections[k];
+        double bytes = add_projection(&budget, model, spec, ranks);
+        budget.per_rank += bytes;
+        if (is_plastic(spec) || spec->snapshots)
+            passing = fmax(passing, transposing_bytes(model, spec, ranks));
+        if (spec->j.kind == DISTRIBUTION_LEARNED)
+            passing = fmax(passing, bytes);
+        if (spec->connectivity == CONNECT_IN_DEGREE &&
+            !scheme_for(model, spec)->weight_bytes) /* which come later */
+            passing = fmax(passing, 8.0 / IN_DEGREE_BANDS * (double)spec->degree *
+                                        model->groups[spec->to].size / ranks);
+    }
+    Pool pool = {0};
+    budget.per_rank += sharing_bytes(model, sharing_plan(&pool, model, true), ranks);
+    pool_free(&pool);
+    double streamed = 0;
+    for (int g = 0; g < model->group_count; g++) {
+        const Group *group = &model->groups[g];
+        double cells = group->size, spikes = cells * budget_mean_rate(theory, g);
+        double in_flight = model->dt + (group->correlation > 0 ? 2 * NORMAL_REACH * group->jitter : 0);
+        budget.per_rank +=
+            8 * cells + (8 + sizeof(CellTally)) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
+        budget.per_rank += 6 * spikes * model->dt * (double)lags_depth(model, g);
+        if (g < model->population_count)
+            add_population(&budget, model, g, ranks);
+        budget.checkpoint += (4 + sizeof(CellTally)) * cells;
+        budget.per_rank +=
+            (group->file ? 8 * (double)group->file->rows : 0) + (count_subsets(model, g) ? 8 * cells : 0);
+        streamed += add_recordings(&budget, theory, g);
+    }
+    budget.result += streamed;
+    if (ranks > 8) /* the windows that a node's writer then holds for each of its ranks */
+        passing += fmin(3.0 * WINDOW_BYTES, fmax(budget.checkpoint, budget.snapshot) / ranks);
+    budget.per_rank += passing + fmin(streamed / ranks, JOURNAL_BYTES_PER_RANK);
+    return budget;
+}
+
+bool budget_fits(const Team *team, const Budget *budget, double beside, Error *error) {
+    int here = team->ranks_on_node;
+    Limit limit = memory_limit(here + (int)ceil(beside / budget->per_rank));
+    Pool pool = {0};
+    if (budget->per_rank * here + beside > limit.bytes)
+        error_set(error, STATUS_FAILURE,
+                  "not enough memory: %.3g synapses need %s per rank, which is %s for the %d on this node%s, "
+                  "and %s %s; use more nodes or a smaller network (see `poise plan`)",
+                  budget->synapses, word_bytes(budget->per_rank).text,
+                  word_bytes(budget->per_rank * here).text, here,
+                  beside > 0
+                      ? pool_format(&pool, ", with %s for the sweep's other points", word_bytes(beside).text)
+                      : "",
+                  limit.name, word_bytes(limit.bytes).text);
+    pool_free(&pool);
+    return team_agree(team, error);
+}
