@@ -13,7 +13,7 @@ static const char *check_header(Job *job, const char *path, State *state, Error 
     if (checkpoint_read_header(path, &state->pool, &header, error) &&
         model_read_text(&stored, header.model_text, path, error) &&
         model_continues(job->model, &stored, path, error)) {
-        state->has_new_streams = stored.era_count < job->model->era_count;
+        state->has_new_streams = stored.earlier_count < job->model->earlier_count;
         warnings_add_lines(&job->loaded.warnings, header.warnings);
         warnings_add_lines(&job->warnings, header.warnings);
     }

@@ -120,7 +120,8 @@ static bool repeats_orphan(const Ending *ending, Entry orphan) {
         ending->step >= 0 &&
         checkpoint_read_header(workspace_path(&job->workspace, &pool, orphan), &pool, &header, &differs) &&
         model_read_text(&old, header.model_text, "", &differs) && old.duration == job->model->duration &&
-        model_continues(job->model, &old, "", &differs) && records_alike(job->model, &old) && !old.era_count;
+        model_continues(job->model, &old, "", &differs) && records_alike(job->model, &old) &&
+        !old.earlier_count;
     model_free(&old);
     pool_free(&pool);
     return repeated;

@@ -93,7 +93,7 @@ static bool take_over_from(Job *job, Entry entry) {
         model_read_text(&stored, header.model_text, "", &damage) && expect_not_past(job, entry.number)) {
         job->channels_apart = header.channels_apart;
         job->loaded.model.judges_largest_term = header.judges_largest_term;
-        if (model_keep_eras(&job->loaded.model, &stored, entry.number, job->error))
+        if (model_keep_periods(&job->loaded.model, &stored, entry.number, job->error))
             model_keep_snapshots(&job->loaded.model, &stored, entry.number,
                                  entry.kind == ENTRY_FINAL && entry.number < job_last_step(job), job->error);
     }
@@ -124,8 +124,8 @@ static Start leave_complete(Job *job, const StoredRun *stored) {
         return START_NOTHING;
     }
     Model asked = *model;
-    asked.eras = stored->model.eras;
-    asked.era_count = stored->model.era_count;
+    asked.earlier = stored->model.earlier;
+    asked.earlier_count = stored->model.earlier_count;
     asked.start_from = stored->model.start_from;
     asked.checkpoint_every = stored->model.checkpoint_every;
     if (strcmp(model_write(&model->pool, &asked), model_write(&model->pool, &stored->model)) != 0)

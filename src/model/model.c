@@ -4,28 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-void model_free_eras(Model *model) {
-    for (; model->era_count; model->era_count--) {
-        warnings_free(&model->eras[model->era_count - 1].warnings);
-        pool_free(&model->eras[model->era_count - 1].pool);
-    }
-}
-
-int model_era_at(const Model *model, int64_t step) {
-    int era = 0;
-    while (era < model->era_count && step > model_steps(model, model->eras[era].record_until))
-        era++;
-    return era;
+int model_period_at(const Model *model, int64_t step) {
+    int period = 0;
+    while (period < model->earlier_count && step > model_steps(model, model->earlier[period].until))
+        period++;
+    return period;
 }
 
 int64_t model_next_trace(const Model *model, int64_t step) {
-    for (int era = model_era_at(model, step); era <= model->era_count; era++) {
-        const Model *choices = model_era(model, era);
-        int64_t period = model_steps(model, choices->trace_interval),
-                until = era < model->era_count ? model_steps(model, choices->record_until) : INT64_MAX - 1;
-        int64_t first = GREATER(step, model_steps(model, fmin(choices->record_start, 2 * model->duration))),
-                next = (first + period - 1) / period * period;
-        if (next <= LESSER(until, model_steps(model, choices->record_stop)))
+    for (int period = model_period_at(model, step); period <= model->earlier_count; period++) {
+        const RecordSettings *choices = model_period(model, period);
+        int64_t interval = model_steps(model, choices->trace_interval),
+                until = period < model->earlier_count ? model_steps(model, choices->until) : INT64_MAX - 1;
+        int64_t first = GREATER(step, model_steps(model, fmin(choices->start, 2 * model->duration))),
+                next = (first + interval - 1) / interval * interval;
+        if (next <= LESSER(until, model_steps(model, choices->stop)))
             return next;
         step = GREATER(step, until + 1);
     }
@@ -33,7 +26,6 @@ int64_t model_next_trace(const Model *model, int64_t step) {
 }
 
 void model_free(Model *model) {
-    model_free_eras(model);
     for (size_t i = 0; i < model->files.count; i++)
         pool_free(&model->files.items[i]->loaded);
     free(model->files.items);
@@ -43,9 +35,9 @@ void model_free(Model *model) {
 }
 
 bool model_ever_records_weights(const Model *model, int k) {
-    for (int era = 0; era <= model->era_count; era++)
-        if (model_era(model, era)->projections[k].snapshots ||
-            model_era(model, era)->projections[k].traced_count)
+    for (int period = 0; period <= model->earlier_count; period++)
+        if (model_period(model, period)->projections[k].snapshots ||
+            model_period(model, period)->projections[k].traced_count)
             return true;
     return false;
 }

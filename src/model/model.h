@@ -27,9 +27,13 @@ enum {
     MAX_NAME_BYTES = 100
 };
 
+/* The exponential integrate-and-fire cell (Fourcaud-Trocme et al. 2003), and the leaky one, which lacks its
+ * upswing. */
+typedef enum { NEURON_EIF, NEURON_LIF } NeuronModel;
+
 typedef struct {
     double tau_m, e_l, v_t, delta_t, v_th, v_re;
-    bool leaky;                     /* `lif`, which lacks the exponential upswing */
+    NeuronModel model;
     double capacitance, refractory; /* 0 if not given */
     bool has_floor, has_v_init;
     double v_min;
@@ -42,6 +46,10 @@ typedef struct {
     } adaptation;
 } Neuron;
 
+static inline bool is_leaky(const Neuron *neuron) {
+    return neuron->model == NEURON_LIF;
+}
+
 typedef struct {
     size_t count;
     uint32_t *cells;
@@ -51,7 +59,25 @@ typedef struct {
 typedef struct {
     bool spikes;
     CellList traced; /* by their places in it */
-} Recorded;
+} RecordedCells;
+
+/* What is recorded of a projection. */
+typedef struct {
+    bool snapshots;
+    size_t traced_count;
+    uint32_t (*traced_pairs)[2]; /* post, pre; NULL to draw traced_count of them */
+} RecordedSynapses;
+
+/* The `record` section, apart from the times of snapshots. A resumed run may change it, and each of the run's
+ * recording periods has its own. */
+typedef struct {
+    double interval, trace_interval;
+    double subset_interval; /* 0 for never */
+    double start, stop;     /* of spikes and traces */
+    double until;           /* the end of an earlier period */
+    RecordedCells *selections;
+    RecordedSynapses *projections;
+} RecordSettings;
 
 /* A population or an input layer. */
 typedef struct {
@@ -59,7 +85,6 @@ typedef struct {
     double fraction, tau_syn; /* 0 if not given */
     uint64_t cells;           /* likewise */
     uint32_t size;
-    Recorded recorded;
     Neuron neuron;                                 /* populations */
     double rate, correlation, jitter, start, stop; /* inputs */
     Course *course;                                /* of the rate, which is then only a rough mean; or NULL */
@@ -73,7 +98,6 @@ typedef struct {
     int group;
     uint32_t first, size, *listed;
     double share;
-    Recorded recorded;
 } Subset;
 
 /* The cells that a current or a drive reaches. A selection is a group or a subset: groups are numbered first.
@@ -152,9 +176,6 @@ typedef struct {
     Distribution j;       /* in the synapse's unit */
     const char *j_change; /* the --set or the sweep that gave j, or NULL */
     Rule rule;
-    bool snapshots;
-    size_t traced_count;
-    uint32_t (*traced_pairs)[2]; /* post, pre; NULL to draw traced_count of them */
 } ProjectionSpec;
 
 typedef struct Model {
@@ -173,11 +194,9 @@ typedef struct Model {
     Current *currents;
     ProjectionSpec *projections;
     Drive *drives;
-    double record_interval, trace_interval, subset_interval; /* the last is 0 for never */
-    double record_start, record_stop;                        /* of spikes and traces */
-    int era_count;
-    struct Model *eras;          /* see record_eras.h */
-    double record_until;         /* in one of those */
+    RecordSettings record;   /* of the present recording period */
+    RecordSettings *earlier; /* of the periods before it */
+    int earlier_count;
     bool only_what_is_simulated; /* is to be written, for comparing it with another */
     size_t snapshot_count;
     double *snapshot_times; /* ascending */
@@ -190,7 +209,6 @@ typedef struct Model {
 } Model;
 
 void model_free(Model *model);
-void model_free_eras(Model *model);
 
 static inline int selection_count(const Model *model) {
     return model->group_count + model->subset_count;
@@ -215,14 +233,9 @@ static inline uint32_t selection_size(const Model *model, int selection) {
                                           : selection_subset(model, selection)->size;
 }
 
-static inline Recorded *selection_recorded(const Model *model, int selection) {
-    return selection < model->group_count ? &model->groups[selection].recorded
-                                          : &selection_subset(model, selection)->recorded;
-}
-
-/* Era number `era_count` is the model itself. */
-static inline const Model *model_era(const Model *model, int era) {
-    return era < model->era_count ? &model->eras[era] : model;
+/* Period number `earlier_count` is the present one. */
+static inline const RecordSettings *model_period(const Model *model, int period) {
+    return period < model->earlier_count ? &model->earlier[period] : &model->record;
 }
 
 static inline int64_t model_steps(const Model *model, double time) {
@@ -249,8 +262,8 @@ static inline bool synapse_is_one_exponential(const Synapse *synapse) {
 }
 
 static inline bool neuron_is_plain_eif(const Neuron *neuron) {
-    return !neuron->leaky && neuron->refractory == 0 && !neuron->has_floor && neuron->threshold.tau == 0 &&
-           neuron->adaptation.tau == 0;
+    return neuron->model == NEURON_EIF && neuron->refractory == 0 && !neuron->has_floor &&
+           neuron->threshold.tau == 0 && neuron->adaptation.tau == 0;
 }
 
 /* What a projection's weights are divided by to give a synapse's own. */
@@ -292,11 +305,11 @@ static inline const Synapse *model_channel_synapse(const Model *model, int k) {
                                        : &model->drives[k - model->projection_count].synapse;
 }
 
-/* The number of the one whose `record` holds at a step. */
-int model_era_at(const Model *model, int64_t step);
+/* The number of the recording period that a step lies in. */
+int model_period_at(const Model *model, int64_t step);
 /* The next step, from this one on, at which traces are due; or INT64_MAX. */
 int64_t model_next_trace(const Model *model, int64_t step);
-/* In snapshots or traces. */
+/* Whether any recording period has snapshots or traces of the projection. */
 bool model_ever_records_weights(const Model *model, int projection);
 int model_find_group(const Model *model, const char *name);
 int model_find_projection(const Model *model, const char *name);

@@ -16,9 +16,9 @@ static double rounding_at(double value) {
 static void check_voltage(const Model *model, const Group *group, Warnings *warnings) {
     const double most_shortfall = 0.008; /* mV */
     const Neuron *neuron = &group->neuron;
-    double threshold = neuron->leaky ? neuron->v_th : neuron->v_t;
+    double threshold = is_leaky(neuron) ? neuron->v_th : neuron->v_t;
     threshold =
-        neuron->leaky && threshold >= 1000 ? 0 : threshold; /* the usual way to keep a cell from firing */
+        is_leaky(neuron) && threshold >= 1000 ? 0 : threshold; /* the usual way to keep a cell from firing */
     double largest = fmax(fmax(fabs(neuron->e_l), fabs(neuron->v_re)), fabs(threshold));
     double shortfall = rounding_at(largest) * neuron->tau_m / model->dt;
     if (shortfall > most_shortfall)

@@ -43,7 +43,7 @@ double voltage_in_step(const Model *model, const Neuron *neuron, bool exact, dou
 }
 
 bool is_integrated_exactly(const Model *model, int population) {
-    return model->groups[population].neuron.leaky && !model_has_conductances(model, population);
+    return is_leaky(&model->groups[population].neuron) && !model_has_conductances(model, population);
 }
 
 double current_in_step(const Model *model, int population, double tau) {

@@ -27,7 +27,7 @@ double budget_mean_rate(const Theory *theory, int g) {
 }
 
 static double recorded_time(const Model *model) {
-    return fmax(fmin(model->record_stop, model->duration) - model->record_start, 0);
+    return fmax(fmin(model->record.stop, model->duration) - model->record.start, 0);
 }
 
 static int count_subsets(const Model *model, int g) {
@@ -40,6 +40,7 @@ static int count_subsets(const Model *model, int g) {
 /* Returns the memory that one rank gives it. */
 static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
     const Scheme *scheme = scheme_for(model, spec);
+    const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
     uint32_t pre_count = model->groups[spec->from].size, post_count = model->groups[spec->to].size;
     Slice posts = {0, (uint32_t)ceil((double)post_count / ranks)};
     double pre = pre_count, synapses = spec->p * pre * post_count, bytes = 5.0 * posts.count;
@@ -59,17 +60,18 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
         budget->checkpoint += synapses * weight_bytes;
     if (is_plastic(spec)) /* and the engine's rows and columns */
         budget->checkpoint += learning_bytes(model, spec, post_count) + 14 * pre + 14.0 * post_count;
-    if (spec->snapshots) {
+    if (recorded->snapshots) {
         budget->result +=
             4 * synapses * (double)(model->snapshot_count + 1 + has_own_delays(spec)) + 8.0 * post_count;
         budget->snapshot += (has_own_delays(spec) ? 12 : 8) * synapses;
     }
-    if (is_plastic(spec) && model->subset_interval > 0)
+    if (is_plastic(spec) && model->record.subset_interval > 0)
         budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
-                          (model->duration / model->subset_interval + 1);
+                          (model->duration / model->record.subset_interval + 1);
     budget->datasets += is_plastic(spec) ? 40 : 12;
-    budget->result += 4 * (double)spec->traced_count * recorded_time(model) / model->trace_interval;
-    budget->result += (is_plastic(spec) ? 48 : 16) * model->duration / model->record_interval;
+    budget->result +=
+        4 * (double)recorded->traced_count * recorded_time(model) / model->record.trace_interval;
+    budget->result += (is_plastic(spec) ? 48 : 16) * model->duration / model->record.interval;
     return bytes;
 }
 
@@ -103,7 +105,7 @@ static void add_population(Budget *budget, const Model *model, int g, int ranks)
     budget->checkpoint += variables * cells + in_flight;
     for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++)
         if (drive->to == g)
-            budget->result += 16 * model->duration / model->record_interval;
+            budget->result += 16 * model->duration / model->record.interval;
 }
 
 /* Returns the bytes of the group's spikes. */
@@ -113,16 +115,16 @@ static double add_recordings(Budget *budget, const Theory *theory, int g) {
     for (int s = 0; s < selection_count(model); s++) {
         if (selection_group(model, s) != g)
             continue;
-        cells += selection_recorded(model, s)->spikes ? selection_size(model, s) : 0;
-        traced += (double)selection_recorded(model, s)->traced.count;
-        budget->result += 8.0 * selection_size(model, s) + 16 * model->duration / model->record_interval;
+        cells += model->record.selections[s].spikes ? selection_size(model, s) : 0;
+        traced += (double)model->record.selections[s].traced.count;
+        budget->result += 8.0 * selection_size(model, s) + 16 * model->duration / model->record.interval;
         budget->per_rank += s == g ? 0 : 6.0 * selection_size(model, s);
     }
     for (int from = 0; from < model->group_count; from++)
         traces += model_connects(model, from, g);
     for (int d = 0; d < model->drive_count; d++)
         traces += model->drives[d].to == g;
-    budget->result += 4 * traced * traces * recorded_time(model) / model->trace_interval;
+    budget->result += 4 * traced * traces * recorded_time(model) / model->record.trace_interval;
     return 16 * fmin(cells, model->groups[g].size) * budget_mean_rate(theory, g) * recorded_time(model);
 }
 
@@ -137,7 +139,7 @@ Budget budget_of(const Theory *theory, int ranks) {
         const ProjectionSpec *spec = &model->projections[k];
         double bytes = add_projection(&budget, model, spec, ranks);
         budget.per_rank += bytes;
-        if (is_plastic(spec) || spec->snapshots)
+        if (is_plastic(spec) || model->record.projections[k].snapshots)
             passing = fmax(passing, transposing_bytes(model, spec, ranks));
         if (spec->j.kind == DISTRIBUTION_LEARNED)
             passing = fmax(passing, bytes);

@@ -171,7 +171,25 @@ static bool check_keys(Reader *reader, const Node *map, const Field *fields) {
     return true;
 }
 
+static bool read_choice(Reader *reader, const Node *node, const Field *field, void *value) {
+    size_t count = 0;
+    while (field->choices->words[count])
+        count++;
+    int choice = field_choose(reader, node, node->text, field->choices->what, field->choices->words, count);
+    if (field->kind == FIELD_FLAG)
+        *(bool *)value = choice == 1;
+    else if (choice >= 0)
+        memcpy(value, &choice, sizeof choice);
+    return choice >= 0;
+}
+
 static bool read_field(Reader *reader, const Node *node, const Field *field, void *value) {
+    if (field->choices)
+        return read_choice(reader, node, field, value);
+    if (field->kind == FIELD_PART) {
+        memset(value, 0, field->size);
+        return tree_is_off(node) || fields_read(reader, node, field->inner, value);
+    }
     if (field->kind == FIELD_QUANTITY)
         return field_read_quantity(reader, node, field, value);
     if (field->kind == FIELD_INTEGER)
@@ -225,7 +243,8 @@ bool fields_read(Reader *reader, const Node *map, const Field *fields, void *tar
         return false;
     for (const Field *field = fields; field->key; field++) {
         const Node *node = tree_find_key(map, field->key);
-        if (node && field->kind != FIELD_OTHER && tree_is_null(node) && !*node->text)
+        bool may_be_blank = field->kind == FIELD_OTHER || field->kind == FIELD_PART || field->choices;
+        if (node && !may_be_blank && tree_is_null(node) && !*node->text)
             return FAIL_AT(reader->error, node, "the value is missing");
         node = field_node(map, field->key);
         if (!node && (field->flags & REQUIRED))
@@ -252,9 +271,14 @@ Word field_format_time(double time) {
     return isinf(time) ? (Word){"end"} : quantity_format(time, UNIT_TIME);
 }
 
+/* Of a flag or a choice. */
+static int number_of(const Field *field, const void *value) {
+    return field->kind == FIELD_FLAG ? *(const bool *)value : *(const int *)value;
+}
+
 static bool is_zero(const Field *field, const void *value) {
-    if (field->kind == FIELD_FLAG)
-        return !*(const bool *)value;
+    if (field->kind == FIELD_FLAG || field->kind == FIELD_CHOICE)
+        return number_of(field, value) == 0;
     return field->kind == FIELD_INTEGER ? *(const uint64_t *)value == 0 : *(const double *)value == 0;
 }
 
@@ -262,11 +286,14 @@ void fields_write(Text *text, const Field *fields, const void *source, const cha
     const char *before = "";
     for (const Field *field = fields; field->key; field++) {
         const void *value = (const char *)source + field->offset;
-        if (field->kind == FIELD_OTHER || ((field->flags & IF_SET) && is_zero(field, value)))
+        if (field->kind == FIELD_OTHER || field->kind == FIELD_PART ||
+            ((field->flags & IF_SET) && is_zero(field, value)))
             continue;
         text_add(text, "%s%s: ", before, field->key);
         before = separator;
-        if (field->kind == FIELD_INTEGER)
+        if (field->choices)
+            text_add(text, "%s", field->choices->words[number_of(field, value)]);
+        else if (field->kind == FIELD_INTEGER)
             text_add(text, "%" PRIu64, *(const uint64_t *)value);
         else if (field->kind == FIELD_FLAG)
             text_add(text, "%s", *(const bool *)value ? "true" : "false");

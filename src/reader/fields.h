@@ -9,8 +9,10 @@
 typedef enum {
     FIELD_QUANTITY, /* a double */
     FIELD_INTEGER,  /* a uint64_t, or an int64_t with a `most` */
-    FIELD_FLAG,     /* a bool */
-    FIELD_OTHER     /* a known key that its owner reads and writes */
+    FIELD_FLAG,     /* a bool; with `choices`, it is spelled as the first of two words or the second */
+    FIELD_CHOICE,   /* an enum, which is spelled as one of `choices` */
+    FIELD_PART,     /* a struct of `size` bytes with the keys `inner`; a word such as none zeroes it */
+    FIELD_OTHER     /* a key that its owner reads and writes, as its meaning depends on other keys */
 } FieldKind;
 
 enum {
@@ -22,10 +24,20 @@ enum {
     ABOVE_DT = 1 << 5,
     OR_UNLIMITED = 1 << 6, /* infinity is allowed, and stands for `most` if there is one */
     IF_SET = 1 << 7,       /* it is not written while it is 0 */
-    AS_WEIGHT = 1 << 8     /* in the reader's `weight_dimension`, or bare and times its `weight_scale` */
+    AS_WEIGHT = 1 << 8,    /* in the reader's `weight_dimension`, or bare and times its `weight_scale` */
+    BY_NAME = 1 << 9,      /* it maps the user's names to mappings with the keys `inner` */
+    OR_LIST = 1 << 10,     /* it may be a list of mappings with the keys `inner` */
+    BY_RULE = 1 << 11,     /* its keys are those of the plasticity rule that it names */
+    ANY_UNIT = 1 << 12     /* its dimension depends on the key that it stands under */
 };
 
+/* The words that a key can have. */
 typedef struct {
+    const char *what;     /* one of them is, for messages */
+    const char *words[8]; /* by value, up to a NULL */
+} Choices;
+
+typedef struct Field {
     const char *key;
     FieldKind kind;
     size_t offset;
@@ -34,12 +46,22 @@ typedef struct {
     const char *fallback;   /* without one, an absent key leaves the value as it is */
     double most;            /* of the magnitude; 0 for no limit */
     const char *if_capital; /* a warning for a key that means something else with a capital letter */
+    const Choices *choices;
+    const struct Field *inner; /* the keys that it has where it is a mapping */
+    size_t size;
 } Field;
 
 #define QUANTITY(type, member, ...)                                                                          \
     { #member, FIELD_QUANTITY, offsetof(type, member), __VA_ARGS__ }
 #define OTHER(name, ...)                                                                                     \
     { name, FIELD_OTHER, .flags = __VA_ARGS__ }
+#define CHOICE(name, type, member, words, ...)                                                               \
+    { name, FIELD_CHOICE, offsetof(type, member), .choices = (words), .flags = __VA_ARGS__ }
+#define PART(type, member, keys)                                                                             \
+    { #member, FIELD_PART, offsetof(type, member), .inner = (keys), .size = sizeof((type *)0)->member }
+/* A mapping that its owner reads, in its turn. */
+#define MAP(name, keys, ...)                                                                                 \
+    { name, FIELD_OTHER, .inner = (keys), .flags = __VA_ARGS__ }
 #define END_OF_FIELDS                                                                                        \
     { 0 }
 
@@ -82,7 +104,7 @@ bool field_expect(Reader *reader, const Node *node, NodeKind kind, const char *e
 /* The index of `word`, in any spelling, among `choices`, or -1 with an error. */
 int field_choose(Reader *reader, const Node *node, const char *word, const char *what,
                  const char *const *choices, size_t count);
-/* The same for a name, which must match to the letter. */
+/* Like field_choose, for a name, which must match to the letter. */
 int field_choose_name(Reader *reader, const Node *node, const char *word, const char *what,
                       const char *const *choices, size_t count);
 
@@ -93,9 +115,9 @@ static inline double field_quantity(const Field *field, const void *source) {
 /* Whether the quantity `key` is at its default, which may have been rounded to a multiple of `dt`. */
 bool field_has_default(const Field *fields, const char *key, const void *source, double dt);
 
-/* Writes `key: value` for each field, with `separator` between them. */
+/* Writes `key: value` for each field that is no mapping, with `separator` between them. */
 void fields_write(Text *text, const Field *fields, const void *source, const char *separator);
-/* The same after `before` and an opening brace, and followed by `after`. */
+/* Writes `before`, an opening brace, the fields and `after`. */
 void fields_write_map(Text *text, const char *before, const Field *fields, const void *source,
                       const char *after);
 /* Quoted where YAML would otherwise take it for something else. */

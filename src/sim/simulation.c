@@ -4,7 +4,7 @@
 void simulation_create(Simulation *simulation, const Team *team, const Model *model, const Kernels *kernels,
                        Route route, bool channels_apart) {
     *simulation = (Simulation){.team = team,
-                               .intervals = {model_steps(model, model->record_interval)},
+                               .intervals = {model_steps(model, model->record.interval)},
                                .limit_windows = {model_steps(model, model->limit_window)},
                                .last_step = model_steps(model, model->duration)};
     Pool *pool = &simulation->pool;

@@ -19,13 +19,13 @@ static int64_t next_weight_reading(const Model *model, int64_t step) {
         next = model_steps(model, model->snapshot_times[i]);
     for (int k = 0; k < model->projection_count; k++)
         if (model->projections[k].dendritic_delay > 0 &&
-            model_era(model, model_era_at(model, step))->projections[k].traced_count)
+            model_period(model, model_period_at(model, step))->projections[k].traced_count)
             next = LESSER(next, model_next_trace(model, step));
-    int era = model_era_at(model, step);
-    if (era < model->era_count)
-        next = LESSER(next, model_steps(model, model->eras[era].record_until));
-    if (model->subset_count && model->subset_interval > 0)
-        next = LESSER(next, next_multiple(step - 1, model_steps(model, model->subset_interval)));
+    int period = model_period_at(model, step);
+    if (period < model->earlier_count)
+        next = LESSER(next, model_steps(model, model->earlier[period].until));
+    if (model->subset_count && model->record.subset_interval > 0)
+        next = LESSER(next, next_multiple(step - 1, model_steps(model, model->record.subset_interval)));
     return next;
 }
 

@@ -22,7 +22,7 @@ Coupling *couplings_create(Pool *pool, const Model *model);
 
 /* The voltage near which a cell decides to fire. */
 static inline double onset_voltage(const Neuron *neuron) {
-    return neuron->leaky ? neuron->v_th : fmin(neuron->v_t, neuron->v_th);
+    return is_leaky(neuron) ? neuron->v_th : fmin(neuron->v_t, neuron->v_th);
 }
 
 /* A shape's share of the charge of a synapse. */

@@ -66,7 +66,7 @@ const char *paper_objection(Pool *pool, const Model *model) {
     for (const Group *group = model->groups; group < model->groups + model->population_count; group++)
         if (!neuron_is_plain_eif(&group->neuron))
             return pool_format(pool, format, group->name, "has ",
-                               group->neuron.leaky
+                               is_leaky(&group->neuron)
                                    ? "lif cells"
                                    : "a refractory time, a floor, a moving threshold or adaptation");
     for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;

@@ -100,7 +100,7 @@ static WeightSummary weights_now(const Recorder *recorder, int k) {
 static int64_t on_time(Recorder *recorder, void *data, int64_t step) {
     SeriesStreams *own = data;
     const Model *model = recorder->model;
-    int64_t period = model_steps(model, model->record_interval);
+    int64_t period = model_steps(model, model->record.interval);
     if (step % period != 0 && !recorder->final)
         return next_multiple(step, period);
     if (step > 0)

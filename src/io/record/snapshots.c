@@ -13,15 +13,15 @@ typedef struct {
 
 static bool ever_wanted(const Model *model, int k) {
     bool wanted = false;
-    for (int era = 0; era <= model->era_count; era++)
-        wanted |= model_era(model, era)->projections[k].snapshots;
+    for (int period = 0; period <= model->earlier_count; period++)
+        wanted |= model_period(model, period)->projections[k].snapshots;
     return wanted;
 }
 
-/* The step at which an era ends also belongs to the next. */
+/* The step at which a period ends also belongs to the next. */
 static bool wanted_at(const Model *model, int k, int64_t step) {
-    return model_era(model, model_era_at(model, step))->projections[k].snapshots ||
-           model_era(model, model_era_at(model, step + 1))->projections[k].snapshots;
+    return model_period(model, model_period_at(model, step))->projections[k].snapshots ||
+           model_period(model, model_period_at(model, step + 1))->projections[k].snapshots;
 }
 
 static void *create(Recorder *recorder, Error *error) {

@@ -4,7 +4,7 @@
 #include "measure/spike_batch.h"
 #include "model/model.h"
 
-/* What one era records of a group: its spikes in (start, stop]. */
+/* What one recording period records of a group: its spikes in (start, stop]. */
 typedef struct {
     int64_t start, stop;
     bool *cells; /* NULL for all */
@@ -12,27 +12,29 @@ typedef struct {
 
 typedef struct {
     Stream *timestamps, *node_ids;
-    RecordedSpan *spans; /* for each era */
+    RecordedSpan *spans; /* for each period */
     SpikeBatch batch;
 } Report;
 
-static RecordedSpan span_of(Pool *pool, const Model *model, int era, int g) {
-    const Model *choices = model_era(model, era);
-    RecordedSpan span = {model_steps(model, choices->record_start), model_steps(model, choices->record_stop)};
-    for (int earlier = 0; earlier < era; earlier++)
-        span.start = GREATER(span.start, model_steps(model, model->eras[earlier].record_until));
-    if (era < model->era_count)
-        span.stop = LESSER(span.stop, model_steps(model, choices->record_until));
-    for (const Subset *subset = choices->subsets;
-         !choices->groups[g].recorded.spikes && subset < choices->subsets + model->subset_count; subset++) {
-        if (subset->group != g || !subset->recorded.spikes)
+static RecordedSpan span_of(Pool *pool, const Model *model, int period, int g) {
+    const RecordSettings *choices = model_period(model, period);
+    RecordedSpan span = {model_steps(model, choices->start), model_steps(model, choices->stop)};
+    for (int earlier = 0; earlier < period; earlier++)
+        span.start = GREATER(span.start, model_steps(model, model->earlier[earlier].until));
+    if (period < model->earlier_count)
+        span.stop = LESSER(span.stop, model_steps(model, choices->until));
+    if (choices->selections[g].spikes)
+        return span;
+    for (int s = model->group_count; s < selection_count(model); s++) {
+        const Subset *subset = selection_subset(model, s);
+        if (subset->group != g || !choices->selections[s].spikes)
             continue;
         span.cells = span.cells ? span.cells : NEW(pool, bool, model->groups[g].size);
         CellList list = subset_cells(pool, model, subset);
         for (size_t i = 0; i < list.count; i++)
             span.cells[list.cells[i]] = true;
     }
-    return choices->groups[g].recorded.spikes || span.cells ? span : (RecordedSpan){-1, -1};
+    return span.cells ? span : (RecordedSpan){-1, -1};
 }
 
 static void *create(Recorder *recorder, Error *error) {
@@ -41,10 +43,10 @@ static void *create(Recorder *recorder, Error *error) {
     Report *reports = NEW(&recorder->pool, Report, model->group_count);
     for (int g = 0; g < model->group_count; g++) {
         bool ever = false;
-        reports[g].spans = NEW(&recorder->pool, RecordedSpan, model->era_count + 1);
-        for (int era = 0; era <= model->era_count; era++) {
-            reports[g].spans[era] = span_of(&recorder->pool, model, era, g);
-            ever |= reports[g].spans[era].stop >= 0;
+        reports[g].spans = NEW(&recorder->pool, RecordedSpan, model->earlier_count + 1);
+        for (int period = 0; period <= model->earlier_count; period++) {
+            reports[g].spans[period] = span_of(&recorder->pool, model, period, g);
+            ever |= reports[g].spans[period].stop >= 0;
         }
         if (!ever)
             continue;
@@ -69,10 +71,10 @@ static void hand_on(void *reports, int g) {
 
 static void on_spikes(Recorder *recorder, void *own, int64_t step) {
     double time = model_time(recorder->model, step);
-    int era = model_era_at(recorder->model, step);
+    int period = model_period_at(recorder->model, step);
     Report *reports = own;
     for (int g = 0; g < recorder->model->group_count; g++) {
-        const RecordedSpan *span = &reports[g].spans[era];
+        const RecordedSpan *span = &reports[g].spans[period];
         const Spikes *spikes = network_spikes(&recorder->simulation->network, g, step);
         if (step <= span->start || step > span->stop)
             continue;
@@ -94,7 +96,7 @@ static void drain(Recorder *recorder, void *own) {
 
 static bool holds_everything(const Model *model, const Report *report) {
     int64_t reached = 0;
-    for (const RecordedSpan *span = report->spans; span <= report->spans + model->era_count; span++)
+    for (const RecordedSpan *span = report->spans; span <= report->spans + model->earlier_count; span++)
         reached = span->start == reached && !span->cells ? GREATER(reached, span->stop) : reached;
     return reached == INT64_MAX;
 }
@@ -103,15 +105,15 @@ static void describe_spans(const Model *model, const Report *report, int g, File
     Pool pool = {0};
     uint32_t *ids = NEW(&pool, uint32_t, model->groups[g].size);
     h5_group(file, pool_format(&pool, "/recorded/%s", model->groups[g].name));
-    for (int era = 0; era <= model->era_count; era++) {
-        const RecordedSpan *span = &report->spans[era];
+    for (int period = 0; period <= model->earlier_count; period++) {
+        const RecordedSpan *span = &report->spans[period];
         if (span->start >= span->stop)
             continue;
         size_t count = 0;
         for (uint32_t cell = 0; cell < model->groups[g].size; cell++)
             if (!span->cells || span->cells[cell])
                 ids[count++] = cell;
-        const char *path = pool_format(&pool, "/recorded/%s/%d", model->groups[g].name, era);
+        const char *path = pool_format(&pool, "/recorded/%s/%d", model->groups[g].name, period);
         h5_put_ids(file, path, ids, count);
         H5_SET_REAL(file, path, "start_ms", model_time(model, span->start));
         H5_SET_REAL(file, path, "stop_ms",

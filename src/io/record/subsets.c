@@ -32,7 +32,7 @@ static void *create(Recorder *recorder, Error *error) {
 static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
     const Model *model = recorder->model;
     const Simulation *simulation = recorder->simulation;
-    int64_t period = model->subset_count ? model_steps(model, model->subset_interval) : 0;
+    int64_t period = model->subset_count ? model_steps(model, model->record.subset_interval) : 0;
     for (int k = 0; period && (step % period == 0 || recorder->final) && k < model->projection_count; k++) {
         const Between *between = (const Between *)own + k;
         if (!between->time)

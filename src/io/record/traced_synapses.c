@@ -42,15 +42,16 @@ static bool draw_synapse(Search *search, uint32_t *pre, uint32_t *post) {
 }
 
 TracedSynapses traced_synapses_choose(Pool *pool, const Team *team, const Projection *projection,
-                                      const ProjectionSpec *asked, Error *error) {
+                                      const RecordedSynapses *asked, Error *error) {
     const Wiring *wiring = &projection->wiring;
+    const ProjectionSpec *spec = projection->spec;
     Pool scratch = {0};
     Search search = {
-        team, wiring, asked->file ? projection->posts : (Slice){0, wiring->post_count},
+        team, wiring, spec->file ? projection->posts : (Slice){0, wiring->post_count},
         NEW(&scratch, uint32_t,
             wiring_room(wiring, asked->traced_pairs ? 1 : wiring->post_count) +
-                (wiring->rule->sources ? asked->degree : 0)),
-        random_stream(random_key(projection->model->wiring_seed, DRAW_TRACED_SYNAPSE, asked->name), 0, 0)};
+                (wiring->rule->sources ? spec->degree : 0)),
+        random_stream(random_key(projection->model->wiring_seed, DRAW_TRACED_SYNAPSE, spec->name), 0, 0)};
     TracedSynapses traced = {NEW(pool, uint32_t, asked->traced_count),
                              NEW(pool, uint32_t, asked->traced_count)};
     for (; asked->traced_pairs && traced.count < asked->traced_count; traced.count++) {
@@ -60,7 +61,7 @@ TracedSynapses traced_synapses_choose(Pool *pool, const Team *team, const Projec
             error_set(error, STATUS_BAD_INPUT,
                       "record.traces.weights.%s: there is no synapse [%u, %u], from cell %u to cell %u; give "
                       "a count to have some drawn",
-                      asked->name, post, pre, pre, post);
+                      spec->name, post, pre, pre, post);
     }
     for (size_t tries = 0; traced.count < asked->traced_count && tries < 100 + 20 * asked->traced_count;
          tries++) {

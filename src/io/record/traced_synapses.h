@@ -9,6 +9,6 @@ typedef struct {
     size_t count; /* fewer than were asked for, if no more are found */
 } TracedSynapses;
 
-/* Collective. `asked` is the projection as some era of the model has it. */
+/* Collective. */
 TracedSynapses traced_synapses_choose(Pool *pool, const Team *team, const Projection *projection,
-                                      const ProjectionSpec *asked, Error *error);
+                                      const RecordedSynapses *asked, Error *error);

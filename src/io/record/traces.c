@@ -73,38 +73,39 @@ static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places,
         add_currents(recorder, set, trace, source);
 }
 
-static void add_synapses(Recorder *recorder, TraceSet *set, const ProjectionSpec *asked, int k,
+static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynapses *asked, int k,
                          Error *error) {
     const Simulation *simulation = recorder->simulation;
+    const ProjectionSpec *spec = &recorder->model->projections[k];
     TracedSynapses traced = traced_synapses_choose(&recorder->pool, simulation->team,
                                                    &simulation->network.projections[k], asked, error);
     if (traced.count < asked->traced_count)
         warnings_add(recorder->warnings,
-                     "record.traces.weights.%s asks for %zu synapses, but only %zu were found", asked->name,
+                     "record.traces.weights.%s asks for %zu synapses, but only %zu were found", spec->name,
                      asked->traced_count, traced.count);
-    const char *folder = pool_format(&recorder->pool, "%s/weights/%s", set->top, asked->name);
+    const char *folder = pool_format(&recorder->pool, "%s/weights/%s", set->top, spec->name);
     if (traced.count)
-        set->traces[set->count++] =
-            (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
-                                weight_unit_name(asked->synapse.unit), "%s/j", folder),
-                    folder, k, traced.post, traced.pre};
+        set->traces[set->count++] = (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
+                                                        weight_unit_name(spec->synapse.unit), "%s/j", folder),
+                                            folder, k, traced.post, traced.pre};
 }
 
-static TraceSet *create_set(Recorder *recorder, const Model *era, int number, Error *error) {
+static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, int number, Error *error) {
+    const Model *model = recorder->model;
     Pool *pool = &recorder->pool;
-    size_t most = (size_t)era->projection_count;
-    for (int s = 0; s < selection_count(era); s++)
+    size_t most = (size_t)model->projection_count;
+    for (int s = 0; s < selection_count(model); s++)
         most +=
-            selection_recorded(era, s)->traced.count ? (size_t)(1 + era->group_count + era->drive_count) : 0;
+            record->selections[s].traced.count ? (size_t)(1 + model->group_count + model->drive_count) : 0;
     TraceSet *set = NEW(pool, TraceSet, 1);
     *set = (TraceSet){number > 1 ? pool_format(pool, "/traces-%d", number) : "/traces",
                       .traces = NEW(pool, Trace, most)};
-    for (int s = 0; s < selection_count(era); s++)
-        if (selection_recorded(era, s)->traced.count)
-            add_cells(recorder, set, &selection_recorded(era, s)->traced, s);
-    for (int k = 0; k < era->projection_count; k++)
-        if (era->projections[k].traced_count)
-            add_synapses(recorder, set, &era->projections[k], k, error);
+    for (int s = 0; s < selection_count(model); s++)
+        if (record->selections[s].traced.count)
+            add_cells(recorder, set, &record->selections[s].traced, s);
+    for (int k = 0; k < model->projection_count; k++)
+        if (record->projections[k].traced_count)
+            add_synapses(recorder, set, &record->projections[k], k, error);
     for (size_t t = 0; t < set->count; t++)
         set->row_length += set->traces[t].stream->layout.width;
     set->row = NEW(pool, double, set->row_length);
@@ -113,14 +114,16 @@ static TraceSet *create_set(Recorder *recorder, const Model *era, int number, Er
     return set;
 }
 
-/* Gives a set for each era. */
+/* Gives a set for each period. */
 static void *create(Recorder *recorder, Error *error) {
     const Model *model = recorder->model;
-    TraceSet **sets = NEW(&recorder->pool, TraceSet *, model->era_count + 1);
-    for (int era = 0, number = 1; era <= model->era_count; era++) {
-        bool goes_on = era && traces_alike(model_era(model, era), model_era(model, era - 1));
-        sets[era] = goes_on ? sets[era - 1] : create_set(recorder, model_era(model, era), number, error);
-        number += !goes_on && sets[era]->time;
+    TraceSet **sets = NEW(&recorder->pool, TraceSet *, model->earlier_count + 1);
+    for (int period = 0, number = 1; period <= model->earlier_count; period++) {
+        bool goes_on =
+            period && traces_alike(model, model_period(model, period), model_period(model, period - 1));
+        sets[period] =
+            goes_on ? sets[period - 1] : create_set(recorder, model_period(model, period), number, error);
+        number += !goes_on && sets[period]->time;
     }
     return sets;
 }
@@ -158,19 +161,19 @@ static void record_row(Recorder *recorder, const TraceSet *set, int64_t step) {
 
 static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
     const Model *model = recorder->model;
-    int era = model_era_at(model, step);
-    const TraceSet *set = ((TraceSet *const *)own)[era];
+    int period = model_period_at(model, step);
+    const TraceSet *set = ((TraceSet *const *)own)[period];
     if (set->time && model_next_trace(model, step) == step)
         record_row(recorder, set, step);
-    return set->time || era < model->era_count ? model_next_trace(model, step + 1) : INT64_MAX;
+    return set->time || period < model->earlier_count ? model_next_trace(model, step + 1) : INT64_MAX;
 }
 
 static void describe(Recorder *recorder, void *own, File *file) {
     TraceSet *const *sets = own;
     Pool pool = {0};
-    for (int era = 0; era <= recorder->model->era_count; era++) {
-        for (size_t t = 0; (!era || sets[era] != sets[era - 1]) && t < sets[era]->count; t++) {
-            const Trace *trace = &sets[era]->traces[t];
+    for (int period = 0; period <= recorder->model->earlier_count; period++) {
+        for (size_t t = 0; (!period || sets[period] != sets[period - 1]) && t < sets[period]->count; t++) {
+            const Trace *trace = &sets[period]->traces[t];
             if (!trace->channels)
                 h5_put_ids(file, pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
                            trace->cells, trace->stream->layout.width);

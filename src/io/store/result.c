@@ -133,12 +133,11 @@ static void fill(void *context, Aggregator *aggregator) {
 /* At most, for the ids of subsets and of what is recorded. */
 static uint64_t bytes_of_ids(const Model *model) {
     uint64_t bytes = 0;
-    for (int era = 0; era <= model->era_count; era++) {
-        const Model *choices = model_era(model, era);
+    for (int period = 0; period <= model->earlier_count; period++) {
+        const RecordSettings *choices = model_period(model, period);
         for (int s = 0; s < selection_count(model); s++)
-            bytes +=
-                sizeof(uint64_t) * (selection_size(model, s) + selection_recorded(choices, s)->traced.count) +
-                OBJECT_BYTES;
+            bytes += sizeof(uint64_t) * (selection_size(model, s) + choices->selections[s].traced.count) +
+                     OBJECT_BYTES;
         for (int k = 0; k < model->projection_count; k++)
             bytes += 2 * sizeof(uint64_t) * choices->projections[k].traced_count + OBJECT_BYTES;
     }

@@ -1,6 +1,5 @@
 /* The keys at the top of a model that are no section: its size, times, seeds and `start_from`. */
 #include "base/path.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 /* dt comes first, as other times are checked against it. */
@@ -11,17 +10,17 @@ const Field model_fields[] = {
     {"seed", FIELD_INTEGER, offsetof(Model, seed), .fallback = "1"},
     {"wiring_seed", FIELD_INTEGER, offsetof(Model, wiring_seed)},
     QUANTITY(Model, tau_stdp, UNIT_TIME, ABOVE_DT, "200 ms"),
-    OTHER("neuron", 0),
-    OTHER("populations", REQUIRED),
-    OTHER("inputs", 0),
-    OTHER("subsets", 0),
-    OTHER("currents", 0),
-    OTHER("drives", 0),
-    OTHER("projections", 0),
-    OTHER("record", 0),
-    OTHER("analysis", 0),
-    OTHER("checkpoint", 0),
-    OTHER("limits", 0),
+    MAP("neuron", neuron_fields, 0),
+    MAP("populations", population_fields, REQUIRED | BY_NAME),
+    MAP("inputs", input_fields, BY_NAME),
+    MAP("subsets", subset_fields, BY_NAME),
+    MAP("currents", current_fields, BY_NAME),
+    MAP("drives", drive_fields, BY_NAME),
+    MAP("projections", projection_fields, BY_NAME),
+    MAP("record", record_fields, 0),
+    MAP("analysis", analysis_fields, 0),
+    MAP("checkpoint", checkpoint_fields, 0),
+    MAP("limits", limit_fields, 0),
     OTHER("start_from", 0),
     OTHER("sweep", 0),
     END_OF_FIELDS};

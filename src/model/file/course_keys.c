@@ -1,13 +1,12 @@
 /* A `rate` or an `amplitude` that is a mapping: a sine, steps, or a file. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #include <string.h>
 
-const Field course_fields[] = {OTHER("sine", 0),
+const Field course_fields[] = {MAP("sine", sine_fields, 0),
                                OTHER("steps", 0),
-                               OTHER("file", 0),
+                               MAP("file", file_fields, 0),
                                QUANTITY(Course, repeat, UNIT_TIME, POSITIVE | ON_GRID | IF_SET),
                                {"interpolate", FIELD_FLAG, offsetof(Course, interpolate), .flags = IF_SET},
                                END_OF_FIELDS};

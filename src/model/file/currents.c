@@ -1,13 +1,15 @@
 /* The `currents` section: what is injected into every cell of some populations or subsets. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #define CURRENT_FIELDS(...)                                                                                  \
-    { OTHER("to", REQUIRED), __VA_ARGS__, OTHER("in_turn", 0), SWITCH_FIELDS(Current), END_OF_FIELDS }
+    {                                                                                                        \
+        OTHER("to", REQUIRED), __VA_ARGS__, MAP("in_turn", turn_fields, 0), SWITCH_FIELDS(Current),          \
+            END_OF_FIELDS                                                                                    \
+    }
 
-const Field current_fields[] =
-    CURRENT_FIELDS(QUANTITY(Current, amplitude, UNIT_CURRENT, REQUIRED, .most = MAX_MAGNITUDE));
+const Field current_fields[] = CURRENT_FIELDS(
+    QUANTITY(Current, amplitude, UNIT_CURRENT, REQUIRED, .most = MAX_MAGNITUDE, .inner = course_fields));
 static const Field picoamp_fields[] =
     CURRENT_FIELDS({"amplitude", FIELD_QUANTITY, offsetof(Current, picoamps), UNIT_AMPERES, REQUIRED,
                     .most = MAX_MAGNITUDE});

@@ -1,7 +1,6 @@
 /* The keys that name a file: its path alone, or {path: , population: , first_id: , contents: }. poise writes
  * the last. */
 #include "base/path.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #include <stdlib.h>

@@ -3,9 +3,26 @@
 
 #include "reader/spelling.h"
 
-/* In the order of DistributionKind, from DISTRIBUTION_UNIFORM. `learned` is for poise to write, and is not
- * offered. */
-static const char *const kinds[] = {"uniform", "normal", "lognormal", "learned"};
+#define MOMENT_FIELDS(dimension, limit)                                                                      \
+    {                                                                                                        \
+        QUANTITY(Distribution, mean, dimension, ANY_UNIT | REQUIRED, .most = (limit)),                       \
+            QUANTITY(Distribution, sd, dimension, ANY_UNIT | REQUIRED | NOT_NEGATIVE, .most = (limit)),      \
+            OTHER("low", 0), OTHER("high", 0), END_OF_FIELDS                                                 \
+    }
+
+static const Field moment_fields[] = MOMENT_FIELDS(UNIT_NONE, 0);
+/* Starts with the kinds that users write, in the order of DistributionKind. */
+const Field distribution_fields[] = {OTHER("uniform", 0),
+                                     MAP("normal", moment_fields, 0),
+                                     MAP("lognormal", moment_fields, 0),
+                                     OTHER("low", 0),
+                                     OTHER("high", 0),
+                                     END_OF_FIELDS};
+
+/* `learned` is for poise to write, and is not offered. */
+static const char *name_of(DistributionKind kind) {
+    return kind == DISTRIBUTION_LEARNED ? "learned" : distribution_fields[kind - DISTRIBUTION_UNIFORM].key;
+}
 
 /* With fewer, drawing again would take long, and the values would hardly be of that distribution. */
 #define MIN_SHARE_KEPT 0.01
@@ -22,10 +39,7 @@ static bool read_uniform(Reader *reader, const Node *node, const Field *value, D
 
 static bool read_moments(Reader *reader, const Node *node, const Field *value, Distribution *values) {
     double most = values->kind == DISTRIBUTION_LEARNED ? 0 : MAX_MAGNITUDE;
-    const Field fields[] = {
-        QUANTITY(Distribution, mean, value->dimension, REQUIRED, .most = most),
-        QUANTITY(Distribution, sd, value->dimension, REQUIRED | NOT_NEGATIVE, .most = most), OTHER("low", 0),
-        OTHER("high", 0), END_OF_FIELDS};
+    const Field fields[] = MOMENT_FIELDS(value->dimension, most);
     if (!fields_read(reader, node, fields, values))
         return false;
     if (values->kind != DISTRIBUTION_LOGNORMAL) {
@@ -85,8 +99,11 @@ bool distribution_read(Reader *reader, const Node *node, Dimension dimension, Di
         return read;
     }
     const Node *given = find_kind(reader, node);
+    const char *kinds[DISTRIBUTION_LEARNED];
+    for (DistributionKind kind = DISTRIBUTION_UNIFORM; kind <= DISTRIBUTION_LEARNED; kind++)
+        kinds[kind - DISTRIBUTION_UNIFORM] = name_of(kind);
     int choice = given ? field_choose(reader, given, given->key, "distribution", kinds,
-                                      spelled_alike(given->key, "learned") ? 4 : 3)
+                                      LENGTH(kinds) - !spelled_alike(given->key, "learned"))
                        : -1;
     if (choice < 0)
         return false;
@@ -116,8 +133,8 @@ void distribution_write(Text *text, const Distribution *values, const char *unit
         text_add(text, "{uniform: [%s%s, %s%s]}", word_exact(values->low).text, unit,
                  word_exact(values->high).text, unit);
     } else {
-        text_add(text, "{%s: {mean: %s%s, sd: %s%s", kinds[values->kind - DISTRIBUTION_UNIFORM],
-                 word_exact(values->mean).text, unit, word_exact(values->sd).text, unit);
+        text_add(text, "{%s: {mean: %s%s, sd: %s%s", name_of(values->kind), word_exact(values->mean).text,
+                 unit, word_exact(values->sd).text, unit);
         if (learned || values->cut_low)
             text_add(text, ", low: %s%s", word_exact(values->low).text, unit);
         if (learned || values->cut_high)

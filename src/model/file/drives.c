@@ -1,15 +1,16 @@
 /* The `drives` section: a Poisson train of its own for every cell of a population or of some subsets. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #define DRIVE_FIELDS(...)                                                                                    \
     {                                                                                                        \
-        OTHER("to", REQUIRED), __VA_ARGS__, OTHER("weight", REQUIRED), OTHER("synapse", REQUIRED),           \
-            OTHER("in_turn", 0), SWITCH_FIELDS(Drive), END_OF_FIELDS                                         \
+        OTHER("to", REQUIRED), __VA_ARGS__, OTHER("weight", REQUIRED),                                       \
+            MAP("synapse", shape_fields, REQUIRED | OR_LIST), MAP("in_turn", turn_fields, 0),                \
+            SWITCH_FIELDS(Drive), END_OF_FIELDS                                                              \
     }
 
-const Field drive_fields[] = DRIVE_FIELDS(QUANTITY(Drive, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE));
+const Field drive_fields[] =
+    DRIVE_FIELDS(QUANTITY(Drive, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .inner = course_fields));
 static const Field varying_fields[] = DRIVE_FIELDS(OTHER("rate", REQUIRED));
 
 enum { MAX_SPIKES_PER_STEP = 1000 };

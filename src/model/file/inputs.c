@@ -1,20 +1,19 @@
 /* The `inputs` section: layers of Poisson cells, or of cells whose spikes are in a file. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 enum { MAX_JITTER_STEPS = 100000 };
 
 #define INPUT_FIELDS(...)                                                                                    \
     {                                                                                                        \
-        GROUP_FIELDS, __VA_ARGS__, OTHER("spikes", 0),                                                       \
+        GROUP_FIELDS, __VA_ARGS__, MAP("spikes", file_fields, 0),                                            \
             QUANTITY(Group, correlation, UNIT_NONE, NOT_NEGATIVE, "0", 1),                                   \
             QUANTITY(Group, jitter, UNIT_TIME, NOT_NEGATIVE, "5 ms"), SWITCH_FIELDS(Group), END_OF_FIELDS    \
     }
 #define MAX_RATE 1000
 
-const Field input_fields[] =
-    INPUT_FIELDS(QUANTITY(Group, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = MAX_RATE));
+const Field input_fields[] = INPUT_FIELDS(
+    QUANTITY(Group, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .most = MAX_RATE, .inner = course_fields));
 static const Field varying_fields[] = INPUT_FIELDS(OTHER("rate", 0));
 
 static bool read_course(Reader *reader, const Node *node, Group *group) {

@@ -2,69 +2,10 @@
 #include "model/file/schema.h"
 
 #include "base/json.h"
-#include "model/file/key_tables.h"
+#include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
 #include <string.h>
-
-typedef enum { PLAIN, BY_NAME, ONE_OR_LIST, PLASTICITY, CHOICE } Nesting;
-
-typedef struct {
-    const Field *parent; /* NULL for any */
-    const char *key;
-    const Field *fields;
-    Nesting nesting;
-    const char *choices; /* in JSON */
-} Part;
-
-static const Field moment_fields[] = {OTHER("mean", REQUIRED), OTHER("sd", REQUIRED), OTHER("low", 0),
-                                      OTHER("high", 0), END_OF_FIELDS};
-static const Field distribution_fields[] = {OTHER("uniform", 0), OTHER("normal", 0), OTHER("lognormal", 0),
-                                            OTHER("low", 0),     OTHER("high", 0),   END_OF_FIELDS};
-
-static const Part parts[] = {
-    {NULL, "neuron", neuron_fields},
-    {NULL, "threshold", threshold_fields},
-    {NULL, "adaptation", adaptation_fields},
-    {model_fields, "populations", population_fields, BY_NAME},
-    {model_fields, "inputs", input_fields, BY_NAME},
-    {model_fields, "subsets", subset_fields, BY_NAME},
-    {model_fields, "currents", current_fields, BY_NAME},
-    {model_fields, "drives", drive_fields, BY_NAME},
-    {model_fields, "projections", projection_fields, BY_NAME},
-    {NULL, "record", record_fields},
-    {NULL, "analysis", analysis_fields},
-    {NULL, "checkpoint", checkpoint_fields},
-    {NULL, "limits", limit_fields},
-    {record_fields, "synapses", snapshot_fields},
-    {record_fields, "traces", trace_fields},
-    {NULL, "traces", rule_trace_fields, BY_NAME},
-    {NULL, "in_turn", turn_fields},
-    {NULL, "rate", course_fields},
-    {current_fields, "amplitude", course_fields},
-    {NULL, "sine", sine_fields},
-    {NULL, "file", file_fields},
-    {input_fields, "spikes", file_fields},
-    {NULL, "synapse", shape_fields, ONE_OR_LIST},
-    {NULL, "plasticity", NULL, PLASTICITY},
-    {NULL, "normalise", normalise_fields},
-    {NULL, "v_init", distribution_fields},
-    {NULL, "j", distribution_fields},
-    {projection_fields, "weight", distribution_fields},
-    {NULL, "delay", distribution_fields},
-    {NULL, "normal", moment_fields},
-    {NULL, "lognormal", moment_fields},
-    {neuron_fields, "model", NULL, CHOICE, "[\"eif\", \"lif\"]"},
-    {shape_fields, "shape", NULL, CHOICE, "[\"exponential\", \"alpha\", \"double_exponential\", \"delta\"]"},
-    {normalise_fields, "kind", NULL, CHOICE, "[\"subtractive\", \"multiplicative\"]"},
-    {rule_trace_fields, "of", NULL, CHOICE, "[\"pre\", \"post\"]"}};
-
-static const Part *part_of(const Field *parent, const char *key) {
-    for (const Part *part = parts; part < parts + LENGTH(parts); part++)
-        if ((!part->parent || part->parent == parent) && strcmp(part->key, key) == 0)
-            return part;
-    return NULL;
-}
 
 static void add_properties(Text *json, const Field *fields, Pool *pool);
 
@@ -91,36 +32,48 @@ static void add_rules(Text *json, Pool *pool) {
     json_close(json, ']');
 }
 
-static void add_part(Text *json, const Part *part, Pool *pool) {
-    if (part->nesting == CHOICE)
-        json_raw(json, "examples", part->choices);
-    if (part->nesting == PLASTICITY)
-        add_rules(json, pool);
-    if (part->fields && part->nesting != BY_NAME)
-        add_properties(json, part->fields, pool);
-    if (part->nesting == BY_NAME || part->nesting == ONE_OR_LIST) {
-        json_open(json, part->nesting == BY_NAME ? "additionalProperties" : "items", '{');
-        add_properties(json, part->fields, pool);
+static void add_choices(Text *json, const Choices *choices) {
+    json_open(json, "examples", '[');
+    for (const char *const *word = choices->words; *word; word++)
+        json_string(json, NULL, *word);
+    json_close(json, ']');
+}
+
+static void add_inner_keys(Text *json, const Field *field, Pool *pool) {
+    if (!(field->flags & BY_NAME))
+        add_properties(json, field->inner, pool);
+    if (field->flags & (BY_NAME | OR_LIST)) {
+        json_open(json, field->flags & BY_NAME ? "additionalProperties" : "items", '{');
+        add_properties(json, field->inner, pool);
         json_close(json, '}');
     }
+}
+
+/* NULL where the field's kind does not say. */
+static const char *expected_value(const Field *field) {
+    if (field->kind == FIELD_QUANTITY)
+        return field->flags & ANY_UNIT ? NULL : quantity_expected(field->dimension);
+    if (field->kind == FIELD_FLAG && !field->choices)
+        return "true or false";
+    return field->kind == FIELD_INTEGER ? "a whole number" : NULL;
 }
 
 static void add_properties(Text *json, const Field *fields, Pool *pool) {
     json_open(json, "properties", '{');
     for (const Field *field = fields; field->key; field++) {
-        const char *what = field->kind == FIELD_QUANTITY  ? quantity_expected(field->dimension)
-                           : field->kind == FIELD_INTEGER ? "a whole number"
-                           : field->kind == FIELD_FLAG    ? "true or false"
-                                                          : NULL;
-        const Part *part = part_of(fields, field->key);
+        const char *what = expected_value(field);
         json_open(json, field->key, '{');
         json_string(json, "description",
                     pool_format(pool, "%s%s%s", field->flags & REQUIRED ? "Required" : "Optional",
                                 what ? ": " : "", what ? what : ""));
         if (field->fallback)
             json_string(json, "default", field->fallback);
-        if (part)
-            add_part(json, part, pool);
+        if (field->choices)
+            add_choices(json, field->choices);
+        if (field->inner)
+            add_inner_keys(json, field, pool);
+        if (field->flags & BY_RULE)
+            add_rules(json, pool);
         json_close(json, '}');
     }
     json_close(json, '}');

@@ -1,8 +1,17 @@
 /* The `neuron` of a model or of a population. */
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 const Neuron default_neuron = {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
+
+static const Field threshold_fields[] = {
+    QUANTITY(struct Threshold, jump, UNIT_VOLTAGE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE),
+    QUANTITY(struct Threshold, tau, UNIT_TIME, REQUIRED | ABOVE_DT), END_OF_FIELDS};
+static const Field adaptation_fields[] = {
+    QUANTITY(struct Adaptation, tau, UNIT_TIME, REQUIRED | ABOVE_DT),
+    QUANTITY(struct Adaptation, a, UNIT_CONDUCTANCE, 0, "0", MAX_MAGNITUDE),
+    QUANTITY(struct Adaptation, b, UNIT_AMPERES, 0, "0", MAX_MAGNITUDE), END_OF_FIELDS};
+
+static const Choices models = {"neuron model", {[NEURON_EIF] = "eif", [NEURON_LIF] = "lif"}};
 
 #define POTENTIAL(member, flags) QUANTITY(Neuron, member, UNIT_VOLTAGE, flags, .most = MAX_MAGNITUDE)
 const Field neuron_fields[] = {
@@ -14,32 +23,16 @@ const Field neuron_fields[] = {
     POTENTIAL(v_re, 0),
     QUANTITY(Neuron, capacitance, UNIT_CAPACITANCE, POSITIVE | IF_SET, .most = MAX_MAGNITUDE),
     QUANTITY(Neuron, refractory, UNIT_TIME, NOT_NEGATIVE | ON_GRID | IF_SET),
-    OTHER("model", 0),
+    CHOICE("model", Neuron, model, &models, IF_SET),
     OTHER("v_min", 0),
-    OTHER("v_init", 0),
-    OTHER("threshold", 0),
-    OTHER("adaptation", 0),
+    DISTRIBUTION("v_init", 0),
+    PART(Neuron, threshold, threshold_fields),
+    PART(Neuron, adaptation, adaptation_fields),
     END_OF_FIELDS};
-const Field threshold_fields[] = {
-    QUANTITY(struct Threshold, jump, UNIT_VOLTAGE, REQUIRED | NOT_NEGATIVE, .most = MAX_MAGNITUDE),
-    QUANTITY(struct Threshold, tau, UNIT_TIME, REQUIRED | ABOVE_DT), END_OF_FIELDS};
-const Field adaptation_fields[] = {QUANTITY(struct Adaptation, tau, UNIT_TIME, REQUIRED | ABOVE_DT),
-                                   QUANTITY(struct Adaptation, a, UNIT_CONDUCTANCE, 0, "0", MAX_MAGNITUDE),
-                                   QUANTITY(struct Adaptation, b, UNIT_AMPERES, 0, "0", MAX_MAGNITUDE),
-                                   END_OF_FIELDS};
-
-static const char *const models[] = {"eif", "lif"};
 
 enum { MAX_REFRACTORY_STEPS = 1 << 24 }; /* that a float32 counts exactly */
 
-static bool read_model_name(Reader *reader, const Node *node, Neuron *neuron) {
-    int choice =
-        node ? field_choose(reader, node, node->text, "neuron model", models, LENGTH(models)) : neuron->leaky;
-    neuron->leaky = choice == 1;
-    return choice >= 0;
-}
-
-/* In these an absent part is inherited, and one that is turned off is not. */
+/* An absent part is inherited, and one that is turned off is not. */
 static bool read_voltages(Reader *reader, const Node *floor, const Node *v_init, Neuron *neuron) {
     if (floor)
         neuron->has_floor = !tree_is_off(floor) && !(floor->text && quantity_infinity(floor->text) < 0);
@@ -54,25 +47,14 @@ static bool read_voltages(Reader *reader, const Node *floor, const Node *v_init,
            FAIL_AT(reader->error, v_init, "voltages are not learned");
 }
 
-static bool read_slow_parts(Reader *reader, const Node *threshold, const Node *adaptation, Neuron *neuron) {
-    if (threshold)
-        neuron->threshold = (struct Threshold){0};
-    if (adaptation)
-        neuron->adaptation = (struct Adaptation){0};
-    if (threshold && !tree_is_off(threshold) && threshold->kind == NODE_SCALAR)
+bool neuron_read(Reader *reader, const Node *node, Neuron *neuron) {
+    const Node *threshold = field_part(node, "threshold");
+    if (threshold && threshold->kind == NODE_SCALAR)
         return FAIL_AT(reader->error, threshold,
                        "expected how a spike moves it, as in {jump: 10, tau: 5 ms}; for the potential "
                        "itself, did you mean 'v_th'?");
-    return (tree_is_off(threshold) || fields_read(reader, threshold, threshold_fields, &neuron->threshold)) &&
-           (tree_is_off(adaptation) ||
-            fields_read(reader, adaptation, adaptation_fields, &neuron->adaptation));
-}
-
-bool neuron_read(Reader *reader, const Node *node, Neuron *neuron) {
     if (!fields_read(reader, node, neuron_fields, neuron) ||
-        !read_model_name(reader, field_node(node, "model"), neuron) ||
-        !read_voltages(reader, field_node(node, "v_min"), field_node(node, "v_init"), neuron) ||
-        !read_slow_parts(reader, field_node(node, "threshold"), field_node(node, "adaptation"), neuron))
+        !read_voltages(reader, field_node(node, "v_min"), field_node(node, "v_init"), neuron))
         return false;
     double dt = reader->model->dt;
     if (neuron->tau_m <= dt)
@@ -105,8 +87,8 @@ void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited) {
     fields_write_map(text, "", neuron_fields, neuron, "");
     if (neuron->refractory == 0 && inherited->refractory > 0)
         text_add(text, ", refractory: 0 ms");
-    if (neuron->leaky || inherited->leaky)
-        text_add(text, ", model: %s", models[neuron->leaky]);
+    if (neuron->model == NEURON_EIF && inherited->model != NEURON_EIF)
+        text_add(text, ", model: %s", models.words[NEURON_EIF]);
     if (write_key(text, "v_min", neuron->has_floor, inherited->has_floor))
         text_add(text, "%s", word_exact(neuron->v_min).text);
     if (write_key(text, "v_init", neuron->has_v_init, inherited->has_v_init))
@@ -176,7 +158,7 @@ static void warn_of_volts(Reader *reader, const Group *population) {
 
 void neuron_lint(Reader *reader, const Node *own, const Node *common, const Group *population) {
     warn_of_volts(reader, population);
-    if (!population->neuron.leaky)
+    if (!is_leaky(&population->neuron))
         warn_of_thresholds(reader, own, common, population);
 }
 
@@ -186,7 +168,7 @@ void neuron_warn_if_idle(Model *model) {
             warn_if_replaced(model, field);
     bool all_leaky = true, shapes_upswing = false;
     for (const Group *group = model->groups; group < model->groups + model->population_count; group++) {
-        all_leaky &= group->neuron.leaky;
+        all_leaky &= is_leaky(&group->neuron);
         shapes_upswing |=
             group->neuron.v_t != default_neuron.v_t || group->neuron.delta_t != default_neuron.delta_t;
     }

@@ -1,9 +1,8 @@
 /* The `populations` section, and the common `neuron`. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
-const Field population_fields[] = {GROUP_FIELDS, OTHER("neuron", 0), END_OF_FIELDS};
+const Field population_fields[] = {GROUP_FIELDS, MAP("neuron", neuron_fields, 0), END_OF_FIELDS};
 
 static bool read_population(Reader *reader, const Node *node, const char *name) {
     Group *group = entry_read_group(reader, node, name, population_fields);

@@ -1,6 +1,5 @@
 /* The `projections` section: the synapses from one group onto a population. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 const Field projection_fields[] = {
@@ -10,15 +9,15 @@ const Field projection_fields[] = {
     OTHER("in_degree", 0),
     OTHER("out_degree", 0),
     OTHER("synapses", 0),
-    OTHER("file", 0),
+    MAP("file", file_fields, 0),
     {"self", FIELD_FLAG, offsetof(ProjectionSpec, self), .fallback = "true"},
     {"repeats", FIELD_FLAG, offsetof(ProjectionSpec, repeats), .fallback = "false"},
-    OTHER("j", 0, .if_capital = UNSCALED_WEIGHT),
-    OTHER("weight", 0),
-    OTHER("synapse", 0),
-    OTHER("delay", 0),
+    DISTRIBUTION("j", 0, .if_capital = UNSCALED_WEIGHT),
+    DISTRIBUTION("weight", 0),
+    MAP("synapse", shape_fields, OR_LIST),
+    DISTRIBUTION("delay", 0),
     OTHER("dendritic_delay", 0),
-    OTHER("plasticity", 0),
+    OTHER("plasticity", BY_RULE),
     END_OF_FIELDS};
 
 static bool read_projection(Reader *reader, const Node *node, const char *name) {

@@ -1,6 +1,5 @@
 /* The `record` section. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #include "reader/spelling.h"
@@ -8,22 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-const Field record_fields[] = {
-    {"interval", FIELD_QUANTITY, offsetof(Model, record_interval), UNIT_TIME, POSITIVE | ON_GRID, "100 ms"},
-    OTHER("spikes", 0),
-    OTHER("synapses", 0),
-    OTHER("traces", 0),
-    OTHER("start", 0),
-    OTHER("stop", 0),
-    OTHER("subset_weights", 0),
-    OTHER("earlier", 0),
-    END_OF_FIELDS};
-const Field snapshot_fields[] = {OTHER("projections", REQUIRED), OTHER("times", 0), END_OF_FIELDS};
-const Field trace_fields[] = {
-    {"interval", FIELD_QUANTITY, offsetof(Model, trace_interval), UNIT_TIME, POSITIVE | ON_GRID, "1 ms"},
-    OTHER("cells", 0),
-    OTHER("weights", 0),
-    END_OF_FIELDS};
+static const Field snapshot_fields[] = {OTHER("projections", REQUIRED), OTHER("times", 0), END_OF_FIELDS};
+static const Field trace_fields[] = {{"interval", FIELD_QUANTITY, offsetof(RecordSettings, trace_interval),
+                                      UNIT_TIME, POSITIVE | ON_GRID, "1 ms"},
+                                     OTHER("cells", 0),
+                                     OTHER("weights", 0),
+                                     END_OF_FIELDS};
+const Field record_fields[] = {QUANTITY(RecordSettings, interval, UNIT_TIME, POSITIVE | ON_GRID, "100 ms"),
+                               OTHER("spikes", 0),
+                               MAP("synapses", snapshot_fields, 0),
+                               MAP("traces", trace_fields, 0),
+                               OTHER("start", 0),
+                               OTHER("stop", 0),
+                               OTHER("subset_weights", 0),
+                               OTHER("earlier", 0),
+                               END_OF_FIELDS};
 
 /* A group may be called `no` or `All`, and then is what that word means. */
 static bool is_word(const Model *model, const Node *node, const char *word, const char *synonyms) {
@@ -31,11 +29,11 @@ static bool is_word(const Model *model, const Node *node, const char *word, cons
                           (model_find_group(model, node->text) < 0 && spelled_as_any(node->text, synonyms)));
 }
 
-static bool read_spikes(Reader *reader, const Node *node) {
+static bool read_spikes(Reader *reader, const Node *node, RecordSettings *record) {
     Model *model = reader->model;
     bool all = !node || is_word(model, node, "all", "all " WORDS_FOR_YES);
     for (int g = 0; g < model->group_count; g++)
-        model->groups[g].recorded.spikes = all;
+        record->selections[g].spikes = all;
     if (all || is_word(model, node, "none", WORDS_FOR_NO))
         return true;
     if (node->kind == NODE_MAP)
@@ -45,7 +43,7 @@ static bool read_spikes(Reader *reader, const Node *node) {
         int selection = entry_choose_selection(reader, item, item->text, true);
         if (selection < 0)
             return false;
-        selection_recorded(model, selection)->spikes = true;
+        record->selections[selection].spikes = true;
     }
     return true;
 }
@@ -73,19 +71,19 @@ static bool read_snapshot_times(Reader *reader, const Node *node) {
     return true;
 }
 
-static bool read_synapses(Reader *reader, const Node *node) {
-    if (!fields_read(reader, node, snapshot_fields, reader->model))
+static bool read_synapses(Reader *reader, const Node *node, RecordSettings *record) {
+    if (!fields_read(reader, node, snapshot_fields, record))
         return false;
     const Node *names = field_node(node, "projections");
     if (tree_item_count(names) == 0)
-        warnings_add(&reader->model->warnings, "record.synapses has no effect, as it names no projection");
+        warnings_add(reader->warnings, "record.synapses has no effect, as it names no projection");
     EACH_ITEM (item, names) {
         int k = entry_choose_projection(reader, item, item->text);
         if (k < 0)
             return false;
-        reader->model->projections[k].snapshots = true;
+        record->projections[k].snapshots = true;
     }
-    return read_snapshot_times(reader, field_node(node, "times"));
+    return true;
 }
 
 static bool read_cell(Reader *reader, const Node *node, uint32_t size, uint32_t *cell) {
@@ -105,12 +103,12 @@ static bool read_traced_count(Reader *reader, const Node *node, uint64_t most, s
            FAIL_AT(reader->error, node, "more entries than the limit of %d", MAX_TRACED);
 }
 
-static bool read_traced_cells(Reader *reader, const Node *node) {
+static bool read_traced_cells(Reader *reader, const Node *node, RecordSettings *record) {
     int selection = entry_choose_selection(reader, node, node->key, false);
     if (selection < 0)
         return false;
     uint32_t size = selection_size(reader->model, selection);
-    CellList *traced = &selection_recorded(reader->model, selection)->traced;
+    CellList *traced = &record->selections[selection].traced;
     traced->count = size;
     if (!(spelled_as_any(node->text, "all") && size <= MAX_TRACED) &&
         !read_traced_count(reader, node, size, &traced->count))
@@ -131,93 +129,104 @@ static bool read_pair(Reader *reader, const Node *node, const ProjectionSpec *pr
            read_cell(reader, node->last, reader->model->groups[projection->from].size, &pair[1]);
 }
 
-static bool read_traced_weights(Reader *reader, const Node *node) {
+static bool read_traced_weights(Reader *reader, const Node *node, RecordSettings *record) {
     Model *model = reader->model;
     int k = entry_choose_projection(reader, node, node->key);
     if (k < 0)
         return false;
-    ProjectionSpec *projection = &model->projections[k];
-    if (!read_traced_count(reader, node, MAX_TRACED, &projection->traced_count))
+    const ProjectionSpec *projection = &model->projections[k];
+    RecordedSynapses *synapses = &record->projections[k];
+    if (!read_traced_count(reader, node, MAX_TRACED, &synapses->traced_count))
         return false;
     if (node->kind != NODE_LIST)
         return true;
-    projection->traced_pairs = pool_alloc(&model->pool, node->count, sizeof *projection->traced_pairs);
+    synapses->traced_pairs = pool_alloc(&model->pool, node->count, sizeof *synapses->traced_pairs);
     if (node->count && node->first->kind == NODE_SCALAR) { /* a lone pair */
-        projection->traced_count = 1;
-        return read_pair(reader, node, projection, projection->traced_pairs[0]);
+        synapses->traced_count = 1;
+        return read_pair(reader, node, projection, synapses->traced_pairs[0]);
     }
     size_t i = 0;
     EACH_CHILD (item, node)
-        if (!read_pair(reader, item, projection, projection->traced_pairs[i++]))
+        if (!read_pair(reader, item, projection, synapses->traced_pairs[i++]))
             return false;
     return true;
 }
 
-static bool read_each(Reader *reader, const Node *map, bool (*read)(Reader *, const Node *)) {
+static bool read_each(Reader *reader, const Node *map, RecordSettings *record,
+                      bool (*read)(Reader *, const Node *, RecordSettings *)) {
     if (!map)
         return true;
     if (!field_expect(reader, map, NODE_MAP, "a mapping from names to a count or a list"))
         return false;
     EACH_CHILD (entry, map)
-        if (!(tree_is_off(entry) && *entry->text) && !read(reader, entry))
+        if (!(tree_is_off(entry) && *entry->text) && !read(reader, entry, record))
             return false;
     return true;
 }
 
-static void warn_about_trace_interval(Model *model) {
+static void warn_about_trace_interval(Reader *reader, const RecordSettings *record) {
+    const Model *model = reader->model;
     size_t traced = 0;
     for (int s = 0; s < selection_count(model); s++)
-        traced += selection_recorded(model, s)->traced.count;
+        traced += record->selections[s].traced.count;
     for (int k = 0; k < model->projection_count; k++)
-        traced += model->projections[k].traced_count;
-    if (!traced && !field_has_default(trace_fields, "interval", model, model->dt))
-        warnings_add(&model->warnings,
+        traced += record->projections[k].traced_count;
+    if (!traced && !field_has_default(trace_fields, "interval", record, model->dt))
+        warnings_add(reader->warnings,
                      "record.traces.interval has no effect, as no cells or weights are traced");
-    if (traced && model->trace_interval > model->duration)
-        warnings_add(&model->warnings,
+    if (traced && record->trace_interval > model->duration)
+        warnings_add(reader->warnings,
                      "record.traces.interval is longer than the run, so traces hold only time 0");
 }
 
-static bool read_window(Reader *reader, const Node *node) {
+static bool read_window(Reader *reader, const Node *node, RecordSettings *record) {
     static const Field time = {.dimension = UNIT_TIME, .flags = NOT_NEGATIVE | ON_GRID | OR_END};
     Model *model = reader->model;
     const Node *start = field_node(node, "start"), *stop = field_node(node, "stop");
-    model->record_start = 0;
-    model->record_stop = INFINITY;
-    if ((start && !field_read_quantity(reader, start, &time, &model->record_start)) ||
-        (stop && !field_read_quantity(reader, stop, &time, &model->record_stop)))
+    record->start = 0;
+    record->stop = INFINITY;
+    if ((start && !field_read_quantity(reader, start, &time, &record->start)) ||
+        (stop && !field_read_quantity(reader, stop, &time, &record->stop)))
         return false;
-    if (model->record_start >= fmin(model->record_stop, model->duration))
+    if (record->start >= fmin(record->stop, model->duration))
         warnings_add(
             reader->warnings,
             "no spikes are recorded, as record.start is not before record.stop and the end of the run");
-    return entry_check_switch(reader, node, model->record_start, model->record_stop);
+    return entry_check_switch(reader, node, record->start, record->stop);
 }
 
 /* Each sample reads many synapses, so by default there is one in about a second. */
-static bool read_subset_interval(Reader *reader, const Node *node) {
+static bool read_subset_interval(Reader *reader, const Node *node, RecordSettings *record) {
     static const Field interval = {.dimension = UNIT_TIME, .flags = POSITIVE | ON_GRID};
     Model *model = reader->model;
-    model->subset_interval = node ? 0
-                                  : model_time(model, model_steps(model, model->record_interval) *
-                                                          (int64_t)ceil(1000 / model->record_interval));
-    return tree_is_off(node) || field_read_quantity(reader, node, &interval, &model->subset_interval);
+    record->subset_interval = node ? 0
+                                   : model_time(model, model_steps(model, record->interval) *
+                                                           (int64_t)ceil(1000 / record->interval));
+    return tree_is_off(node) || field_read_quantity(reader, node, &interval, &record->subset_interval);
+}
+
+bool record_read_settings(Reader *reader, const Node *node, RecordSettings *record) {
+    Model *model = reader->model;
+    const Node *synapses = field_part(node, "synapses"), *traces = field_part(node, "traces");
+    const Node no_traces = {.text = ""};
+    record->selections = NEW(&model->pool, RecordedCells, selection_count(model));
+    record->projections = NEW(&model->pool, RecordedSynapses, model->projection_count);
+    return fields_read(reader, node, record_fields, record) &&
+           read_spikes(reader, field_node(node, "spikes"), record) && read_window(reader, node, record) &&
+           read_subset_interval(reader, field_node(node, "subset_weights"), record) &&
+           (!synapses || read_synapses(reader, synapses, record)) &&
+           fields_read(reader, traces ? traces : &no_traces, trace_fields, record) &&
+           read_each(reader, field_part(traces, "cells"), record, read_traced_cells) &&
+           read_each(reader, field_part(traces, "weights"), record, read_traced_weights);
 }
 
 bool record_read(Reader *reader, const Node *root) {
-    const Node *node = field_section(reader, root, "record");
-    const Node *synapses = field_part(node, "synapses"), *traces = field_part(node, "traces");
-    const Node no_traces = {.text = ""};
-    bool read = fields_read(reader, node, record_fields, reader->model) &&
-                read_spikes(reader, field_node(node, "spikes")) && read_window(reader, node) &&
-                read_subset_interval(reader, field_node(node, "subset_weights")) &&
-                (!synapses || read_synapses(reader, synapses)) &&
-                fields_read(reader, traces ? traces : &no_traces, trace_fields, reader->model) &&
-                read_each(reader, field_part(traces, "cells"), read_traced_cells) &&
-                read_each(reader, field_part(traces, "weights"), read_traced_weights);
-    if (read)
-        warn_about_trace_interval(reader->model);
-    return read;
+    const Node *node = field_section(reader, root, "record"), *synapses = field_part(node, "synapses");
+    if (!record_read_settings(reader, node, &reader->model->record) ||
+        (synapses && !read_snapshot_times(reader, field_node(synapses, "times"))))
+        return false;
+    warn_about_trace_interval(reader, &reader->model->record);
+    return true;
 }
 
 static void separate(Text *text) {
@@ -230,25 +239,26 @@ static void write_item(Text *text, const char *name) {
     field_write_name(text, name);
 }
 
-static void write_synapses(Text *text, const Model *model, const char *separator) {
-    bool any = model->snapshot_count;
+static void write_synapses(Text *text, const Model *model, const RecordSettings *record, size_t times,
+                           const char *separator) {
+    bool any = times;
     for (int k = 0; k < model->projection_count; k++)
-        any |= model->projections[k].snapshots;
+        any |= record->projections[k].snapshots;
     if (!any)
         return;
     text_add(text, "%ssynapses: {projections: [", separator);
     for (int k = 0; k < model->projection_count; k++)
-        if (model->projections[k].snapshots)
+        if (record->projections[k].snapshots)
             write_item(text, model->projections[k].name);
-    for (size_t i = 0; i < model->snapshot_count; i++)
+    for (size_t i = 0; i < times; i++)
         text_add(text, "%s%s", i ? ", " : "], times: [", field_format_time(model->snapshot_times[i]).text);
     text_add(text, "]}");
 }
 
-void record_write_traced(Text *text, const Model *model) {
+void record_write_traced(Text *text, const Model *model, const RecordSettings *record) {
     text_add(text, ", cells: {");
     for (int s = 0; s < selection_count(model); s++) {
-        const CellList *traced = &selection_recorded(model, s)->traced;
+        const CellList *traced = &record->selections[s].traced;
         if (traced->count)
             write_item(text, selection_name(model, s));
         for (size_t i = 0; i < traced->count; i++)
@@ -256,42 +266,43 @@ void record_write_traced(Text *text, const Model *model) {
     }
     text_add(text, "}, weights: {");
     for (int k = 0; k < model->projection_count; k++) {
-        const ProjectionSpec *projection = &model->projections[k];
-        size_t count = projection->traced_count;
+        const RecordedSynapses *synapses = &record->projections[k];
+        size_t count = synapses->traced_count;
         if (count)
-            write_item(text, projection->name);
-        if (count && !projection->traced_pairs)
+            write_item(text, model->projections[k].name);
+        if (count && !synapses->traced_pairs)
             text_add(text, ": %zu", count);
-        for (size_t i = 0; projection->traced_pairs && i < count; i++)
-            text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", projection->traced_pairs[i][0],
-                     projection->traced_pairs[i][1], i + 1 < count ? "" : "]");
+        for (size_t i = 0; synapses->traced_pairs && i < count; i++)
+            text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", synapses->traced_pairs[i][0],
+                     synapses->traced_pairs[i][1], i + 1 < count ? "" : "]");
     }
     text_add(text, "}}");
 }
 
-void record_write_keys(Text *text, const Model *model, const char *separator) {
-    fields_write(text, record_fields, model, "");
+void record_write_keys(Text *text, const Model *model, const RecordSettings *record, bool with_times,
+                       const char *separator) {
+    fields_write(text, record_fields, record, "");
     text_add(text, "%sspikes: [", separator);
     for (int s = 0; s < selection_count(model); s++)
-        if (selection_recorded(model, s)->spikes)
+        if (record->selections[s].spikes)
             write_item(text, selection_name(model, s));
     text_add(text, "]");
-    write_synapses(text, model, separator);
+    write_synapses(text, model, record, with_times ? model->snapshot_count : 0, separator);
     text_add(text, "%straces: {", separator);
-    fields_write(text, trace_fields, model, ", ");
-    record_write_traced(text, model);
-    if (model->record_start > 0 || isfinite(model->record_stop))
-        text_add(text, "%sstart: %s%sstop: %s", separator, field_format_time(model->record_start).text,
-                 separator, field_format_time(model->record_stop).text);
+    fields_write(text, trace_fields, record, ", ");
+    record_write_traced(text, model, record);
+    if (record->start > 0 || isfinite(record->stop))
+        text_add(text, "%sstart: %s%sstop: %s", separator, field_format_time(record->start).text, separator,
+                 field_format_time(record->stop).text);
     if (model->subset_count)
         text_add(text, "%ssubset_weights: %s", separator,
-                 model->subset_interval > 0 ? field_format_time(model->subset_interval).text : "none");
+                 record->subset_interval > 0 ? field_format_time(record->subset_interval).text : "none");
 }
 
 void record_write(Text *text, const Model *model) {
     if (model->only_what_is_simulated)
         return;
     text_add(text, "record:\n  ");
-    record_write_keys(text, model, "\n  ");
+    record_write_keys(text, model, &model->record, true, "\n  ");
     text_add(text, "\n");
 }

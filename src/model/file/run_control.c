@@ -1,5 +1,4 @@
 /* The sections that watch over a run without changing it: `analysis`, `checkpoint` and `limits`. */
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 const Field analysis_fields[] = {QUANTITY(Model, burn_in, UNIT_TIME, NOT_NEGATIVE | ON_GRID),

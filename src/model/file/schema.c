@@ -10,9 +10,15 @@ static const struct {
     bool (*read)(Reader *reader, const Node *root);
     void (*write)(Text *text, const Model *model);
 } sections[] = {
-    {basics_read, basics_write},           {populations_read, populations_write}, {inputs_read, inputs_write},
-    {subsets_read, subsets_write},         {currents_read, currents_write},       {drives_read, drives_write},
-    {projections_read, projections_write}, {record_read, record_write},           {eras_read, eras_write},
+    {basics_read, basics_write},
+    {populations_read, populations_write},
+    {inputs_read, inputs_write},
+    {subsets_read, subsets_write},
+    {currents_read, currents_write},
+    {drives_read, drives_write},
+    {projections_read, projections_write},
+    {record_read, record_write},
+    {earlier_periods_read, earlier_periods_write},
     {run_control_read, run_control_write},
 };
 

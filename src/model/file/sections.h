@@ -5,7 +5,17 @@
 #include "model/model.h"
 #include "reader/fields.h"
 
-/* These take the whole document. */
+/* The keys of the sections, and of the parts that several of them have. */
+extern const Field model_fields[], neuron_fields[], population_fields[], input_fields[], subset_fields[],
+    current_fields[], drive_fields[], projection_fields[], record_fields[], analysis_fields[],
+    checkpoint_fields[], limit_fields[];
+extern const Field turn_fields[], course_fields[], sine_fields[], file_fields[], shape_fields[],
+    distribution_fields[];
+
+/* One value or a distribution, which its owner reads with distribution_read once it knows the unit. */
+#define DISTRIBUTION(name, ...) MAP(name, distribution_fields, __VA_ARGS__)
+
+/* Each section is read from the whole document. */
 bool basics_read(Reader *reader, const Node *root);
 bool populations_read(Reader *reader, const Node *root);
 bool inputs_read(Reader *reader, const Node *root);
@@ -14,7 +24,7 @@ bool currents_read(Reader *reader, const Node *root);
 bool drives_read(Reader *reader, const Node *root);
 bool projections_read(Reader *reader, const Node *root);
 bool record_read(Reader *reader, const Node *root);
-bool eras_read(Reader *reader, const Node *root);
+bool earlier_periods_read(Reader *reader, const Node *root);
 bool run_control_read(Reader *reader, const Node *root);
 
 void basics_write(Text *text, const Model *model);
@@ -25,12 +35,16 @@ void currents_write(Text *text, const Model *model);
 void drives_write(Text *text, const Model *model);
 void projections_write(Text *text, const Model *model);
 void record_write(Text *text, const Model *model);
-void record_write_keys(Text *text, const Model *model, const char *separator);
-void record_write_traced(Text *text, const Model *model);
-void eras_write(Text *text, const Model *model);
+void earlier_periods_write(Text *text, const Model *model);
 void run_control_write(Text *text, const Model *model);
 
-/* Once all is read. */
+/* One recording period. `node` is its `record`, and the times of snapshots are the model's. */
+bool record_read_settings(Reader *reader, const Node *node, RecordSettings *record);
+void record_write_keys(Text *text, const Model *model, const RecordSettings *record, bool with_times,
+                       const char *separator);
+void record_write_traced(Text *text, const Model *model, const RecordSettings *record);
+
+/* Call this once all sections are read. */
 void basics_warn_if_idle(Model *model);
 
 /* Parts of a population or a projection. These take the part's own node. */

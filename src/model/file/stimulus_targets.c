@@ -1,6 +1,5 @@
 /* The `to` and the `in_turn` of a current or a drive: which cells it reaches, and when. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 const Field turn_fields[] = {QUANTITY(StimulusTargets, each, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),

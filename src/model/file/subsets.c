@@ -1,6 +1,5 @@
 /* The `subsets` section: named parts of a population or an input, which may overlap. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #include <stdlib.h>

@@ -1,14 +1,16 @@
 /* The weight and the `synapse` of a projection or a drive. */
 #include "model/file/entries.h"
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 
 #include <string.h>
 
-/* In the order of ShapeKind. */
-static const char *const shape_names[] = {"exponential", "alpha", "double_exponential", "delta"};
+static const Choices shape_kinds = {"shape",
+                                    {[SHAPE_EXPONENTIAL] = "exponential",
+                                     [SHAPE_ALPHA] = "alpha",
+                                     [SHAPE_DOUBLE_EXPONENTIAL] = "double_exponential",
+                                     [SHAPE_DELTA] = "delta"}};
 
-const Field shape_fields[] = {OTHER("shape", 0),
+const Field shape_fields[] = {CHOICE("shape", Shape, kind, &shape_kinds, 0),
                               QUANTITY(Shape, tau, UNIT_TIME, ABOVE_DT | IF_SET),
                               QUANTITY(Shape, tau_rise, UNIT_TIME, ABOVE_DT | IF_SET),
                               QUANTITY(Shape, scale, UNIT_NONE, 0, "1", MAX_MAGNITUDE),
@@ -88,11 +90,6 @@ static bool read_shape(Reader *reader, const Node *node, const Group *source, We
     if (!fields_read(reader, node, shape_fields, shape))
         return false;
     const Node *name = field_node(node, "shape"), *reversal = field_node(node, "reversal");
-    int choice = name ? field_choose(reader, name, name->text, "shape", shape_names, LENGTH(shape_names))
-                      : SHAPE_EXPONENTIAL;
-    if (choice < 0)
-        return false;
-    shape->kind = (ShapeKind)choice;
     if (shape->kind == SHAPE_DELTA && unit > WEIGHT_MV)
         return FAIL_AT(reader->error, name, "a delta synapse has no peak in %s; give its weight in mV",
                        weight_unit_name(unit));
@@ -191,8 +188,7 @@ void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, con
     text_add(text, ", synapse: %s", is_sum ? "[" : "");
     for (int i = 0; i < synapse->shape_count; i++) {
         const Shape *shape = &synapse->shapes[i];
-        text_add(text, "%s{shape: %s, ", i ? ", " : "", shape_names[shape->kind]);
-        fields_write(text, shape_fields, shape, ", ");
+        fields_write_map(text, i ? ", " : "", shape_fields, shape, "");
         if (synapse->unit == WEIGHT_NS)
             text_add(text, ", reversal: %s", word_exact(shape->reversal).text);
         text_add(text, "}");

@@ -1,23 +1,23 @@
 /* `rule: formula`, whose traces, constants and formulas are the user's own. */
 #include "expr/formula_parser.h"
-#include "model/file/key_tables.h"
+#include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
 #include <string.h>
 
 enum { MAX_CONSTANTS = 64, MAX_FORMULA_BYTES = 1000 };
 
-/* Starts with the formulas, in their order. */
-static const Field fields[] = {OTHER("on_pre", 0), OTHER("on_post", 0),   OTHER("drift", 0),
-                               OTHER("traces", 0), OTHER("constants", 0), RULE_FIELDS,
-                               END_OF_FIELDS};
-const Field rule_trace_fields[] = {
-    OTHER("of", REQUIRED),
+static const Choices sides = {"side", {"pre", "post"}};
+static const Field rule_trace_fields[] = {
     QUANTITY(TraceSpec, tau, UNIT_TIME, REQUIRED | ABOVE_DT),
     QUANTITY(TraceSpec, initial, UNIT_NONE, NOT_NEGATIVE | IF_SET, .most = MAX_MAGNITUDE),
     {"nearest", FIELD_FLAG, offsetof(TraceSpec, nearest), .flags = IF_SET},
+    {"of", FIELD_FLAG, offsetof(TraceSpec, is_post), .flags = REQUIRED, .choices = &sides},
     END_OF_FIELDS};
-static const char *const sides[] = {"pre", "post"};
+/* Starts with the formulas, in their order. */
+static const Field fields[] = {
+    OTHER("on_pre", 0),    OTHER("on_post", 0), OTHER("drift", 0), MAP("traces", rule_trace_fields, BY_NAME),
+    OTHER("constants", 0), RULE_FIELDS,         END_OF_FIELDS};
 
 /* A rule is read with the last projection so far. */
 static Rule *rule_being_read(const Reader *reader) {
@@ -40,8 +40,6 @@ static bool read_trace(Reader *reader, const Node *node, const char *name) {
     TraceSpec trace = {.name = name};
     if (!check_name(reader, node, name) || !fields_read(reader, node, rule_trace_fields, &trace))
         return false;
-    const Node *side = field_node(node, "of");
-    trace.is_post = field_choose(reader, side, side->text, "side", sides, LENGTH(sides)) == 1;
     trace.step_decay = exp(-reader->model->dt / trace.tau);
     Rule *rule = rule_being_read(reader);
     rule->traces[rule->trace_count++] = trace;
@@ -132,8 +130,7 @@ static void write_own(Text *text, const Rule *rule) {
     for (int k = 0; k < rule->trace_count; k++) {
         text_add(text, "%s", k ? ", " : "");
         field_write_name(text, rule->traces[k].name);
-        fields_write_map(text, ": ", rule_trace_fields, &rule->traces[k], ", of: ");
-        text_add(text, "%s}", sides[rule->traces[k].is_post]);
+        fields_write_map(text, ": ", rule_trace_fields, &rule->traces[k], "}");
     }
     text_add(text, "}, constants: {");
     for (int k = 0; k < rule->constant_count; k++) {

@@ -1,5 +1,4 @@
 /* The `plasticity` of a projection: which rule it has, and the keys that all rules share. */
-#include "model/file/key_tables.h"
 #include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
@@ -8,10 +7,11 @@
 enum { MAX_KINDS = 32 };
 
 static const Field switch_fields[] = {SWITCH_FIELDS(Rule), END_OF_FIELDS};
+static const Choices normalisations = {"kind", {"subtractive", "multiplicative"}};
 const Field normalise_fields[] = {
-    QUANTITY(struct Normalisation, every, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID), OTHER("kind", 0),
+    QUANTITY(struct Normalisation, every, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),
+    {"kind", FIELD_FLAG, offsetof(struct Normalisation, multiplies), .choices = &normalisations},
     END_OF_FIELDS};
-static const char *const normalisations[] = {"subtractive", "multiplicative"};
 
 static const RuleKind *choose_variant(Reader *reader, const Node *node, const RuleKind *first) {
     const Node *variant = field_node(node, "kind");
@@ -72,15 +72,6 @@ static bool read_switch(Reader *reader, const Node *node, Rule *rule) {
            entry_check_switch(reader, node, rule->start, rule->stop);
 }
 
-static bool read_normalisation(Reader *reader, const Node *node, Rule *rule) {
-    if (!fields_read(reader, node, normalise_fields, &rule->normalise))
-        return false;
-    const Node *kind = field_node(node, "kind");
-    rule->normalise.multiplies =
-        kind && field_choose(reader, kind, kind->text, "kind", normalisations, LENGTH(normalisations)) == 1;
-    return error_none(reader->error);
-}
-
 /* Only if the general rule has such a term. */
 static void add_general_term(const Model *model, Rule *rule, int formula, const Monomial *term) {
     static const Term places[FORMULAS][3] = {{TERM_PRE, TERM_XPRE_PRE, TERM_XPOST_PRE},
@@ -103,10 +94,10 @@ bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
     if (!field_expect(reader, node, NODE_MAP, "a mapping such as {rule: kohonen, eta: 0.1, beta: 2}"))
         return false;
     rule->kind = choose_kind(reader, node);
-    const Node *bounds = field_part(node, "bounds"), *normalise = field_part(node, "normalise");
+    const Node *bounds = field_part(node, "bounds");
     if (!rule->kind || !fields_read(reader, node, rule->kind->fields, rule) ||
         !rule->kind->define(reader, node, projection) || (bounds && !read_bounds(reader, bounds, rule)) ||
-        !read_switch(reader, node, rule) || (normalise && !read_normalisation(reader, normalise, rule)))
+        !read_switch(reader, node, rule))
         return false;
     const char *unit = weight_unit_name(projection->synapse.unit);
     if (reader->weight_scale != 1)
@@ -137,9 +128,7 @@ void rule_write(Text *text, const Rule *rule) {
         text_add(text, ", ");
         fields_write(text, switch_fields, rule, ", ");
     }
-    if (rule->normalise.every > 0) {
-        fields_write_map(text, ", normalise: ", normalise_fields, &rule->normalise, ", kind: ");
-        text_add(text, "%s}", normalisations[rule->normalise.multiplies]);
-    }
+    if (rule->normalise.every > 0)
+        fields_write_map(text, ", normalise: ", normalise_fields, &rule->normalise, "}");
     text_add(text, "}");
 }

@@ -20,7 +20,9 @@ typedef struct RuleKind {
 
 /* Those that every rule has. */
 #define RULE_FIELDS                                                                                          \
-    OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0), OTHER("normalise", 0)
+    OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0),                        \
+        PART(Rule, normalise, normalise_fields)
+extern const Field normalise_fields[];
 
 /* The named rules, up to one without a name. */
 extern const RuleKind named_rules[];

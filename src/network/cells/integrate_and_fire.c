@@ -59,7 +59,7 @@ static void create(Population *population) {
                                              &cells->channels[c], cells->count);
     bool moves = neuron->threshold.tau > 0;
     own->neurons =
-        (IfCells){.has_upswing = !neuron->leaky,
+        (IfCells){.has_upswing = !is_leaky(neuron),
                   .floor = neuron->has_floor ? (float)neuron->v_min : -INFINITY,
                   .count = cells->count,
                   .receptor_count = cells->channel_count,

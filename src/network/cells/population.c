@@ -11,7 +11,7 @@ static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire};
 static void draw_voltages(const Population *population) {
     const Neuron *neuron = &population->group->neuron;
     const Distribution usual = {DISTRIBUTION_UNIFORM, .low = neuron->v_re,
-                                .high = neuron->leaky ? neuron->v_th : neuron->v_t};
+                                .high = is_leaky(neuron) ? neuron->v_th : neuron->v_t};
     RandomKey key = random_key(population->model->seed, DRAW_VOLTAGE, population->group->name);
     for (uint32_t i = 0; i < population->slice.count; i++) {
         Random random = random_stream(key, population->slice.first + i, 0);

@@ -29,7 +29,7 @@ typedef struct Table {
 
 static double rheobase_of(const Neuron *neuron) {
     double above_rest = onset_voltage(neuron) - neuron->e_l;
-    return (above_rest - (neuron->leaky ? 0 : neuron->delta_t)) / neuron->tau_m +
+    return (above_rest - (is_leaky(neuron) ? 0 : neuron->delta_t)) / neuron->tau_m +
            (neuron->adaptation.tau > 0 ? neuron->adaptation.a * above_rest / neuron->capacitance : 0);
 }
 
@@ -60,7 +60,7 @@ static void fill_table(Responses *responses, Table *table) {
 
 static bool same_neuron(const Neuron *a, const Neuron *b) {
     return a->tau_m == b->tau_m && a->e_l == b->e_l && a->v_t == b->v_t && a->delta_t == b->delta_t &&
-           a->v_th == b->v_th && a->v_re == b->v_re && a->leaky == b->leaky &&
+           a->v_th == b->v_th && a->v_re == b->v_re && a->model == b->model &&
            a->refractory == b->refractory && a->has_floor == b->has_floor && a->v_min == b->v_min &&
            a->capacitance == b->capacitance && a->threshold.jump == b->threshold.jump &&
            a->threshold.tau == b->threshold.tau && a->adaptation.tau == b->adaptation.tau &&

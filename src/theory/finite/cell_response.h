@@ -36,7 +36,7 @@ double curve_input_for(const Curve *curve, double rate);
 /* The time that a rate takes to follow its input. An exponential cell answers a fast change dI by moving its
  * rate at r dI / delta_t, and a leaky one at once. */
 static inline double response_time(const Neuron *neuron, double rate, double slope) {
-    if (neuron->leaky)
+    if (is_leaky(neuron))
         return 0;
     return neuron->delta_t * slope < neuron->tau_m * rate ? neuron->delta_t * fmax(slope, 0) / rate
                                                           : neuron->tau_m;

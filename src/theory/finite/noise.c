@@ -34,7 +34,7 @@ bool noise_create(Noise *noise, Pool *pool, const Model *model, const Coupling *
     }
     for (int a = 0; a < model->population_count; a++) {
         fastest = fmin(fastest, model->groups[a].neuron.tau_m);
-        noise->decays_exactly &= model->groups[a].neuron.leaky;
+        noise->decays_exactly &= is_leaky(&model->groups[a].neuron);
     }
     noise->dt = fmax(model->dt, fastest / 10);
     noise->steps = (size_t)exp2(fmin(fmax(round(log2(PATH_MS / noise->dt)), log2(NOISE_RUN)), 22));

@@ -10,7 +10,7 @@ static Probes probes_of(const Neuron *neuron, double dt, const double *inputs, b
     const struct Adaptation *adaptation = &neuron->adaptation;
     Probes probes = {.membrane = membrane_of(neuron, dt, 0),
                      .is_plain = neuron_is_plain_eif(neuron) && !conducts,
-                     .has_upswing = !neuron->leaky,
+                     .has_upswing = !is_leaky(neuron),
                      .onset = (float)onset_voltage(neuron),
                      .e_l = (float)neuron->e_l,
                      .floor = neuron->has_floor ? (float)neuron->v_min : -INFINITY,

@@ -9,7 +9,7 @@ static double rate_at_rest(WhiteCell *cell, const Neuron *neuron, double tau, do
     for (int k = 0; k < VOLTAGES; k++) {
         double v = neuron->v_th - (k + 0.5) * cell->step,
                upswing =
-                   neuron->leaky
+                   is_leaky(neuron)
                        ? 0
                        : neuron->delta_t * exp(fmin((v - neuron->v_t) / neuron->delta_t, 30)) / neuron->tau_m,
                exponent = -2 * ((rest - v) / tau + upswing) / cell->intensity * cell->step + 1e-12;
