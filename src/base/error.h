@@ -1,6 +1,7 @@
 /* The first failure of an operation, kept until someone reports it. */
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
@@ -28,6 +29,14 @@ void error_set(Error *error, Status status, const char *format, ...) PRINTF_LIKE
 static inline bool error_none(const Error *error) {
     return error->status == STATUS_OK;
 }
+
+/* A condition that only a fault in poise can break. The sanitized build checks it, and others only compile
+ * it. */
+#ifdef POISE_SANITIZE
+#define INVARIANT(condition) assert(condition)
+#else
+#define INVARIANT(condition) ((void)(0 && (condition)))
+#endif
 
 /* One line on standard error. */
 void notify(const char *format, ...) PRINTF_LIKE(1);

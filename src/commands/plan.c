@@ -96,8 +96,8 @@ static const char *describe_storage(const Model *model, Pool *pool) {
          spec++)
         text_add(&text, "  %-*s %-10.4g %s%s%s\n", width, spec->name,
                  spec->p * model->groups[spec->from].size * model->groups[spec->to].size,
-                 scheme_for(model, spec)->name, is_plastic(spec) ? ", as " : "",
-                 is_plastic(spec) ? scheme_for(model, spec)->explain(model, spec) : "");
+                 scheme_name(scheme_for(model, spec)), is_plastic(spec) ? ", as " : "",
+                 is_plastic(spec) ? scheme_for(model, spec).engine->explain(model, spec) : "");
     return text_finish(&text, pool);
 }
 
@@ -109,8 +109,8 @@ static const char *describe_engines(const Model *model, Pool *pool) {
         if (!is_plastic(spec))
             continue;
         json_open(&json, spec->name, '{');
-        json_string(&json, "engine", scheme_for(model, spec)->name);
-        json_string(&json, "reason", scheme_for(model, spec)->explain(model, spec));
+        json_string(&json, "engine", scheme_name(scheme_for(model, spec)));
+        json_string(&json, "reason", scheme_for(model, spec).engine->explain(model, spec));
         json_close(&json, '}');
     }
     json_close(&json, '}');

@@ -149,9 +149,10 @@ static void predict(Source *source, const Model *model, const Settings *settings
     if (settings->json)
         json_open(&text, NULL, '{');
     (settings->json ? theory_add_json : theory_add_text)(&theory, &text);
-    if (theory.objection && (options_value(options, "scan", 0) || options_value(options, "perturb", 0) ||
-                             options_value(options, "critical", 0)))
-        error_set(error, STATUS_BAD_INPUT, "there is nothing to explore: %s", theory.objection);
+    if (theory.why_unsupported &&
+        (options_value(options, "scan", 0) || options_value(options, "perturb", 0) ||
+         options_value(options, "critical", 0)))
+        error_set(error, STATUS_BAD_INPUT, "there is nothing to explore: %s", theory.why_unsupported);
     add_scan(&theory, settings, options, &text, error);
     add_perturbation(&theory, settings, options, &text, error);
     add_critical(source, settings, options, &text, error);

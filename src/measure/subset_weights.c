@@ -14,7 +14,7 @@ static void sum_row(const Projection *projection, uint32_t pre, const Membership
     for (uint32_t block = 0; block < lists->block_count; block++) {
         Segment segment = lists_segment(lists, pre, block);
         const size_t *starts = posts->starts + projection->posts.first + segment.first_cell;
-        projection->scheme->read(projection, pre, &segment, j);
+        projection_read(projection, pre, &segment, j);
         for (uint32_t i = 0; i < segment.count; i++) {
             uint16_t target = lists->targets[segment.begin + i];
             for (size_t m = starts[target]; m < starts[target + 1]; m++) {

@@ -79,7 +79,7 @@ static ColumnSums add_lists(ColumnSums all, const Projection *projection, const 
                     coming = lists_segment(lists, LESSER(pre + 2, lists->pre_count - 1), block);
             projection_prefetch_run(projection, coming.begin, coming.count);
             double rate = pre_rates ? pre_rates[pre] : 0;
-            projection->scheme->read(projection, pre, &segment, j);
+            projection_read(projection, pre, &segment, j);
             for (uint32_t i = 0; i < segment.count; i++)
                 add_synapse(&all, segment.first_cell + lists->targets[segment.begin + i], j[i], rate);
         }
@@ -94,7 +94,7 @@ static ColumnSums add_rows(ColumnSums all, const Projection *projection, const d
     float *j = NEW(pool, float, room);
     for (uint32_t pre = 0; pre < projection->wiring.pre_count; pre++) {
         double rate = pre_rates ? pre_rates[pre] : 0;
-        for (size_t i = 0, count = projection->scheme->read_row(projection, pre, targets, j); i < count; i++)
+        for (size_t i = 0, count = projection->storage->read_row(projection, pre, targets, j); i < count; i++)
             add_synapse(&all, targets[i], j[i], rate);
     }
     return all;
@@ -108,7 +108,7 @@ WeightSummary weights_summarise(const Team *team, const Projection *projection, 
     ColumnSums all = {pool_alloc(&pool, projection->posts.count, sizeof *all.columns),
                       (float)projection->spec->j.mean,
                       {-INFINITY, -INFINITY}};
-    all = (projection->scheme->has_lists ? add_lists : add_rows)(all, projection, pre_rates, &pool);
+    all = (projection->storage->has_lists ? add_lists : add_rows)(all, projection, pre_rates, &pool);
     Tally tally = {.extremes = {all.extremes[0], all.extremes[1]}};
     exact_add(&tally.sums[SUM_COUNT], (double)projection->synapse_count);
     exact_add(&tally.sums[SUM_POSITIVE], (double)all.positive);
@@ -174,7 +174,7 @@ WeightSummary weight_sample_summarise(const Team *team, const Projection *projec
             projection_prefetch_weights(projection, run[AHEAD].begin);
             projection_prefetch_weights(projection, run[AHEAD].begin + LAST_LANE);
         }
-        projection->scheme->read(projection, sample->rows.items[r], run, j);
+        projection_read(projection, sample->rows.items[r], run, j);
         tally.sums[SUM_COUNT] += (ExactSum)run->count << EXACT_FRACTION_BITS;
         for (uint32_t i = 0; i < run->count; i++) {
             exact_add(&tally.sums[SUM_J], j[i] - origin);

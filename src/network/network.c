@@ -7,6 +7,31 @@
 
 #include <stdlib.h>
 
+static bool refuse(const char *name, const char *lacking, Error *error) {
+    return FAIL(error, STATUS_BAD_INPUT,
+                "'%s' cannot be simulated: no %s supports all of its features together", name, lacking);
+}
+
+bool network_check_support(const Model *model, Error *error) {
+    for (int g = 0; g < model->population_count; g++)
+        if (!cell_kind_for(model, g))
+            return refuse(model->groups[g].name, "kind of cell", error);
+    for (int g = model->population_count; g < model->group_count; g++)
+        if (!input_kind_for(&model->groups[g]))
+            return refuse(model->groups[g].name, "kind of input", error);
+    for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *spec = &model->projections[k];
+        Scheme scheme = scheme_for(model, spec);
+        if (!connection_rule_for(spec))
+            return refuse(spec->name, "connection rule", error);
+        if (is_plastic(spec) && !scheme.engine)
+            return refuse(spec->name, "plasticity engine", error);
+        if (!scheme.storage)
+            return refuse(spec->name, "storage of synapses", error);
+    }
+    return true;
+}
+
 static Channel *add_channel(Network *network, int k) {
     if (k < network->model->projection_count && network->sharing[k].owner != k)
         return network->channels[k] = network->channels[network->sharing[k].owner];
@@ -18,8 +43,8 @@ static void create_projections(Network *network, bool counted) {
     const Model *model = network->model;
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
-        const Scheme *scheme = scheme_for(model, spec);
-        if (scheme->counts == counted)
+        Scheme scheme = scheme_for(model, spec);
+        if (scheme.storage->counts == counted)
             projection_create(&network->projections[k], scheme, model, spec, network->share, network->kernels,
                               add_channel(network, k));
     }
@@ -184,16 +209,15 @@ void network_deliver_static(Network *network) {
     prepare_outgoing(network, false);
     for (int k = 0; k < network->stepped_count; k++) { /* plastic ones too */
         const Projection *projection = network->stepped[k];
-        if (projection->scheme->prefetch)
-            projection->scheme->prefetch(projection,
-                                         spikes_ago(network, projection->spec->from, projection->lags.pre));
+        (projection->engine ? projection->engine->prefetch : projection->storage->prefetch)(
+            projection, spikes_ago(network, projection->spec->from, projection->lags.pre));
     }
     deliver_outgoing(network, false);
     for (int k = 0; k < network->stepped_count; k++) {
         Projection *projection = network->stepped[k];
         if (!is_plastic(projection->spec))
-            projection->scheme->step(projection, network->step,
-                                     spikes_ago(network, projection->spec->from, projection->lags.pre), NULL);
+            projection->storage->deliver(projection, network->step,
+                                         spikes_ago(network, projection->spec->from, projection->lags.pre));
     }
 }
 
@@ -224,7 +248,7 @@ void network_deliver_plastic(Network *network) {
         if (lags->wait > 0)
             learning_release_charges(projection, network->step);
         else if (lags->wait < 0)
-            projection->scheme->deliver_early(projection, spikes_ago(network, from, lags->delivery));
+            projection->engine->deliver_early(projection, spikes_ago(network, from, lags->delivery));
     }
 }
 
@@ -262,8 +286,10 @@ void network_restored(Network *network) {
          projection < network->projections + model->projection_count; projection++) {
         const Lags *lags = &projection->lags;
         scheme_restored(projection, now);
-        for (int64_t age = lags->last_delivery; projection->scheme->take_back && age-- > lags->delivery;)
-            projection->scheme->take_back(projection, now - age + lags->delivery, now,
-                                          spikes_ago(network, projection->spec->from, age));
+        if (!projection->storage->take_back)
+            continue;
+        for (int64_t age = lags->last_delivery - 1; age >= lags->delivery; age--)
+            projection->storage->take_back(projection, now - age + lags->delivery, now,
+                                           spikes_ago(network, projection->spec->from, age));
     }
 }

@@ -33,6 +33,8 @@ typedef struct {
     Spikes delayed_post; /* work space */
 } Network;
 
+/* Fails if a part of the model has features that nothing here supports. */
+bool network_check_support(const Model *model, Error *error);
 /* Channels are kept `apart` only for a run that began before they could be shared. */
 void network_create(Network *network, const Model *model, Share share, const Kernels *kernels, bool apart);
 void network_free(Network *network);

@@ -73,7 +73,7 @@ void precision_warn_of_learned(const Model *model, const ProjectionSpec *spec, d
     ProjectionSpec grown = *spec;
     anew.judges_largest_term = false;
     grown.j = distribution_constant(mean);
-    if (!scheme_for(model, spec)->has_residuals && scheme_for(&anew, &grown)->has_residuals &&
+    if (!scheme_for(model, spec).engine->has_residuals && scheme_for(&anew, &grown).engine->has_residuals &&
         learning_has_fine_term(&spec->rule, mean, 4e-6))
         warnings_add(
             warnings,

@@ -3,7 +3,7 @@
  *     d rise/dt = -rise/tau_rise,    d level/dt = -level/tau + rise,    dV/dt = -V/tau_m + level.
  *
  * An exponential has no rise, and an alpha function has tau_rise = tau. A step multiplies the three by exp(A
- * dt). */
+ * dt) (Rotter and Diesmann 1999). */
 #include "network/receptor.h"
 
 #include "model/shape.h"
@@ -56,7 +56,8 @@ static double rise_time(const Shape *shape) {
     return shape->kind == SHAPE_DOUBLE_EXPONENTIAL ? shape->tau_rise : shape->tau;
 }
 
-const Shape *synapse_chained_shape(const Synapse *synapse) {
+/* The one shape with a rise, if all others are exponentials that decay as that rise does; or NULL. */
+static const Shape *synapse_chained_shape(const Synapse *synapse) {
     const Shape *chained = NULL, *first = synapse->shapes;
     for (const Shape *shape = first; shape < first + synapse->shape_count; shape++) {
         bool rises = shape->kind != SHAPE_EXPONENTIAL;
@@ -76,13 +77,15 @@ double channel_gain(const Model *model, int population, const Synapse *synapse) 
             shape_response_size(&model->groups[population].neuron, synapse->unit, synapse->shapes));
 }
 
-Channel channel_create(Pool *pool, const Model *model, int population, const Synapse *synapse, size_t cells) {
+Channel channel_create(Variables *variables, const Model *model, int population, const Synapse *synapse,
+                       size_t cells) {
     double decay =
         synapse_is_one_exponential(synapse) || synapse_chained_shape(synapse)
             ? decay_in_step(model, is_integrated_exactly(model, population), rise_time(synapse->shapes))
             : 0;
-    return (Channel){
-        .stored = NEW(pool, float, cells + PADDING), .unit = 1, .decay = (float)decay, .carry = 1};
+    float *stored = variables_add(
+        variables, (Variable){"stored_current", PER_CELL, ELEMENT_F32, .room = cells + PADDING});
+    return (Channel){.stored = stored, .unit = 1, .decay = (float)decay, .carry = 1};
 }
 
 /* The exponentials are multiples of the rise, so they only add to its effect on V. */
@@ -97,8 +100,14 @@ static void chain_filters(Receptor *receptor, int chained) {
     receptor->is_rise = true;
 }
 
-Receptor receptor_create(Pool *pool, const Model *model, int population, const Synapse *synapse,
-                         Channel *channel, size_t cells) {
+static float *add_stage(Variables *variables, int source, int filter, const char *stage) {
+    const char *name = pool_format(variables->pool, "channel-%d/filter-%d/%s", source, filter, stage);
+    return variables_add(variables, (Variable){name, PER_CELL, ELEMENT_F32});
+}
+
+Receptor receptor_create(Variables *variables, const Model *model, int source, Channel *channel) {
+    const int population = model_channel_target(model, source);
+    const Synapse *synapse = model_channel_synapse(model, source);
     const Neuron *neuron = &model->groups[population].neuron;
     bool exact = is_integrated_exactly(model, population);
     const Shape *chained = synapse_chained_shape(synapse);
@@ -112,18 +121,20 @@ Receptor receptor_create(Pool *pool, const Model *model, int population, const S
         }
         Propagator step =
             propagator_of(model->dt, exact, (double[]){rise_time(shape), shape->tau, neuron->tau_m});
-        receptor.filters[receptor.filter_count++] = (Filter){
-            .level =
-                receptor.is_level || (chained && shape != chained) ? NULL : NEW(pool, float, cells + PADDING),
-            .rise = shape->kind == SHAPE_EXPONENTIAL || chained ? NULL : NEW(pool, float, cells + PADDING),
-            .gain = (float)(shape->scale / shape_response_size(neuron, synapse->unit, shape)),
-            .level_decay = (float)step.to[LEVEL][LEVEL],
-            .rise_decay = (float)step.to[RISE][RISE],
-            .rise_to_level = (float)step.to[LEVEL][RISE],
-            .level_to_v = (float)step.to[VOLTAGE][LEVEL],
-            .rise_to_v = (float)step.to[VOLTAGE][RISE],
-            .conducts = synapse->unit == WEIGHT_NS,
-            .reversal = (float)shape->reversal};
+        bool has_level = !receptor.is_level && (!chained || shape == chained),
+             has_rise = shape->kind != SHAPE_EXPONENTIAL && !chained;
+        int number = chained ? 0 : receptor.filter_count;
+        receptor.filters[receptor.filter_count++] =
+            (Filter){.level = has_level ? add_stage(variables, source, number, "level") : NULL,
+                     .rise = has_rise ? add_stage(variables, source, number, "rise") : NULL,
+                     .gain = (float)(shape->scale / shape_response_size(neuron, synapse->unit, shape)),
+                     .level_decay = (float)step.to[LEVEL][LEVEL],
+                     .rise_decay = (float)step.to[RISE][RISE],
+                     .rise_to_level = (float)step.to[LEVEL][RISE],
+                     .level_to_v = (float)step.to[VOLTAGE][LEVEL],
+                     .rise_to_v = (float)step.to[VOLTAGE][RISE],
+                     .conducts = synapse->unit == WEIGHT_NS,
+                     .reversal = (float)shape->reversal};
     }
     if (chained)
         chain_filters(&receptor, (int)(chained - synapse->shapes));

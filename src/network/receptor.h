@@ -3,18 +3,19 @@
 
 #include "kernels/kernels.h"
 #include "model/model.h"
+#include "network/variables.h"
 
 /* A lif population with only current synapses is integrated exactly, and any other by Euler steps. */
 bool is_integrated_exactly(const Model *model, int population);
 
 /* What a weight of 1 adds to its channel. */
 double channel_gain(const Model *model, int population, const Synapse *synapse);
-/* An empty channel, with room for `cells`. */
-Channel channel_create(Pool *pool, const Model *model, int population, const Synapse *synapse, size_t cells);
+/* An empty channel, whose current is added to `variables` with room for `cells`. */
+Channel channel_create(Variables *variables, const Model *model, int population, const Synapse *synapse,
+                       size_t cells);
 
-/* Allocates the filters' variables, for `cells`. */
-Receptor receptor_create(Pool *pool, const Model *model, int population, const Synapse *synapse,
-                         Channel *channel, size_t cells);
+/* Adds the filters' variables to the population's. `source` is the channel's number among the model's. */
+Receptor receptor_create(Variables *variables, const Model *model, int source, Channel *channel);
 
 /* For a channel that does not decay. */
 Receptor receptor_of_constant(const Model *model, int population, Channel *channel);
@@ -26,6 +27,3 @@ double voltage_in_step(const Model *model, const Neuron *neuron, bool exact, dou
 
 /* The constant current that moves V as much in a step as that one does. */
 double current_in_step(const Model *model, int population, double tau);
-
-/* The one shape with a rise, if all others are exponentials that decay as that rise does; or NULL. */
-const Shape *synapse_chained_shape(const Synapse *synapse);

@@ -4,36 +4,52 @@
 #include "network/plasticity/learning.h"
 #include "network/plasticity/migration.h"
 
-extern const Scheme scheme_rows_by_delay, scheme_bit_rows, scheme_counted_lists, scheme_weighted_lists,
-    scheme_lazy, scheme_fine_replay, scheme_replay;
+extern const Storage storage_bit_rows, storage_counted_lists, storage_weighted_lists, storage_rows_by_delay;
+extern const Engine engine_lazy, engine_fine_replay, engine_replay;
 
-/* In each table the first that suits is taken, and the last takes the rest. */
-static const Scheme *const storage[] = {&scheme_rows_by_delay, &scheme_bit_rows, &scheme_counted_lists,
-                                        &scheme_weighted_lists};
-static const Scheme *const engines[] = {&scheme_lazy, &scheme_fine_replay, &scheme_replay};
+/* Each table has the fastest first. */
+static const Storage *const storages[] = {&storage_bit_rows, &storage_counted_lists, &storage_weighted_lists,
+                                          &storage_rows_by_delay};
+static const Engine *const engines[] = {&engine_lazy, &engine_fine_replay, &engine_replay};
 
-const Scheme *scheme_for(const Model *model, const ProjectionSpec *spec) {
-    const Scheme *const *table = is_plastic(spec) ? engines : storage;
-    size_t i = 0, count = is_plastic(spec) ? LENGTH(engines) : LENGTH(storage);
-    while (i + 1 < count && !table[i]->suits(model, spec))
-        i++;
-    return table[i];
+static const Storage *storage_for(const ProjectionSpec *spec) {
+    for (size_t i = 0; i < LENGTH(storages); i++)
+        if (supports(storages[i]->supports, storage_features(spec)) &&
+            (!storages[i]->needs_dense_wiring || wiring_is_dense(spec)))
+            return storages[i];
+    return NULL;
+}
+
+static const Engine *engine_for(const Model *model, const ProjectionSpec *spec) {
+    Features used = storage_features(spec) | rule_features(model, &spec->rule);
+    for (size_t i = 0; i < LENGTH(engines); i++)
+        if (supports(engines[i]->supports, used) && (!engines[i]->suits || engines[i]->suits(model, spec)))
+            return engines[i];
+    return NULL;
+}
+
+Scheme scheme_for(const Model *model, const ProjectionSpec *spec) {
+    return (Scheme){storage_for(spec), is_plastic(spec) ? engine_for(model, spec) : NULL};
 }
 
 void scheme_list_state(Projection *projection, State *state) {
-    const char *owner = projection_list_state(projection, state);
-    if (projection->learning)
-        projection->learning->migration = NULL;
-    if (projection->learning && state->was_lazy)
+    const char *owner = pool_format(&state->pool, "projections/%s", projection->spec->name);
+    if (projection->storage->before_checkpoint)
+        projection->storage->before_checkpoint(projection);
+    variables_list_state(&projection->variables, state, owner);
+    if (!projection->engine)
+        return;
+    projection->learning->migration = NULL;
+    if (state->was_lazy)
         migration_list_state(projection, state->was_lazy[projection->spec - projection->model->projections],
                              state, owner);
-    else if (projection->scheme->list_state)
-        projection->scheme->list_state(projection, state, owner);
+    else
+        learning_list_state(projection, state, owner);
 }
 
 void scheme_restored(Projection *projection, int64_t step) {
-    if (projection->learning && projection->learning->migration)
-        migration_restored(projection, step);
-    else if (projection->scheme->restored)
-        projection->scheme->restored(projection, step);
+    if (projection->storage->restored)
+        projection->storage->restored(projection);
+    if (projection->engine)
+        (projection->learning->migration ? migration_restored : learning_restored)(projection, step);
 }

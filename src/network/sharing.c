@@ -15,8 +15,8 @@ typedef struct {
 } Traits;
 
 static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
-    const Scheme *scheme = scheme_for(model, spec);
-    Traits traits = {spec, scheme->counts && !scheme->has_lists, .lag = lags_of(model, spec).delivery};
+    const Storage *storage = scheme_for(model, spec).storage;
+    Traits traits = {spec, storage->counts && !storage->has_lists, .lag = lags_of(model, spec).delivery};
     int neighbours = 0;
     for (int k = 0; k < model->projection_count; k++)
         neighbours += model->projections[k].to == spec->to;

@@ -16,3 +16,10 @@ static inline size_t spikes_run_length(const Spikes *spikes, size_t i) {
         end++;
     return end - i;
 }
+
+static inline bool spikes_ascend_below(const Spikes *spikes, uint32_t cells) {
+    for (size_t i = 0; i < spikes->count; i++)
+        if (spikes->items[i] >= cells || (i && spikes->items[i] < spikes->items[i - 1]))
+            return false;
+    return true;
+}

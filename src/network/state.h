@@ -50,3 +50,9 @@ static inline StateArray cell_array(Element element, void *values, Slice slice, 
                         .first = slice.first * width,
                         .count = slice.count * width};
 }
+
+/* An element for each of this rank's `count` synapses of a projection. */
+static inline StateArray synapse_array(Element element, void *values, const struct Projection *projection,
+                                       uint64_t count) {
+    return (StateArray){.element = element, .values = values, .count = count, .projection = projection};
+}

@@ -3,9 +3,8 @@
 
 #include "io/store/journal.h"
 #include "measure/statistics.h"
+#include "network/cells/population.h"
 #include "network/history.h"
-#include "network/plasticity/learning.h"
-#include "network/receptor.h"
 #include "network/schemes.h"
 #include "network/sharing.h"
 #include "network/synapses/transpose.h"
@@ -37,29 +36,23 @@ static int count_subsets(const Model *model, int g) {
     return count;
 }
 
-/* Returns the memory that one rank gives it. */
-static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
-    const Scheme *scheme = scheme_for(model, spec);
-    const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
-    uint32_t pre_count = model->groups[spec->from].size, post_count = model->groups[spec->to].size;
-    Slice posts = {0, (uint32_t)ceil((double)post_count / ranks)};
-    double pre = pre_count, synapses = spec->p * pre * post_count, bytes = 5.0 * posts.count;
-    budget->synapses += synapses;
-    budget->checkpoint += 4.0 * post_count;
-    double weight_bytes = (double)scheme->weight_bytes * (1 + scheme->has_residuals);
-    if (scheme->has_lists)
-        bytes += spec->p * pre * posts.count * (sizeof(uint16_t) + weight_bytes) +
-                 8 * pre * lists_shape(spec->p, pre_count, posts, scheme->least_segment).block_count +
-                 4.0 * posts.count;
+static Share largest_share(int ranks) {
+    return (Share){ranks - 1, ranks};
+}
 
-    bytes += scheme->bytes ? scheme->bytes(model, spec, posts.count) : 0;
+/* Returns the memory that one rank gives the projection. */
+static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
+    const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
+    Footprint footprint = projection_plan(scheme_for(model, spec), model, spec, largest_share(ranks));
+    uint32_t post_count = model->groups[spec->to].size;
+    Slice posts = slice_of(largest_share(ranks), post_count);
+    double pre = model->groups[spec->from].size, synapses = spec->p * pre * post_count,
+           bytes = footprint.memory;
+    budget->synapses += synapses;
+    budget->checkpoint += footprint.checkpoint;
     if (spec->file) /* as it is read, beside the network's own copy */
         bytes += 16 * pre + spec->p * pre * posts.count *
                                 (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec));
-    if (is_plastic(spec) || spec->j.kind == DISTRIBUTION_LEARNED)
-        budget->checkpoint += synapses * weight_bytes;
-    if (is_plastic(spec)) /* and the engine's rows and columns */
-        budget->checkpoint += learning_bytes(model, spec, post_count) + 14 * pre + 14.0 * post_count;
     if (recorded->snapshots) {
         budget->result +=
             4 * synapses * (double)(model->snapshot_count + 1 + has_own_delays(spec)) + 8.0 * post_count;
@@ -78,40 +71,32 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
 static double transposing_bytes(const Model *model, const ProjectionSpec *spec, int ranks) {
     uint32_t rows = model->groups[spec->from].size;
     double columns = fmin(transposer_width(spec->p, rows), (double)model->groups[spec->to].size / ranks);
-    return rows * (40 + spec->p * columns * (scheme_for(model, spec)->has_lists ? 8 : 12));
+    return rows * (40 + spec->p * columns * (scheme_for(model, spec).storage->has_lists ? 8 : 12));
 }
 
-/* The float32 values of a cell, beside V and one for each projection. */
-static int count_variables(const Model *model, int population) {
-    const Neuron *neuron = &model->groups[population].neuron;
-    int count = (neuron->refractory > 0) + (neuron->threshold.tau > 0) + (neuron->adaptation.tau > 0);
-    for (int k = 0; k < model_channel_count(model); k++) {
-        const Synapse *synapse = model_channel_synapse(model, k);
-        if (model_channel_target(model, k) != population)
-            continue;
-        bool is_chained = synapse_chained_shape(synapse);
-        count += (k >= model->projection_count) + is_chained;
-        for (int i = 0; i < synapse->shape_count && !synapse_is_one_exponential(synapse) && !is_chained; i++)
-            count += (synapse->shapes[i].kind != SHAPE_DELTA) *
-                     (1 + (synapse->shapes[i].kind != SHAPE_EXPONENTIAL));
-    }
-    return count;
-}
-
-static void add_population(Budget *budget, const Model *model, int g, int ranks) {
-    double cells = model->groups[g].size, variables = 4.0 * count_variables(model, g),
-           in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
-    budget->per_rank += variables * ceil(cells / ranks) + in_flight;
-    budget->checkpoint += variables * cells + in_flight;
+/* Returns how many of a cell's variables are traced. */
+static int add_population(Budget *budget, const Model *model, int g, int ranks) {
+    double in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
+    Footprint footprint = {in_flight, in_flight};
+    Population population;
+    population_plan(&population, model, g, largest_share(ranks));
+    variables_count_bytes(&population.variables, &footprint);
+    int traced = 0;
+    EACH_VARIABLE (variable, &population.variables)
+        traced += variable->unit != NULL;
+    population_free(&population);
+    budget->per_rank += footprint.memory;
+    budget->checkpoint += footprint.checkpoint;
     for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++)
         if (drive->to == g)
             budget->result += 16 * model->duration / model->record.interval;
+    return traced;
 }
 
 /* Returns the bytes of the group's spikes. */
-static double add_recordings(Budget *budget, const Theory *theory, int g) {
+static double add_recordings(Budget *budget, const Theory *theory, int g, int traced_variables) {
     const Model *model = theory->model;
-    double cells = 0, traced = 0, traces = 1;
+    double cells = 0, traced = 0, traces = traced_variables;
     for (int s = 0; s < selection_count(model); s++) {
         if (selection_group(model, s) != g)
             continue;
@@ -144,7 +129,7 @@ Budget budget_of(const Theory *theory, int ranks) {
         if (spec->j.kind == DISTRIBUTION_LEARNED)
             passing = fmax(passing, bytes);
         if (spec->connectivity == CONNECT_IN_DEGREE &&
-            !scheme_for(model, spec)->weight_bytes) /* which come later */
+            scheme_for(model, spec).storage->counts) /* weights, which come later, would take more */
             passing = fmax(passing, 8.0 / IN_DEGREE_BANDS * (double)spec->degree *
                                         model->groups[spec->to].size / ranks);
     }
@@ -157,14 +142,13 @@ Budget budget_of(const Theory *theory, int ranks) {
         double cells = group->size, spikes = cells * budget_mean_rate(theory, g);
         double in_flight = model->dt + (group->correlation > 0 ? 2 * NORMAL_REACH * group->jitter : 0);
         budget.per_rank +=
-            8 * cells + (8 + sizeof(CellTally)) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
+            8 * cells + sizeof(CellTally) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
         budget.per_rank += 6 * spikes * model->dt * (double)lags_depth(model, g);
-        if (g < model->population_count)
-            add_population(&budget, model, g, ranks);
-        budget.checkpoint += (4 + sizeof(CellTally)) * cells;
+        int traced_variables = g < model->population_count ? add_population(&budget, model, g, ranks) : 0;
+        budget.checkpoint += sizeof(CellTally) * cells;
         budget.per_rank +=
             (group->file ? 8 * (double)group->file->rows : 0) + (count_subsets(model, g) ? 8 * cells : 0);
-        streamed += add_recordings(&budget, theory, g);
+        streamed += add_recordings(&budget, theory, g, traced_variables);
     }
     budget.result += streamed;
     if (ranks > 8) /* the windows that a node's writer then holds for each of its ranks */

@@ -36,14 +36,14 @@ static const char *add_term(const Rule *rule, int formula, const Monomial *term,
 }
 
 const char *averages_of(const Rule *rule, Averages *averages) {
-    const char *objection = NULL;
+    const char *lacking = NULL;
     averages->count = 0;
     for (int k = 0; k < rule->trace_count; k++)
-        objection = rule->traces[k].nearest ? "a trace of the nearest spike" : objection;
+        lacking = rule->traces[k].nearest ? "a trace of the nearest spike" : lacking;
     for (int f = 0; f < FORMULAS; f++)
         EACH_TERM (term, &rule->formulas[f])
-            objection = objection ? objection : add_term(rule, f, term, averages);
-    return objection;
+            lacking = lacking ? lacking : add_term(rule, f, term, averages);
+    return lacking;
 }
 
 double averages_drift(const Averages *averages, const double *values, double w) {

@@ -5,6 +5,6 @@
 #include "model/model.h"
 
 /* What neither theory covers. */
-const char *theory_objection(Pool *pool, const Model *model);
+const char *theory_why_unsupported(Pool *pool, const Model *model);
 /* What the paper's network lacks. */
-const char *paper_objection(Pool *pool, const Model *model);
+const char *paper_why_unsupported(Pool *pool, const Model *model);

@@ -12,18 +12,18 @@ static bool prepare(Theory *theory, const Model *model) {
     Pool *pool = &theory->pool;
     *theory = (Theory){.model = model, .balance = {.model = model, .pool = pool}};
     theory->epochs = epochs_of(pool, model, &theory->epoch_count);
-    theory->objection = theory_objection(pool, model);
-    theory->is_uncovered = theory->objection;
+    theory->why_unsupported = theory_why_unsupported(pool, model);
+    theory->is_uncovered = theory->why_unsupported;
     if (!theory->is_uncovered) {
-        theory->objection = paper_objection(pool, model);
+        theory->why_unsupported = paper_why_unsupported(pool, model);
         theory->couplings = couplings_create(pool, model);
         theory->spectra = spectra_create(pool, model);
     }
-    if (theory->objection)
-        theory->paper = paper_left_out(&theory->balance, theory->epoch_count, theory->objection);
+    if (theory->why_unsupported)
+        theory->paper = paper_left_out(&theory->balance, theory->epoch_count, theory->why_unsupported);
     else
         theory->balance = balance_create(pool, model, theory->couplings);
-    return !theory->objection;
+    return !theory->why_unsupported;
 }
 
 void theory_create(Theory *theory, const Model *model, bool finite_size) {
@@ -108,7 +108,7 @@ static const char *find_trouble(const Theory *theory) {
 
 void theory_warn(const Theory *theory, Warnings *warnings) {
     const char *trouble = find_trouble(theory);
-    if (trouble && trouble != theory->omission && !theory->objection)
+    if (trouble && trouble != theory->omission && !theory->why_unsupported)
         warnings_add(warnings, "theory predicts trouble: %s", trouble);
     if (theory->omission)
         warnings_add(warnings, "%s", theory->omission);

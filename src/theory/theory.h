@@ -20,9 +20,9 @@ typedef struct {
     Paper paper;
     bool has_finite_size;
     Prediction finite;
-    const char *objection; /* why the paper's theory does not cover the model, or NULL */
-    bool is_uncovered;     /* that holds for the finite-size theory too */
-    const char *omission;  /* what of the paper's theory was left out, and why; or NULL */
+    const char *why_unsupported; /* why the paper's theory does not cover the model, or NULL */
+    bool is_uncovered;           /* that holds for the finite-size theory too */
+    const char *omission;        /* what of the paper's theory was left out, and why; or NULL */
 } Theory;
 
 /* Must not be moved once created. The finite-size part takes seconds. */

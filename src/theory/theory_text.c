@@ -52,7 +52,7 @@ static void add_point(Text *text, const char *title, const Theory *theory, const
         add_populations(text, "net input (mV/ms)", model, point->mean_input, 1);
     }
     add_weights(text, theory, point);
-    if (!theory->objection)
+    if (!theory->why_unsupported)
         add_covariances(text, theory, point);
     for (size_t i = 0; i < point->eigenvalue_count; i++) {
         text_add(text, i ? ", " : "    eigenvalues (1/s)     ");
@@ -126,9 +126,9 @@ static void add_paper(Text *text, const Theory *theory) {
 }
 
 void theory_add_text(const Theory *theory, Text *text) {
-    if (theory->objection)
+    if (theory->why_unsupported)
         text_add(text, "%s: %s.\n", theory->has_finite_size ? "Note" : "There is no prediction",
-                 theory->objection);
+                 theory->why_unsupported);
     else
         add_paper(text, theory);
     if (!theory->has_finite_size)

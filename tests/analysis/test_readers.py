@@ -65,7 +65,9 @@ def test_a_result_that_is_held_open_while_its_job_goes_on_and_ends(large):
         before = [read(held) for read in READS]
         support.run(BUSY, large, "--resume", env=support.ending_in(2), expect=75)
         assert all(np.array_equal(read(held), values) for read, values in zip(READS, before, strict=True))
-        support.run(BUSY, large, "--resume", settings={"duration": f"{held.duration + 0.01:.4f} s"})
+        with poise.open(large, partial=True) as further:
+            reached = further.duration
+        support.run(BUSY, large, "--resume", settings={"duration": f"{reached + 0.01:.4f} s"})
         for read in READS:
             with pytest.raises(poise.ResultError, match="open it again"):
                 read(held)

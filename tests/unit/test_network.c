@@ -87,7 +87,7 @@ TEST(schemes_follow_from_coefficients) {
     for (size_t i = 0; i < LENGTH(cases); i++) {
         Model model;
         read_model(&model, 0.1, cases[i].rule);
-        assert_string_equal(scheme_for(&model, model.projections)->name, cases[i].scheme);
+        assert_string_equal(scheme_name(scheme_for(&model, model.projections)), cases[i].scheme);
         model_free(&model);
     }
 }

@@ -11,9 +11,12 @@
 typedef struct {
     Stream *stream;
     const char *folder;
-    int index;       /* of the population or the projection */
-    uint32_t *cells; /* the postsynaptic ones, for weights */
-    uint32_t *pre;   /* NULL for cells */
+    int index;           /* of the population or the projection */
+    uint32_t *cells;     /* the postsynaptic ones, for weights */
+    size_t count;        /* of those */
+    bool names_cells;    /* it is the first in its folder, which holds their ids */
+    uint32_t *pre;       /* NULL for cells */
+    const float *values; /* of a cell's variable, by local id */
     /* For currents: so many probes for each cell, which are added up. */
     size_t channels;
     CurrentProbe *probes;
@@ -23,9 +26,19 @@ typedef struct {
     const char *top;
     Stream *time; /* NULL if nothing is traced */
     Trace *traces;
-    size_t count, row_length;
+    size_t count, capacity, row_length;
     double *row; /* one sample of every trace */
 } TraceSet;
+
+static void add_trace(Recorder *recorder, TraceSet *set, Trace trace) {
+    if (set->count == set->capacity) {
+        Trace *traces = NEW(&recorder->pool, Trace, set->capacity = 2 * set->count + 1);
+        for (size_t t = 0; t < set->count; t++)
+            traces[t] = set->traces[t];
+        set->traces = traces;
+    }
+    set->traces[set->count++] = trace;
+}
 
 static bool feeds(const Model *model, int channel, int source, int population) {
     return model_channel_source(model, channel) == source &&
@@ -35,7 +48,7 @@ static bool feeds(const Model *model, int channel, int source, int population) {
 static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int source) {
     const Model *model = recorder->model;
     const Network *network = &recorder->simulation->network;
-    size_t count = trace.stream->layout.width;
+    size_t count = trace.count;
     for (int k = 0; k < model_channel_count(model); k++)
         trace.channels += feeds(model, k, source, trace.index);
     if (!trace.channels)
@@ -54,7 +67,7 @@ static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int sou
             : model_drive_label(model, &model->drives[source - model->group_count], &recorder->pool);
     trace.stream =
         journal_add(&recorder->journal, ELEMENT_F32, count, "mV/ms", "%s/currents/%s", trace.folder, name);
-    set->traces[set->count++] = trace;
+    add_trace(recorder, set, trace);
 }
 
 static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places, int selection) {
@@ -63,12 +76,21 @@ static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places,
     const Subset *subset = selection_subset(model, selection);
     Trace trace = {.folder = pool_format(pool, "%s/cells/%s", set->top, selection_name(model, selection)),
                    .index = selection_group(model, selection),
-                   .cells = NEW(pool, uint32_t, places->count)};
+                   .cells = NEW(pool, uint32_t, places->count),
+                   .count = places->count};
     const uint32_t *members = subset ? subset_cells(pool, model, subset).cells : NULL;
     for (size_t i = 0; i < places->count; i++)
         trace.cells[i] = members ? members[places->cells[i]] : places->cells[i];
-    trace.stream = journal_add(&recorder->journal, ELEMENT_F32, places->count, "mV", "%s/v", trace.folder);
-    set->traces[set->count++] = trace;
+    size_t first = set->count;
+    EACH_VARIABLE (variable, &recorder->simulation->network.populations[trace.index].variables) {
+        if (!variable->unit)
+            continue;
+        trace.values = variable->values;
+        trace.stream = journal_add(&recorder->journal, ELEMENT_F32, trace.count, variable->unit, "%s/%s",
+                                   trace.folder, variable->name);
+        add_trace(recorder, set, trace);
+    }
+    set->traces[first].names_cells = true;
     for (int source = 0; source < model->group_count + model->drive_count; source++)
         add_currents(recorder, set, trace, source);
 }
@@ -85,21 +107,17 @@ static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynaps
                      asked->traced_count, traced.count);
     const char *folder = pool_format(&recorder->pool, "%s/weights/%s", set->top, spec->name);
     if (traced.count)
-        set->traces[set->count++] = (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
-                                                        weight_unit_name(spec->synapse.unit), "%s/j", folder),
-                                            folder, k, traced.post, traced.pre};
+        add_trace(recorder, set,
+                  (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
+                                      weight_unit_name(spec->synapse.unit), "%s/j", folder),
+                          folder, k, traced.post, traced.count, .names_cells = true, .pre = traced.pre});
 }
 
 static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, int number, Error *error) {
     const Model *model = recorder->model;
     Pool *pool = &recorder->pool;
-    size_t most = (size_t)model->projection_count;
-    for (int s = 0; s < selection_count(model); s++)
-        most +=
-            record->selections[s].traced.count ? (size_t)(1 + model->group_count + model->drive_count) : 0;
     TraceSet *set = NEW(pool, TraceSet, 1);
-    *set = (TraceSet){number > 1 ? pool_format(pool, "/traces-%d", number) : "/traces",
-                      .traces = NEW(pool, Trace, most)};
+    set->top = number > 1 ? pool_format(pool, "/traces-%d", number) : "/traces";
     for (int s = 0; s < selection_count(model); s++)
         if (record->selections[s].traced.count)
             add_cells(recorder, set, &record->selections[s].traced, s);
@@ -107,7 +125,7 @@ static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, in
         if (record->projections[k].traced_count)
             add_synapses(recorder, set, &record->projections[k], k, error);
     for (size_t t = 0; t < set->count; t++)
-        set->row_length += set->traces[t].stream->layout.width;
+        set->row_length += set->traces[t].count;
     set->row = NEW(pool, double, set->row_length);
     if (set->count)
         set->time = journal_add(&recorder->journal, ELEMENT_F64, 0, "ms", "%s/time", set->top);
@@ -140,21 +158,21 @@ static float sample(const Network *network, const Trace *trace, size_t i) {
     float sum = 0;
     for (size_t c = 0; c < trace->channels; c++)
         sum += current_probe_read(&trace->probes[i * trace->channels + c]);
-    return trace->channels ? sum : network->populations[trace->index].cells.v[cell];
+    return trace->channels ? sum : trace->values[cell];
 }
 
 static void record_row(Recorder *recorder, const TraceSet *set, int64_t step) {
     double *row = set->row;
     for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++)
-        for (size_t i = 0; i < trace->stream->layout.width; i++)
+        for (size_t i = 0; i < trace->count; i++)
             *row++ = sample(&recorder->simulation->network, trace, i);
     team_add_inexact(recorder->simulation->team, set->row, set->row_length);
     row = set->row;
     for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++) {
         float values[MAX_TRACED];
-        for (size_t i = 0; i < trace->stream->layout.width; i++)
+        for (size_t i = 0; i < trace->count; i++)
             values[i] = (float)(*row++ + 0.0); /* a sum over ranks would lose the sign of a zero */
-        stream_append(trace->stream, values, trace->stream->layout.width);
+        stream_append(trace->stream, values, trace->count);
     }
     stream_append(set->time, &(double){model_time(recorder->model, step)}, 1);
 }
@@ -174,12 +192,11 @@ static void describe(Recorder *recorder, void *own, File *file) {
     for (int period = 0; period <= recorder->model->earlier_count; period++) {
         for (size_t t = 0; (!period || sets[period] != sets[period - 1]) && t < sets[period]->count; t++) {
             const Trace *trace = &sets[period]->traces[t];
-            if (!trace->channels)
+            if (trace->names_cells)
                 h5_put_ids(file, pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
-                           trace->cells, trace->stream->layout.width);
+                           trace->cells, trace->count);
             if (trace->pre)
-                h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre,
-                           trace->stream->layout.width);
+                h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre, trace->count);
         }
     }
     pool_free(&pool);

@@ -5,6 +5,7 @@
 #include "model/edit/changes.h"
 #include "model/edit/continuation.h"
 #include "model/edit/sweep.h"
+#include "network/network.h"
 #include "reader/encoding.h"
 #include "reader/yaml.h"
 
@@ -86,7 +87,7 @@ static bool load(const Source *source, int64_t point, bool old_reading, Loaded *
         values)
         loaded->sweep_values = pool_format(&loaded->model.pool, "%s", values);
     pool_free(&scratch);
-    return error_none(error);
+    return error_none(error) && network_check_support(&loaded->model, error);
 }
 
 #define OLD_READING                                                                                          \

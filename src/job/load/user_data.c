@@ -128,7 +128,8 @@ bool user_data_load(const Team *team, Model *model, Error *error) {
 void user_data_release(Model *model) {
     for (int k = 0; k < model->projection_count; k++) {
         ProjectionSpec *spec = &model->projections[k];
-        if (spec->file && (scheme_for(model, spec)->has_lists || !model_ever_records_weights(model, k))) {
+        if (spec->file &&
+            (scheme_for(model, spec).storage->has_lists || !model_ever_records_weights(model, k))) {
             pool_free(&spec->file->loaded);
             spec->loaded = NULL;
         }

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "kernels/kernels.h"
-#include "model/model.h"
+#include "model/features.h"
 #include "network/spikes.h"
-#include "network/state.h"
+#include "network/variables.h"
 
 enum { INJECTED = -1 }; /* a channel that holds a constant current for each cell */
 
@@ -16,6 +16,7 @@ typedef struct {
     const Group *group;
     const Kernels *kernels;
     Pool pool;
+    Variables variables;
     Slice slice;
     int index;            /* among the model's groups */
     EifCells cells;       /* their voltages, and a channel for each projection and drive onto them */
@@ -31,7 +32,8 @@ static inline bool samples_currents_after(int64_t step) {
 }
 
 typedef struct CellKind {
-    bool (*suits)(const Model *model, int population);
+    Features
+        supports; /* of the cells' neuron_features, and of the synapse_features of all that reaches them */
     /* Sets the current that every cell gets from now on, in mV/ms. It is called before the first step. */
     void (*inject)(Population *population, double current);
     /* Takes the step after `step`, and fills `fired`. */
@@ -40,12 +42,12 @@ typedef struct CellKind {
      * the next step will use, or `as_used` the one that the last did, if that was sampled and no spike has
      * been delivered since. */
     int64_t (*total_current)(const Population *population, const Channel *channel, bool as_used);
-    /* The same for one cell and the next step. */
+    /* A channel's current into one cell in the next step. */
     float (*current_of)(const Population *population, const Channel *channel, uint32_t cell);
-    /* These may be NULL. The first is called once the channels are there. */
+    /* Adds the kind's variables, once the channels are there. It must not touch their values, which a plan
+     * lacks. May be NULL. */
     void (*create)(Population *population);
-    void (*list_state)(Population *population, State *state, const char *owner);
-    /* A cell's total conductance g in the last step, as g dt / C. */
+    /* A cell's total conductance g in the last step, as g dt / C. NULL unless conductances are supported. */
     float (*conductance_of)(const Population *population, uint32_t cell);
 } CellKind;
 

@@ -1,16 +1,9 @@
-/* The paper's cell: exponential integrate-and-fire, with currents that decay exponentially. */
+/* The exponential integrate-and-fire cell (Fourcaud-Trocme et al. 2003), with currents that decay
+ * exponentially:
+ *
+ *     dV/dt = (e_l - V + delta_t exp((V - v_t) / delta_t)) / tau_m + currents. */
 #include "kernels/membrane.h"
 #include "network/cells/cell_kind.h"
-
-static bool suits(const Model *model, int population) {
-    bool suitable = neuron_is_plain_eif(&model->groups[population].neuron);
-    for (int k = 0; suitable && k < model_channel_count(model); k++) {
-        const Synapse *synapse = model_channel_synapse(model, k);
-        suitable = model_channel_target(model, k) != population ||
-                   (synapse_is_one_exponential(synapse) && synapse->unit != WEIGHT_NS);
-    }
-    return suitable;
-}
 
 static void inject(Population *population, double current) {
     const Neuron *neuron = &population->group->neuron;
@@ -35,4 +28,8 @@ static float current_of(const Population *population, const Channel *channel, ui
     return channel_current_of(channel, cell);
 }
 
-const CellKind cells_eif = {suits, inject, advance, total_current, current_of};
+const CellKind cells_eif = {.supports = FEATURE(EIF) | FEATURE(EXPONENTIAL) | FEATURE(OPPOSED_SHAPES),
+                            .inject = inject,
+                            .advance = advance,
+                            .total_current = total_current,
+                            .current_of = current_of};

@@ -1,5 +1,5 @@
 /* Leaky or exponential integrate-and-fire cells with any synapses, and any of a refractory time, a floor, a
- * moving threshold and adaptation. */
+ * moving threshold and adaptation (Brette and Gerstner 2005). */
 #include "base/period.h"
 #include "kernels/membrane.h"
 #include "network/cells/cell_kind.h"
@@ -13,8 +13,8 @@ typedef struct {
     int64_t *sampled; /* each channel's total current at the last sample */
 } Integrator;
 
-static float *variable_if(Population *population, bool wanted) {
-    return wanted ? NEW(&population->pool, float, population->slice.count + PADDING) : NULL;
+static float *add_variable(Population *population, const char *name) {
+    return variables_add(&population->variables, (Variable){name, PER_CELL, ELEMENT_F32});
 }
 
 /* Adaptation follows V, and V adaptation. Where the rest is exact, that loop is closed to second order in dt.
@@ -25,7 +25,7 @@ static void add_adaptation(Population *population, Integrator *own) {
     IfCells *neurons = &own->neurons;
     double decay = decay_in_step(model, own->exact, neuron->adaptation.tau),
            pull = (1 - decay) * neuron->adaptation.a / neuron->capacitance;
-    neurons->w = variable_if(population, true);
+    neurons->w = add_variable(population, "adaptation");
     neurons->w_decay = (float)decay;
     neurons->w_from_old = (float)(own->exact ? pull / 2 : pull);
     neurons->w_from_new = (float)(own->exact ? pull / 2 : 0);
@@ -54,9 +54,8 @@ static void create(Population *population) {
     for (int c = 0; c < cells->channel_count; c++)
         receptors[c] = population->channel_sources[c] == INJECTED
                            ? receptor_of_constant(model, population->index, &cells->channels[c])
-                           : receptor_create(pool, model, population->index,
-                                             model_channel_synapse(model, population->channel_sources[c]),
-                                             &cells->channels[c], cells->count);
+                           : receptor_create(&population->variables, model, population->channel_sources[c],
+                                             &cells->channels[c]);
     bool moves = neuron->threshold.tau > 0;
     own->neurons =
         (IfCells){.has_upswing = !is_leaky(neuron),
@@ -65,15 +64,15 @@ static void create(Population *population) {
                   .receptor_count = cells->channel_count,
                   .receptors = receptors,
                   .v = cells->v,
-                  .rest = variable_if(population, neuron->refractory > 0),
+                  .rest = neuron->refractory > 0 ? add_variable(population, "refractory_steps") : NULL,
                   .refractory_steps = (float)model_steps(model, neuron->refractory),
-                  .raise = variable_if(population, moves),
+                  .raise = moves ? add_variable(population, "threshold_raise") : NULL,
                   .jump = (float)neuron->threshold.jump,
                   .raise_decay = moves ? (float)decay_in_step(model, own->exact, neuron->threshold.tau) : 0};
     if (neuron->adaptation.tau > 0)
         add_adaptation(population, own);
     own->flushes = flush_period(&own->neurons);
-    own->currents = variable_if(population, true);
+    own->currents = add_variable(population, NULL);
     own->sampled = NEW(pool, int64_t, cells->channel_count);
 }
 
@@ -160,27 +159,14 @@ static void advance(Population *population, int64_t step) {
         flush(&own->neurons);
 }
 
-static void list_variable(const Population *population, State *state, const char *owner, const char *name,
-                          float *values) {
-    if (values)
-        state_add(state, owner, name,
-                  cell_array(ELEMENT_F32, values, population->slice, population->group->size, 1));
-}
-
-static void list_state(Population *population, State *state, const char *owner) {
-    const IfCells *neurons = &((const Integrator *)population->own)->neurons;
-    list_variable(population, state, owner, "refractory_steps", neurons->rest);
-    list_variable(population, state, owner, "threshold_raise", neurons->raise);
-    list_variable(population, state, owner, "adaptation", neurons->w);
-    for (int r = 0; r < neurons->receptor_count; r++) {
-        for (int f = 0; f < neurons->receptors[r].filter_count; f++) {
-            const char *name = pool_format(&state->pool, "%s/channel-%d/filter-%d", owner,
-                                           population->channel_sources[r], f);
-            list_variable(population, state, name, "level", neurons->receptors[r].filters[f].level);
-            list_variable(population, state, name, "rise", neurons->receptors[r].filters[f].rise);
-        }
-    }
-}
-
-const CellKind cells_integrate_and_fire = {NULL,       inject, advance,    total_current,
-                                           current_of, create, list_state, conductance_of};
+const CellKind cells_integrate_and_fire = {
+    .supports = FEATURE(EIF) | FEATURE(LIF) | FEATURE(REFRACTORY) | FEATURE(FLOOR) |
+                FEATURE(MOVING_THRESHOLD) | FEATURE(ADAPTATION) | FEATURE(CONDUCTANCE) |
+                FEATURE(EXPONENTIAL) | FEATURE(ALPHA) | FEATURE(DOUBLE_EXPONENTIAL) | FEATURE(DELTA) |
+                FEATURE(SUM_OF_SHAPES) | FEATURE(OPPOSED_SHAPES),
+    .inject = inject,
+    .advance = advance,
+    .total_current = total_current,
+    .current_of = current_of,
+    .create = create,
+    .conductance_of = conductance_of};

@@ -2,11 +2,21 @@
 #include "network/cells/population.h"
 
 #include "base/random.h"
+#include "network/receptor.h"
 
 extern const CellKind cells_eif, cells_integrate_and_fire;
 
-/* The first that suits is taken, and the last takes the rest. */
-static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire};
+const CellKind *cell_kind_for(const Model *model, int population) {
+    static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire};
+    Features used = neuron_features(&model->groups[population].neuron);
+    for (int k = 0; k < model_channel_count(model); k++)
+        if (model_channel_target(model, k) == population)
+            used |= synapse_features(model_channel_synapse(model, k));
+    for (size_t i = 0; i < LENGTH(kinds); i++)
+        if (supports(kinds[i]->supports, used))
+            return kinds[i];
+    return NULL;
+}
 
 static void draw_voltages(const Population *population) {
     const Neuron *neuron = &population->group->neuron;
@@ -20,26 +30,42 @@ static void draw_voltages(const Population *population) {
     }
 }
 
-void population_create(Population *population, const Model *model, int index, Share share,
-                       const Kernels *kernels) {
-    size_t i = 0;
-    while (i + 1 < LENGTH(kinds) && !kinds[i]->suits(model, index))
-        i++;
+static void describe(Population *population, const Model *model, int index, Share share, bool only_plans) {
     Slice slice = slice_of(share, model->groups[index].size);
-    *population = (Population){.kind = kinds[i],
+    Pool *pool = &population->pool;
+    *population = (Population){.kind = cell_kind_for(model, index),
                                .model = model,
                                .group = &model->groups[index],
-                               .kernels = kernels,
+                               .variables = {pool, only_plans, slice, model->groups[index].size},
                                .slice = slice,
                                .index = index,
                                .injected = NAN};
-    Pool *pool = &population->pool;
-    population->cells = (EifCells){.v = NEW(pool, float, slice.count + PADDING),
-                                   .count = slice.count,
-                                   .channels = NEW(pool, Channel, model_channel_count(model) + 1)};
+    Variables *variables = &population->variables;
+    population->cells =
+        (EifCells){.v = variables_add(variables, (Variable){"v", PER_CELL, ELEMENT_F32, .unit = "mV"}),
+                   .count = slice.count,
+                   .channels = NEW(pool, Channel, model_channel_count(model) + 1)};
     population->channel_sources = NEW(pool, int, model_channel_count(model) + 1);
-    population->fired.items = NEW(pool, uint32_t, slice.count);
+    population->fired.items = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_U32});
+}
+
+void population_create(Population *population, const Model *model, int index, Share share,
+                       const Kernels *kernels) {
+    describe(population, model, index, share, false);
+    population->kernels = kernels;
     draw_voltages(population);
+}
+
+void population_plan(Population *population, const Model *model, int index, Share share) {
+    describe(population, model, index, share, true);
+    for (int k = 0; k < model_channel_count(model); k++) {
+        if (model_channel_target(model, k) != index)
+            continue;
+        population_add_channel(population, k);
+        if (k >= model->projection_count) /* a projection counts its own */
+            channel_create(&population->variables, model, index, model_channel_synapse(model, k), 0);
+    }
+    population_connected(population);
 }
 
 Channel *population_add_channel(Population *population, int source) {
@@ -71,9 +97,6 @@ void population_free(Population *population) {
 }
 
 void population_list_state(Population *population, State *state) {
-    const char *owner = pool_format(&state->pool, "populations/%s", population->group->name);
-    state_add(state, owner, "v",
-              cell_array(ELEMENT_F32, population->cells.v, population->slice, population->group->size, 1));
-    if (population->kind->list_state)
-        population->kind->list_state(population, state, owner);
+    variables_list_state(&population->variables, state,
+                         pool_format(&state->pool, "populations/%s", population->group->name));
 }

@@ -3,6 +3,11 @@
 
 #include "network/cells/cell_kind.h"
 
+/* The first kind that supports the population, or NULL. */
+const CellKind *cell_kind_for(const Model *model, int population);
+
+/* Only fills in the table of variables, and allocates none of them. */
+void population_plan(Population *population, const Model *model, int index, Share share);
 /* Add its channels next, and then call population_connected. */
 void population_create(Population *population, const Model *model, int index, Share share,
                        const Kernels *kernels);

@@ -10,10 +10,6 @@ typedef struct {
     Spikes *ring;
 } Correlated;
 
-static bool suits(const Group *group) {
-    return group->correlation > 0;
-}
-
 static size_t ring_length(const Correlated *own) {
     return (size_t)(2 * own->reach + 1);
 }
@@ -73,4 +69,7 @@ static void draw_correlated(Input *input, int64_t step, Spikes *spikes) {
         qsort(spikes->items, spikes->count, sizeof *spikes->items, compare_ids);
 }
 
-const InputKind input_correlated = {suits, draw_correlated, create, release};
+const InputKind input_correlated = {.supports = FEATURE(CORRELATION) | FEATURE(RATE_COURSE),
+                                    .draw = draw_correlated,
+                                    .create = create,
+                                    .release = release};

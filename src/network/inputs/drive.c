@@ -52,7 +52,8 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
         .lead = synapse_has_delta(&spec->synapse),
         .drawn = NEW(pool, float, (model->subset_count ? cells.count : 0) + PADDING)};
     fill_table(drive, spec->rate);
-    *channel = channel_create(pool, model, spec->to, &spec->synapse, cells.count);
+    drive->variables = (Variables){pool, .cells = cells, .all_cells = model->groups[spec->to].size};
+    *channel = channel_create(&drive->variables, model, spec->to, &spec->synapse, cells.count);
     drive_deliver(drive, 0);
 }
 
@@ -83,7 +84,5 @@ void drive_deliver(PoissonDrive *drive, int64_t step) {
 }
 
 void drive_list_state(const PoissonDrive *drive, State *state) {
-    state_add(state, pool_format(&state->pool, "drives/%s", drive->spec->name), "stored_current",
-              cell_array(ELEMENT_F32, drive->channel->stored, drive->cells,
-                         drive->model->groups[drive->spec->to].size, 1));
+    variables_list_state(&drive->variables, state, pool_format(&state->pool, "drives/%s", drive->spec->name));
 }

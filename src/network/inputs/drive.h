@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.h"
 #include "network/inputs/schedule.h"
-#include "network/state.h"
+#include "network/variables.h"
 
 typedef struct {
     const Model *model;
@@ -20,6 +20,7 @@ typedef struct {
     int64_t next_rate;   /* the step at which that may change */
     int64_t lead;        /* a kick is drawn one step before it acts */
     float *drawn;        /* work space, for a subset */
+    Variables variables;
 } PoissonDrive;
 
 /* Fills in `channel`. */

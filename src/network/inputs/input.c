@@ -3,14 +3,16 @@
 
 extern const InputKind input_recorded, input_correlated, input_poisson;
 
-/* The first that suits is taken, and the last takes the rest. */
-static const InputKind *const kinds[] = {&input_recorded, &input_correlated, &input_poisson};
+const InputKind *input_kind_for(const Group *group) {
+    static const InputKind *const kinds[] = {&input_poisson, &input_correlated, &input_recorded};
+    for (size_t i = 0; i < LENGTH(kinds); i++)
+        if (supports(kinds[i]->supports, input_features(group)))
+            return kinds[i];
+    return NULL;
+}
 
 void input_create(Input *input, const Model *model, const Group *group) {
-    size_t i = 0;
-    while (i + 1 < LENGTH(kinds) && !kinds[i]->suits(group))
-        i++;
-    *input = (Input){.kind = kinds[i],
+    *input = (Input){.kind = input_kind_for(group),
                      .group = group,
                      .key = random_key(model->seed, DRAW_INPUT, group->name),
                      .start = model_steps(model, group->start),

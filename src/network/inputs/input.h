@@ -3,6 +3,8 @@
 
 #include "network/inputs/input_kind.h"
 
+/* The first kind that supports the input layer, or NULL. */
+const InputKind *input_kind_for(const Group *group);
 void input_create(Input *input, const Model *model, const Group *group);
 void input_free(Input *input);
 

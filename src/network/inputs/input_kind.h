@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/random.h"
-#include "model/model.h"
+#include "model/features.h"
 #include "network/spikes.h"
 
 typedef struct {
@@ -24,7 +24,7 @@ static inline double input_rate(const Input *input, int64_t step) {
 }
 
 typedef struct InputKind {
-    bool (*suits)(const Group *group);
+    Features supports; /* of input_features */
     /* Adds the spikes of a step in which the layer is on. */
     void (*draw)(Input *input, int64_t step, Spikes *spikes);
     /* These may be NULL. */

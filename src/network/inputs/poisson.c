@@ -11,4 +11,4 @@ static void draw_independent(Input *input, int64_t step, Spikes *spikes) {
     }
 }
 
-const InputKind input_poisson = {.draw = draw_independent};
+const InputKind input_poisson = {.supports = FEATURE(RATE_COURSE), .draw = draw_independent};

@@ -2,10 +2,6 @@
 #include "network/inputs/input_kind.h"
 #include "network/inputs/trains.h"
 
-static bool suits(const Group *group) {
-    return group->file != NULL;
-}
-
 static void create(Input *input) {
     input->own = NEW(&input->pool, size_t, 1);
 }
@@ -19,4 +15,8 @@ static void replay(Input *input, int64_t step, Spikes *spikes) {
             PUSH(*spikes, (uint32_t)(trains->keys[*next] - first));
 }
 
-const InputKind input_recorded = {suits, replay, create};
+/* The file takes the place of a rate and a correlation. */
+const InputKind input_recorded = {.supports =
+                                      FEATURE(RECORDED_SPIKES) | FEATURE(CORRELATION) | FEATURE(RATE_COURSE),
+                                  .draw = replay,
+                                  .create = create};

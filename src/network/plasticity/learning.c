@@ -5,7 +5,9 @@
 
 #include <string.h>
 
-#define MIN_SHARE 2e-5 /* of a weight, that a change must be */
+/* A change below this share of a weight needs residuals. It chooses the engine, and so what a checkpoint
+ * holds. */
+#define MIN_SHARE 2e-5
 
 /* A slow trace sums many spikes. */
 static double usual_size(const Rule *rule, const Product *traces) {
@@ -46,30 +48,29 @@ static size_t ring_length(Lags lags) {
 }
 
 Learning *learning_create(Projection *projection) {
-    Pool *pool = &projection->pool;
+    Variables *variables = &projection->engine_variables;
     const Model *model = projection->model;
     const Rule *rule = &projection->spec->rule;
-    size_t summed = rule->normalise.every > 0 ? projection->posts.count : 0;
-    Learning *learning = projection->learning = NEW(pool, Learning, 1);
-    *learning = (Learning){.traces = traces_create(pool, model, projection->spec, projection->posts),
-                           .start = model_steps(model, rule->start),
-                           .stop = model_steps(model, rule->stop),
-                           .ring_stride = lists_padded_cells(&projection->lists) + PADDING,
-                           .normalisations = {model_steps(model, rule->normalise.every)},
-                           .initial_sums = NEW(pool, double, summed),
-                           .sums = NEW(pool, double, summed),
-                           .segment = NEW(pool, float, projection->lists.longest_segment + PADDING)};
-    learning->ring = NEW(pool, float, ring_length(projection->lags) * learning->ring_stride);
-    learning->filed_ring = NEW(pool, float, ring_length(projection->lags) * projection->posts.count);
+    Learning *learning = projection->learning = NEW(&projection->pool, Learning, 1);
+    *learning =
+        (Learning){.start = model_steps(model, rule->start),
+                   .stop = model_steps(model, rule->stop),
+                   .ring_stride = lists_padded_cells(&projection->lists) + PADDING,
+                   .normalisations = {model_steps(model, rule->normalise.every)},
+                   .segment = NEW(&projection->pool, float, projection->lists.longest_segment + PADDING)};
+    traces_create(&learning->traces, variables, rule);
+    if (learning->normalisations.steps) {
+        learning->initial_sums = variables_add(variables, (Variable){"initial_sums", PER_CELL, ELEMENT_F64});
+        learning->sums = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F64});
+    }
+    size_t slots = ring_length(projection->lags);
+    if (slots) {
+        learning->ring = variables_add(
+            variables, (Variable){NULL, PER_CELL, ELEMENT_F32, slots, .room = slots * learning->ring_stride});
+        learning->filed_ring =
+            variables_add(variables, (Variable){"waiting_charges", PER_CELL, ELEMENT_F32, slots});
+    }
     return learning;
-}
-
-double learning_bytes(const Model *model, const ProjectionSpec *spec, double posts) {
-    double bytes =
-        posts * (4.0 * (double)ring_length(lags_of(model, spec)) + 8 * (spec->rule.normalise.every > 0));
-    for (int k = 0; k < spec->rule.trace_count; k++)
-        bytes += 8 * (spec->rule.traces[k].is_post ? posts : model->groups[spec->from].size);
-    return bytes;
 }
 
 static float *ring_slot(const Projection *projection, int64_t step) {
@@ -84,7 +85,7 @@ static void watch_row(Projection *projection, uint32_t pre) {
     float *w = projection->learning->segment;
     for (uint32_t block = 0; block < projection->lists.block_count; block++) {
         Segment segment = lists_segment(&projection->lists, pre, block);
-        projection->scheme->read(projection, pre, &segment, w);
+        projection_read(projection, pre, &segment, w);
         for (uint32_t i = 0; i < segment.count; i++)
             projection_note_weight(projection, w[i]);
     }
@@ -100,10 +101,12 @@ void learning_step(Projection *projection, const Spikes *pre, const Spikes *post
     learning->output = wait > 0    ? ring_slot(projection, step)
                        : wait == 0 ? projection->channel->stored
                                    : NULL;
+    INVARIANT(spikes_ascend_below(pre, projection->lists.pre_count) &&
+              spikes_ascend_below(post, projection->posts.count));
     traces_take_step(&learning->traces);
-    projection->scheme->step(projection, step, pre, post);
+    projection->engine->step(projection, step, pre, post);
     if (normalises && period_is_due(&learning->normalisations, step) && learning->acts) {
-        projection->scheme->settle(projection);
+        projection->engine->update_weights(projection);
         normalise_columns(projection, learning->initial_sums, learning->sums);
     }
     if (step % WATCH_STEPS == 0)
@@ -130,20 +133,14 @@ static void file_ring(const Projection *projection, bool back) {
 }
 
 void learning_list_state(Projection *projection, State *state, const char *owner) {
-    Learning *learning = projection->learning;
-    uint32_t cells = projection->wiring.post_count;
-    traces_list_state(&learning->traces, state, owner);
+    if (projection->engine->before_checkpoint)
+        projection->engine->before_checkpoint(projection);
     file_ring(projection, false);
-    if (projection->lags.wait > 0)
-        state_add(state, owner, "waiting_charges",
-                  cell_array(ELEMENT_F32, learning->filed_ring, projection->posts, cells,
-                             ring_length(projection->lags)));
-    if (learning->normalisations.steps)
-        state_add(state, owner, "initial_sums",
-                  cell_array(ELEMENT_F64, learning->initial_sums, projection->posts, cells, 1));
+    variables_list_state(&projection->engine_variables, state, owner);
 }
 
 void learning_restored(Projection *projection, int64_t step) {
     projection->learning->clock = step;
     file_ring(projection, true);
+    projection->engine->restored(projection, step);
 }

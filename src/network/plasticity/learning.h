@@ -15,17 +15,15 @@ typedef struct Learning {
     float *output;       /* where that step's spikes are delivered, or NULL if they have been already */
     float *ring;         /* the charges of the last lags.wait + 1 steps */
     size_t ring_stride;
-    float *filed_ring; /* the same by cell, as a checkpoint holds it */
+    float *filed_ring; /* the ring by cell, as a checkpoint holds it */
     Period normalisations;
     double *initial_sums, *sums; /* of each column */
-    float *segment;              /* work space for the weights of one */
+    float *segment;              /* work space for a segment's weights */
     struct Migration *migration; /* while a checkpoint of an earlier format is being read */
 } Learning;
 
 /* An engine calls this first when it is created. */
 Learning *learning_create(Projection *projection);
-/* The memory of all this, for so many postsynaptic cells. */
-double learning_bytes(const Model *model, const ProjectionSpec *spec, double posts);
 
 /* Takes the rule's next step. `post` has local ids. */
 void learning_step(Projection *projection, const Spikes *pre, const Spikes *post);

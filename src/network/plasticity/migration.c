@@ -24,7 +24,8 @@ void migration_list_state(Projection *projection, bool was_lazy, State *state, c
     if (was_lazy) {
         old->row_u = NEW(&state->pool, float, rows);
         old->columns = pool_alloc(&state->pool, posts.count, sizeof *old->columns);
-        state_add(state, owner, "w", synapse_array(projection, projection->weights));
+        state_add(state, owner, "w",
+                  synapse_array(ELEMENT_F32, projection->weights, projection, projection->synapse_count));
         state_add(state, owner, "row_u", replicated_array(ELEMENT_F32, old->row_u, rows));
         state_add(state, owner, "columns", cell_array(ELEMENT_F64, old->columns, posts, cells, 3));
         return;
@@ -32,9 +33,7 @@ void migration_list_state(Projection *projection, bool was_lazy, State *state, c
     old->j = NEW(&state->pool, double, projection->synapse_count);
     old->row_steps = NEW(&state->pool, int64_t, rows);
     old->column_steps = NEW(&state->pool, int64_t, posts.count);
-    StateArray j = synapse_array(projection, old->j);
-    j.element = ELEMENT_F64;
-    state_add(state, owner, "j", j);
+    state_add(state, owner, "j", synapse_array(ELEMENT_F64, old->j, projection, projection->synapse_count));
     state_add(state, owner, "row_steps", replicated_array(ELEMENT_I64, old->row_steps, rows));
     state_add(state, owner, "column_steps", cell_array(ELEMENT_I64, old->column_steps, posts, cells, 1));
 }
@@ -48,7 +47,7 @@ static double stored_weight(const Projection *projection, int64_t step, uint32_t
     if (old->j)
         return drifted(rule, projection->model->dt, old->j[position],
                        (double)(step - GREATER(old->row_steps[pre], old->column_steps[post])));
-    const double *column = old->columns[post], w = ((const float *)projection->weights)[position],
+    const double *column = old->columns[post], w = projection->weights[position],
                  u = fmaxf(old->row_u[pre], 0);
     if (rule->terms[TERM_XPRE_POST][1] == 0)
         return column[0] * w + column[1] + u * column[2];
@@ -65,11 +64,11 @@ void migration_restored(Projection *projection, int64_t step) {
                 learning->segment[i] = (float)stored_weight(
                     projection, step, pre, segment.first_cell + lists->targets[segment.begin + i],
                     segment.begin + i);
-            projection->scheme->write(projection, &segment, learning->segment);
+            projection->engine->write(projection, &segment, learning->segment);
         }
     }
     learning->traces.decay[1] = learning->traces.decay[0];
     learning->clock = step;
     learning->migration = NULL;
-    projection->scheme->restart(projection);
+    projection->engine->restart(projection);
 }

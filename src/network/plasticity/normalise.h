@@ -1,4 +1,4 @@
-/* Brings the summed weight onto each cell back to what it was. The engine must have settled its weights. */
+/* Brings the summed weight onto each cell back to what it was. The engine must have updated its weights. */
 #pragma once
 
 #include "network/synapses/projection.h"

@@ -5,18 +5,18 @@ static uint32_t cell_count(const Traces *traces, int k) {
     return traces->rule->traces[k].is_post ? traces->posts.count : traces->pre_count;
 }
 
-Traces traces_create(Pool *pool, const Model *model, const ProjectionSpec *spec, Slice posts) {
-    Traces traces = {.rule = &spec->rule,
-                     .pre_count = model->groups[spec->from].size,
-                     .post_total = model->groups[spec->to].size,
-                     .posts = posts};
-    for (int k = 0; k < spec->rule.trace_count; k++) {
-        traces.decay[k] = 1;
-        traces.u[k] = NEW(pool, double, cell_count(&traces, k));
-        for (uint32_t cell = 0; cell < cell_count(&traces, k); cell++)
-            traces.u[k][cell] = spec->rule.traces[k].initial;
+void traces_create(Traces *traces, Variables *variables, const Rule *rule) {
+    *traces = (Traces){rule, .pre_count = variables->sources, .post_total = variables->all_cells,
+                       .posts = variables->cells};
+    for (int k = 0; k < rule->trace_count; k++) {
+        const TraceSpec *trace = &rule->traces[k];
+        variables_add(variables, (Variable){pool_format(variables->pool, "traces/%s/decay", trace->name),
+                                            ONCE, ELEMENT_F64, .initial = 1, .values = &traces->decay[k]});
+        traces->u[k] =
+            variables_add(variables, (Variable){pool_format(variables->pool, "traces/%s/u", trace->name),
+                                                trace->is_post ? PER_CELL : PER_SOURCE, ELEMENT_F64,
+                                                .initial = trace->initial});
     }
-    return traces;
 }
 
 static double u_after(const Traces *traces, int k, uint32_t cell, size_t spikes) {
@@ -55,20 +55,8 @@ void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post) {
 void traces_rescale(Traces *traces) {
     for (int k = 0; k < traces->rule->trace_count; k++) {
         for (double *u = traces->u[k], *end = u + cell_count(traces, k); u < end; u++)
-            *u = *u * traces->decay[k] < 1e-20 ? 0 : *u * traces->decay[k];
+            *u = *u * traces->decay[k] < SMALLEST_KEPT_TRACE ? 0 : *u * traces->decay[k];
         traces->decay[k] = 1;
-    }
-}
-
-void traces_list_state(Traces *traces, State *state, const char *owner) {
-    const Rule *rule = traces->rule;
-    for (int k = 0; k < rule->trace_count; k++) {
-        const char *name = pool_format(&state->pool, "%s/traces/%s", owner, rule->traces[k].name);
-        state_add(state, name, "decay", replicated_array(ELEMENT_F64, &traces->decay[k], 1));
-        state_add(state, name, "u",
-                  rule->traces[k].is_post
-                      ? cell_array(ELEMENT_F64, traces->u[k], traces->posts, traces->post_total, 1)
-                      : replicated_array(ELEMENT_F64, traces->u[k], traces->pre_count));
     }
 }
 
@@ -86,5 +74,5 @@ double traces_longest_period(const Rule *rule) {
     for (int f = 0; f < FORMULAS; f++)
         EACH_TERM (term, &rule->formulas[f])
             fastest = fmax(fastest, fmax(product_fall(rule, &term->pre), product_fall(rule, &term->post)));
-    return fmax(1, fmin(24 / fastest, MAX_STEPS));
+    return fmax(1, fmin(MAX_FALL_BETWEEN_RESCALINGS / fastest, MAX_STEPS));
 }

@@ -7,7 +7,12 @@
 #include "base/slice.h"
 #include "model/model.h"
 #include "network/spikes.h"
-#include "network/state.h"
+#include "network/variables.h"
+
+/* Changing any of the next three numbers changes the bits that a checkpoint leads to. */
+#define SMALLEST_KEPT_TRACE 1e-20      /* in float64, at a rescaling */
+#define SMALLEST_ROUNDED_TRACE 2e-7    /* in float32, for the kernels */
+#define MAX_FALL_BETWEEN_RESCALINGS 24 /* as a power of e, so that the cube of a u fits a float32 */
 
 typedef struct {
     const Rule *rule;
@@ -16,7 +21,7 @@ typedef struct {
     Slice posts;
 } Traces;
 
-Traces traces_create(Pool *pool, const Model *model, const ProjectionSpec *spec, Slice posts);
+void traces_create(Traces *traces, Variables *variables, const Rule *rule);
 
 /* A product of traces is traces_u of its cell, times traces_decay. */
 static inline double traces_u(const Traces *traces, const Product *product, uint32_t cell) {
@@ -42,7 +47,7 @@ double traces_u_after(const Traces *traces, const Product *product, uint32_t cel
 
 /* For float32: a product that has died away is 0, so that its row needs no work, and no denormal arises. */
 static inline float traces_rounded(double u) {
-    return u < 2e-7 ? 0 : (float)u;
+    return u < SMALLEST_ROUNDED_TRACE ? 0 : (float)u;
 }
 
 void traces_prefetch(const Traces *traces, bool is_post, const Spikes *spikes);
@@ -51,7 +56,6 @@ void traces_take_step(Traces *traces);
 void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post);
 /* Makes each `decay` 1 again. */
 void traces_rescale(Traces *traces);
-void traces_list_state(Traces *traces, State *state, const char *owner);
 
 /* The power of e by which a product falls in a step. */
 double product_fall(const Rule *rule, const Product *product);

@@ -3,20 +3,8 @@
 
 #include <string.h>
 
-/* With repeats, one spike could overflow a count. */
-static bool suits_lists(const Model *model, const ProjectionSpec *spec) {
-    (void)model;
-    return spec->j.kind == DISTRIBUTION_CONSTANT && !spec->repeats;
-}
-
-static bool suits_bit_rows(const Model *model, const ProjectionSpec *spec) {
-    return suits_lists(model, spec) && wiring_is_dense(spec);
-}
-
 static void create_counted(Projection *projection) {
     projection->channel->unit = (float)(projection->spec->j.mean * projection->current_per_j);
-    if (projection->scheme->has_lists)
-        projection->channel->counts = NEW(&projection->pool, uint8_t, projection->posts.count + PADDING);
 }
 
 static void absorb_counts(Projection *projection) {
@@ -62,8 +50,9 @@ static void count_lists(Projection *projection, const uint32_t *cells, size_t co
     }
 }
 
-static void step_counted_lists(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
-    (void)step, (void)post;
+static void deliver_counted(Projection *projection, int64_t step, const Spikes *pre) {
+    (void)step;
+    INVARIANT(!projection->gains);
     memset(projection->channel->counts, 0, projection->posts.count);
     for (size_t first = 0; first < pre->count; first += MAX_COUNT) {
         if (first) /* before a byte can overflow */
@@ -72,24 +61,22 @@ static void step_counted_lists(Projection *projection, int64_t step, const Spike
     }
 }
 
-/* A checkpoint holds no counts. The run goes on with the same bits. */
-static void list_counted_state(Projection *projection, State *state, const char *owner) {
-    (void)state, (void)owner;
-    absorb_counts(projection);
-}
+/* Neither storage takes repeated synapses, with which one spike could overflow a count. A checkpoint holds no
+ * counts, and absorbing them early changes no bit. */
 
-/* Its source's OutgoingRows holds the rows and delivers through them. */
-const Scheme scheme_bit_rows = {.name = "bit rows",
-                                .suits = suits_bit_rows,
-                                .counts = true,
-                                .create = create_counted,
-                                .list_state = list_counted_state};
+/* The source's OutgoingRows holds the rows, and delivers through them. */
+const Storage storage_bit_rows = {.name = "bit rows",
+                                  .supports = FEATURE(ONE_WEIGHT) | FEATURE(DELAY),
+                                  .needs_dense_wiring = true,
+                                  .counts = true,
+                                  .create = create_counted,
+                                  .before_checkpoint = absorb_counts};
 
-const Scheme scheme_counted_lists = {.name = "lists",
-                                     .suits = suits_lists,
-                                     .counts = true,
-                                     .has_lists = true,
-                                     .create = create_counted,
-                                     .step = step_counted_lists,
-                                     .prefetch = projection_prefetch_offsets,
-                                     .list_state = list_counted_state};
+const Storage storage_counted_lists = {.name = "lists",
+                                       .supports = FEATURE(ONE_WEIGHT) | FEATURE(DELAY),
+                                       .has_lists = true,
+                                       .counts = true,
+                                       .create = create_counted,
+                                       .prefetch = projection_prefetch_offsets,
+                                       .deliver = deliver_counted,
+                                       .before_checkpoint = absorb_counts};

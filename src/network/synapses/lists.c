@@ -5,10 +5,10 @@
 
 enum { MIN_BLOCK_SHIFT = 11, MAX_BLOCK_SHIFT = 16, MIN_SEGMENT = 128 };
 
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t least_segment) {
+SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment) {
     uint32_t shift = MIN_BLOCK_SHIFT;
 
-    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(least_segment, MIN_SEGMENT))
+    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(min_segment, MIN_SEGMENT))
         shift++;
     return (SynapseLists){.pre_count = pre_count,
                           .post_count = posts.count,
@@ -80,13 +80,30 @@ static void list_dense_rows(SynapseLists *lists, Pool *scratch, const Wiring *wi
     memset(end, 0, sizeof(Places)); /* kernels look up what follows the last row */
 }
 
-void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t least_segment) {
-    *lists = lists_shape(wiring->spec->p, wiring->pre_count, posts, least_segment);
-    lists->targets = NEW(pool, uint16_t, wiring_most_synapses(wiring, posts) + 100);
+static bool is_well_formed(const SynapseLists *lists) {
+    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+        for (uint32_t block = 0; block < lists->block_count; block++) {
+            Segment segment = lists_segment(lists, pre, block);
+            const uint16_t *targets = lists->targets + segment.begin;
+            if (segment.count > lists->longest_segment)
+                return false;
+            for (uint32_t i = 0; i < segment.count; i++)
+                if (segment.first_cell + targets[i] >= lists->post_count ||
+                    (i && targets[i] < targets[i - 1]))
+                    return false;
+        }
+    }
+    return true;
+}
+
+void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment) {
+    *lists = lists_shape(wiring->spec->p, wiring->pre_count, posts, min_segment);
+    lists->targets = NEW(pool, uint16_t, wiring_max_synapses(wiring, posts) + 100);
     lists->longest_segment = wiring_room(wiring, 1U << lists->block_shift);
     lists->offsets = NEW(pool, uint64_t, (size_t)lists->pre_count * lists->block_count + 1);
     Pool scratch = {0};
     (wiring_is_dense(wiring->spec) ? list_dense_rows : list_sparse_rows)(lists, &scratch, wiring, posts);
+    INVARIANT((double)lists->synapse_count <= wiring_max_synapses(wiring, posts) && is_well_formed(lists));
     wiring_rest(wiring);
     pool_free(&scratch);
 }

@@ -16,8 +16,13 @@ typedef struct {
 } SynapseLists;
 
 /* Only the shape: no array is made. */
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t least_segment);
-void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t least_segment);
+SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment);
+void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment);
+
+static inline double lists_bytes(const SynapseLists *lists) {
+    return (double)lists->synapse_count * sizeof *lists->targets +
+           (double)lists->pre_count * lists->block_count * sizeof *lists->offsets;
+}
 
 /* A vector that runs past its segment looks up targets meant for other blocks. Arrays this long take that. */
 static inline size_t lists_padded_cells(const SynapseLists *lists) {

@@ -1,14 +1,28 @@
-/* What all schemes share: building a projection, its initial weights, and its state. */
+/* What all schemes share: building a projection, its variables, and its initial weights. */
 #include "network/synapses/projection.h"
 
 #include "network/receptor.h"
 
 #include <string.h>
 
+void projection_read(const Projection *projection, uint32_t pre, const Segment *segment, float *j) {
+    if (projection->engine)
+        projection->engine->read(projection, pre, segment, j);
+    else
+        memcpy(j, projection->weights + segment->begin, segment->count * sizeof *j);
+}
+
+static void write_segment(Projection *projection, const Segment *segment, const float *j) {
+    if (projection->engine)
+        projection->engine->write(projection, segment, j);
+    else
+        memcpy(projection->weights + segment->begin, j, segment->count * sizeof *j);
+}
+
 void projection_read_row(const Projection *projection, uint32_t pre, float *j) {
     for (uint32_t block = 0; block < projection->lists.block_count; block++) {
         Segment segment = lists_segment(&projection->lists, pre, block);
-        projection->scheme->read(projection, pre, &segment, j);
+        projection_read(projection, pre, &segment, j);
         j += segment.count;
     }
 }
@@ -34,44 +48,97 @@ static void fill_weights(Projection *projection, const Projection *source) {
             if (drawn)
                 wiring_weights(&projection->wiring, pre, projection->posts.first + segment.first_cell,
                                targets, segment.count, j);
-            projection->scheme->write(projection, &segment,
-                                      source ? row + (segment.begin - *lists_row(lists, pre)) : j);
+            write_segment(projection, &segment, source ? row + (segment.begin - *lists_row(lists, pre)) : j);
         }
     }
     pool_free(&pool);
 }
 
-void projection_create(Projection *projection, const Scheme *scheme, const Model *model,
-                       const ProjectionSpec *spec, Share share, const Kernels *kernels, Channel *channel) {
-    *projection = (Projection){.scheme = scheme,
-                               .model = model,
-                               .spec = spec,
-                               .kernels = kernels,
-                               .posts = slice_of(share, model->groups[spec->to].size),
-                               .channel = channel,
-                               .lags = lags_of(model, spec),
-                               .current_per_j = channel_gain(model, spec->to, &spec->synapse)};
+static Projection blank(Scheme scheme, const Model *model, const ProjectionSpec *spec, Share share,
+                        const Kernels *kernels, Channel *channel) {
+    return (Projection){.storage = scheme.storage,
+                        .engine = scheme.engine,
+                        .model = model,
+                        .spec = spec,
+                        .kernels = kernels,
+                        .posts = slice_of(share, model->groups[spec->to].size),
+                        .channel = channel,
+                        .lags = lags_of(model, spec),
+                        .current_per_j = channel_gain(model, spec->to, &spec->synapse)};
+}
+
+/* Once the lists have their shape. */
+static void add_variables(Projection *projection, bool only_plans) {
+    const Model *model = projection->model;
+    const ProjectionSpec *spec = projection->spec;
+    Variables *own = &projection->variables, *engines = &projection->engine_variables;
+    *own = *engines = (Variables){&projection->pool,
+                                  only_plans,
+                                  projection->posts,
+                                  model->groups[spec->to].size,
+                                  model->groups[spec->from].size,
+                                  projection,
+                                  projection->synapse_count};
+    if (!projection->channel->stored)
+        *projection->channel =
+            channel_create(own, model, spec->to, &spec->synapse, lists_padded_cells(&projection->lists));
+    variables_add(own,
+                  (Variable){"largest_weight", ONCE, ELEMENT_F64, .values = &projection->largest_weight});
+    if (!projection->storage->has_lists)
+        return;
+    if (projection->storage->counts) {
+        projection->channel->counts = variables_add(own, (Variable){NULL, PER_CELL, ELEMENT_BYTE});
+    } else if (projection->engine) {
+        projection->weights = variables_add(engines, (Variable){"w", PER_SYNAPSE, ELEMENT_F32});
+        if (projection->engine->has_residuals)
+            projection->residuals = variables_add(engines, (Variable){"residuals", PER_SYNAPSE, ELEMENT_F32});
+        projection->engine->create(projection);
+    } else { /* drawn weights can be drawn again, but learned ones cannot */
+        projection->weights = variables_add(
+            own, (Variable){spec->j.kind == DISTRIBUTION_LEARNED ? "j" : NULL, PER_SYNAPSE, ELEMENT_F32});
+    }
+}
+
+void projection_create(Projection *projection, Scheme scheme, const Model *model, const ProjectionSpec *spec,
+                       Share share, const Kernels *kernels, Channel *channel) {
+    *projection = blank(scheme, model, spec, share, kernels, channel);
     projection->wiring = wiring_create(&projection->pool, model, spec, kernels);
-    if (projection->scheme->has_lists)
+    if (scheme.storage->has_lists)
         lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts,
-                    scheme->least_segment);
+                    scheme.engine ? scheme.engine->min_segment : 0);
     projection->synapse_count = projection->lists.synapse_count;
-    size_t cells = GREATER(projection->posts.count, lists_padded_cells(&projection->lists));
-    if (!channel->stored)
-        *channel = channel_create(&projection->pool, model, spec->to, &spec->synapse, cells);
-    projection->weights =
-        pool_alloc(&projection->pool, projection->synapse_count + PADDING, scheme->weight_bytes);
-    if (scheme->has_residuals)
-        projection->residuals = NEW(&projection->pool, float, projection->synapse_count + PADDING);
-    if (projection->scheme->create)
-        projection->scheme->create(projection);
-    if (projection->scheme->write && spec->j.kind != DISTRIBUTION_LEARNED)
+    add_variables(projection, false);
+    if (scheme.storage->create)
+        scheme.storage->create(projection);
+    if (scheme.engine)
+        scheme.engine->restart(projection);
+    if (projection->weights && spec->j.kind != DISTRIBUTION_LEARNED)
         fill_weights(projection, NULL);
 }
 
+Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpec *spec, Share share) {
+    Channel channel = {0};
+    Projection plan = blank(scheme, model, spec, share, kernels_best(), &channel);
+    uint32_t sources = model->groups[spec->from].size;
+    Footprint footprint = {scheme.storage->bytes ? scheme.storage->bytes(model, spec, plan.posts.count) : 0};
+    if (scheme.storage->has_lists) {
+        plan.lists =
+            lists_shape(spec->p, sources, plan.posts, scheme.engine ? scheme.engine->min_segment : 0);
+        plan.synapse_count = plan.lists.synapse_count = (uint64_t)(spec->p * sources * plan.posts.count);
+        footprint.memory += lists_bytes(&plan.lists);
+    }
+    add_variables(&plan, true);
+    variables_count_bytes(&plan.variables, &footprint);
+    variables_count_bytes(&plan.engine_variables, &footprint);
+    pool_free(&plan.pool);
+    return footprint;
+}
+
 void projection_free(Projection *projection) {
-    if (projection->scheme && projection->scheme->release)
-        projection->scheme->release(projection);
+    if (projection->engine && projection->engine->release)
+        projection->engine->release(projection);
+    if (projection->storage && projection->storage->release)
+        projection->storage->release(projection);
     wiring_rest(&projection->wiring);
     pool_free(&projection->pool);
 }
@@ -82,7 +149,7 @@ void projection_copy_weights(Projection *projection, const Projection *source) {
 
 void projection_write_clipped(Projection *projection, const Segment *segment, const float *j) {
     const float low = (float)projection->spec->rule.low, high = (float)projection->spec->rule.high;
-    float *w = (float *)projection->weights + segment->begin;
+    float *w = projection->weights + segment->begin;
     for (uint32_t i = 0; i < segment->count; i++)
         w[i] = LESSER(high, GREATER(low, j[i])) + 0.0F; /* which turns -0 into 0, as any update would */
     if (projection->residuals)
@@ -91,14 +158,14 @@ void projection_write_clipped(Projection *projection, const Segment *segment, co
 
 float projection_weight(const Projection *projection, uint32_t pre, uint32_t post) {
     float j[1 + PADDING];
-    if (!projection->scheme->read) {
+    if (!projection->weights) {
         wiring_weights(&projection->wiring, pre, projection->posts.first, &post, 1, j);
         return j[0];
     }
     uint32_t shift = projection->lists.block_shift;
     uint64_t position = lists_lower_bound(&projection->lists, pre, post);
-    projection->scheme->read(
-        projection, pre, &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
+    projection_read(projection, pre,
+                    &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
     return j[0];
 }
 
@@ -109,13 +176,4 @@ void projection_prefetch_offsets(const Projection *projection, const Spikes *pre
             __builtin_prefetch(offsets + block);
         __builtin_prefetch(offsets + projection->lists.block_count);
     }
-}
-
-const char *projection_list_state(Projection *projection, State *state) {
-    const char *owner = pool_format(&state->pool, "projections/%s", projection->spec->name);
-    state_add(state, owner, "stored_current",
-              cell_array(ELEMENT_F32, projection->channel->stored, projection->posts,
-                         projection->wiring.post_count, 1));
-    state_add(state, owner, "largest_weight", replicated_array(ELEMENT_F64, &projection->largest_weight, 1));
-    return owner;
 }

@@ -32,11 +32,6 @@ typedef struct {
     float *weights;
 } Draft;
 
-static bool suits(const Model *model, const ProjectionSpec *spec) {
-    (void)model;
-    return has_own_delays(spec);
-}
-
 static const uint16_t *next_group(const uint16_t *group) {
     return group + HEADER_WORDS + WORDS_PER_SYNAPSE * (size_t)group[COUNT];
 }
@@ -90,7 +85,7 @@ static void create(Projection *projection) {
                    NEW(&scratch, uint32_t, MAX_DELAY_STEPS + 2),
                    NEW(&scratch, uint16_t, room),
                    NEW(&scratch, float, room)};
-    double most = wiring_most_synapses(wiring, posts); /* each may be in a group of its own */
+    double most = wiring_max_synapses(wiring, posts); /* each may be in a group of its own */
     double groups = fmin(most, most / UINT16_MAX + (double)wiring->pre_count * draft.delays.count *
                                                        (1 + (posts.count >> BLOCK_SHIFT)));
     DelayRows *rows = projection->own = NEW(&projection->pool, DelayRows, 1);
@@ -106,6 +101,7 @@ static void create(Projection *projection) {
         end = write_groups(&draft, count, end);
         projection->synapse_count += count;
     }
+    INVARIANT((double)projection->synapse_count <= most);
     wiring_rest(wiring);
     pool_free(&scratch);
 }
@@ -159,9 +155,9 @@ static void add_group(float *stored, const uint16_t *group, float gain) {
         stored[group[HEADER_WORDS + i]] += weight_in(group, count, i) * gain;
 }
 
-static void deliver(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
+static void deliver(Projection *projection, int64_t step, const Spikes *pre) {
     enum { AHEAD = 12 };
-    (void)post;
+    INVARIANT(!projection->gains);
     DelayRows *rows = projection->own;
     take_back(projection, step, step - 1, pre);
     const uint32_t now = (uint32_t)step;
@@ -187,8 +183,7 @@ static void deliver(Projection *projection, int64_t step, const Spikes *pre, con
     rows->flights.count = kept;
 }
 
-static void forget_flights(Projection *projection, int64_t step) {
-    (void)step;
+static void forget_flights(Projection *projection) {
     ((DelayRows *)projection->own)->flights.count = 0;
 }
 
@@ -196,14 +191,14 @@ static void release(Projection *projection) {
     free(((DelayRows *)projection->own)->flights.items);
 }
 
-const Scheme scheme_rows_by_delay = {.name = "rows by delay",
-                                     .suits = suits,
-                                     .weight_bytes = sizeof(float),
-                                     .step = deliver,
-                                     .prefetch = prefetch,
-                                     .create = create,
-                                     .bytes = bytes,
-                                     .read_row = read_row,
-                                     .take_back = take_back,
-                                     .restored = forget_flights,
-                                     .release = release};
+const Storage storage_rows_by_delay = {.name = "rows by delay",
+                                       .supports = FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |
+                                                   FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(OWN_DELAYS),
+                                       .deliver = deliver,
+                                       .prefetch = prefetch,
+                                       .create = create,
+                                       .bytes = bytes,
+                                       .read_row = read_row,
+                                       .take_back = take_back,
+                                       .restored = forget_flights,
+                                       .release = release};

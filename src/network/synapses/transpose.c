@@ -32,7 +32,7 @@ Transposer transposer_of(const Projection *projection) {
 static Segment find_run(Transposer *transposer, uint32_t pre, uint32_t *columns) {
     const Projection *projection = transposer->projection;
     Slice batch = transposer->columns;
-    if (!projection->scheme->has_lists) {
+    if (!projection->storage->has_lists) {
         batch.first += projection->posts.first;
         return (Segment){.begin = transposer->count,
                          .count = (uint32_t)wiring_targets(&projection->wiring, pre, batch, columns),
@@ -72,7 +72,7 @@ bool transposer_next(Transposer *transposer) {
         }
         transposer->count += run.count;
     }
-    if (!projection->scheme->has_lists && transposer->count) {
+    if (!projection->storage->has_lists && transposer->count) {
         RESERVE(transposer->targets, transposer->count);
         memcpy(transposer->targets.items, transposer->places.items, transposer->count * sizeof(uint32_t));
     }
@@ -109,13 +109,13 @@ void transposer_weights(const Transposer *transposer, float *batch) {
     float *j = transposer->scratch;
     for (size_t r = 0; r < transposer->runs.count; r++) {
         const Segment *run = &transposer->runs.items[r];
-        if (projection->scheme->read)
-            projection->scheme->read(projection, transposer->run_rows.items[r], run, j);
-        else if (!projection->scheme->counts)
+        if (projection->weights)
+            projection_read(projection, transposer->run_rows.items[r], run, j);
+        else if (!projection->storage->counts)
             wiring_weights(&projection->wiring, transposer->run_rows.items[r], run->first_cell,
                            transposer->targets.items + run->begin, run->count, j);
         for (uint32_t i = 0; i < run->count; i++)
-            batch[*place++] = projection->scheme->counts ? (float)projection->spec->j.mean : j[i];
+            batch[*place++] = projection->storage->counts ? (float)projection->spec->j.mean : j[i];
     }
 }
 

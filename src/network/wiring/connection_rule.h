@@ -8,7 +8,7 @@
 #include "base/random.h"
 #include "base/slice.h"
 #include "kernels/kernels.h"
-#include "model/model.h"
+#include "model/features.h"
 
 typedef struct {
     const struct ConnectionRule *rule;
@@ -22,11 +22,15 @@ typedef struct {
 } Wiring;
 
 typedef struct ConnectionRule {
-    bool (*suits)(const ProjectionSpec *spec);
+    Features supports; /* of wiring_features */
+    /* A number of synapses onto the slice that is never passed. Arrays are sized by it, and room that is
+     * never touched costs nothing. */
+    double (*max_synapses)(const Wiring *wiring, Slice posts);
     /* Lists the cells of the slice that `pre` connects to, ascending and counted from the slice's first.
      * A cell may come more than once. `targets` has the room that wiring_room gives. */
     size_t (*targets)(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets);
-    /* The same as bit k of words[w] for cell 64 w + k of the slice. NULL unless that is the quicker way. */
+    /* Sets bit k of words[w] if `pre` connects to cell 64 w + k of the slice. A rule that has this is only
+     * used for dense wiring. */
     void (*bits)(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words);
     /* The rest may be NULL. `sources` lists a column, and is there for a rule that draws columns and not
      * rows. */
@@ -35,6 +39,13 @@ typedef struct ConnectionRule {
     /* Frees what it keeps for the sake of speed. It may be asked for rows again afterwards. */
     void (*rest)(const Wiring *wiring);
 } ConnectionRule;
+
+/* The `max_synapses` of a rule that gives every part of the population the same density: twelve standard
+ * deviations above the mean, and one more row. */
+static inline double max_synapses_if_even(const Wiring *wiring, Slice posts) {
+    double expected = wiring->spec->p * wiring->pre_count * posts.count;
+    return expected + 12 * sqrt(expected) + (double)posts.count + wiring->most_repeated;
+}
 
 /* Below this density bit rows take more room than lists. */
 #define MIN_DENSE 0.04

@@ -14,10 +14,6 @@ typedef struct {
     uint32_t *targets;
 } RowBand;
 
-static bool suits(const ProjectionSpec *spec) {
-    return spec->connectivity == CONNECT_IN_DEGREE;
-}
-
 /* A row's length is at most binomial. Twelve standard deviations above its mean are never reached. */
 static void create(Wiring *wiring, Pool *pool) {
     double mean = (double)wiring->spec->degree * wiring->post_count /
@@ -81,5 +77,9 @@ static size_t list_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint
     return starts[1] - starts[0];
 }
 
-const ConnectionRule connect_fixed_in_degree = {
-    .suits = suits, .targets = list_targets, .create = create, .sources = list_sources, .rest = rest};
+const ConnectionRule connect_fixed_in_degree = {.supports = FEATURE(IN_DEGREE) | FEATURE(REPEATS),
+                                                .max_synapses = max_synapses_if_even,
+                                                .targets = list_targets,
+                                                .create = create,
+                                                .sources = list_sources,
+                                                .rest = rest};

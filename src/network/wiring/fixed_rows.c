@@ -3,10 +3,6 @@
 #include "network/wiring/connection_rule.h"
 #include "network/wiring/sampling.h"
 
-static bool suits(const ProjectionSpec *spec) {
-    return spec->connectivity == CONNECT_OUT_DEGREE || spec->connectivity == CONNECT_TOTAL;
-}
-
 /* Every rank shares the total out among all rows, which takes little beside drawing their synapses. */
 static void create(Wiring *wiring, Pool *pool) {
     const ProjectionSpec *spec = wiring->spec;
@@ -30,4 +26,8 @@ static size_t choose_targets(const Wiring *wiring, uint32_t pre, Slice posts, ui
     return sampling_choose(&choice, lengths ? lengths[pre] : spec->degree, posts, targets);
 }
 
-const ConnectionRule connect_fixed_rows = {.suits = suits, .targets = choose_targets, .create = create};
+const ConnectionRule connect_fixed_rows = {.supports =
+                                               FEATURE(OUT_DEGREE) | FEATURE(TOTAL) | FEATURE(REPEATS),
+                                           .max_synapses = max_synapses_if_even,
+                                           .targets = choose_targets,
+                                           .create = create};

@@ -4,12 +4,9 @@
 
 #include <string.h>
 
-static bool suits(const ProjectionSpec *spec) {
-    return spec->connectivity == CONNECT_FILE;
-}
-
-static bool suits_bits(const ProjectionSpec *spec) {
-    return suits(spec) && spec->p >= MIN_DENSE && !spec->repeats;
+static double max_synapses(const Wiring *wiring, Slice posts) {
+    (void)posts;
+    return (double)wiring->spec->loaded->starts[wiring->pre_count];
 }
 
 static void create(Wiring *wiring, Pool *pool) {
@@ -35,5 +32,12 @@ static void set_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *
                                                           << (loaded->targets[k] - posts.first) % 64;
 }
 
-const ConnectionRule connect_from_dense_file = {suits_bits, list_targets, set_bits, create};
-const ConnectionRule connect_from_file = {suits, list_targets, NULL, create};
+const ConnectionRule connect_from_dense_file = {.supports = FEATURE(FILE_WIRING),
+                                                .max_synapses = max_synapses,
+                                                .targets = list_targets,
+                                                .bits = set_bits,
+                                                .create = create};
+const ConnectionRule connect_from_file = {.supports = FEATURE(FILE_WIRING) | FEATURE(REPEATS),
+                                          .max_synapses = max_synapses,
+                                          .targets = list_targets,
+                                          .create = create};

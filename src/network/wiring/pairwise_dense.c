@@ -3,10 +3,6 @@
 
 #include <string.h>
 
-static bool suits(const ProjectionSpec *spec) {
-    return spec->p >= MIN_DENSE;
-}
-
 /* A slice that starts within a word draws one more. */
 enum { SPAN_WORDS = MAX_DRAWN_WORDS - 1, SPAN = 64 * SPAN_WORDS };
 
@@ -44,4 +40,7 @@ static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uin
     return count;
 }
 
-const ConnectionRule connect_pairwise_dense = {suits, dense_targets, dense_bits};
+const ConnectionRule connect_pairwise_dense = {.supports = FEATURE(PAIRWISE) | FEATURE(REPEATS),
+                                               .max_synapses = max_synapses_if_even,
+                                               .targets = dense_targets,
+                                               .bits = dense_bits};

@@ -1,12 +1,17 @@
 /* Each pair is connected with a small probability p, so only the gaps between synapses are drawn. */
 #include "network/wiring/connection_rule.h"
 
-/* Geometric gaps, restarted at fixed spans so that a slice costs what its own synapses do. */
+/* The synapses that a span has on average. It fixes the wiring that a seed gives, and so must never change.
+ */
+#define SYNAPSES_IN_SPAN 15
+
+/* Geometric gaps (Batagelj and Brandes 2005), restarted at fixed spans so that a slice costs what its own
+ * synapses do. */
 static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
     double p = wiring->spec->p;
     if (p == 0 || posts.count == 0)
         return 0;
-    uint64_t span = (uint64_t)fmin(15 / p, 0x1p32), end = (uint64_t)posts.first + posts.count;
+    uint64_t span = (uint64_t)fmin(SYNAPSES_IN_SPAN / p, 0x1p32), end = (uint64_t)posts.first + posts.count;
     double gap_scale = -1 / log1p(-p);
     size_t count = 0;
     for (uint64_t index = posts.first / span; index * span < end; index++) {
@@ -24,4 +29,6 @@ static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, ui
     return count;
 }
 
-const ConnectionRule connect_pairwise_sparse = {.targets = sparse_targets};
+const ConnectionRule connect_pairwise_sparse = {.supports = FEATURE(PAIRWISE) | FEATURE(REPEATS),
+                                                .max_synapses = max_synapses_if_even,
+                                                .targets = sparse_targets};

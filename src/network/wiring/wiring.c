@@ -8,16 +8,14 @@
 extern const ConnectionRule connect_from_dense_file, connect_from_file, connect_fixed_in_degree,
     connect_fixed_rows, connect_pairwise_dense, connect_pairwise_sparse;
 
-/* The first that suits is taken, and the last takes the rest. */
-static const ConnectionRule *const rules[] = {&connect_from_dense_file, &connect_from_file,
-                                              &connect_fixed_in_degree, &connect_fixed_rows,
-                                              &connect_pairwise_dense,  &connect_pairwise_sparse};
-
 const ConnectionRule *connection_rule_for(const ProjectionSpec *spec) {
-    size_t i = 0;
-    while (i + 1 < LENGTH(rules) && !rules[i]->suits(spec))
-        i++;
-    return rules[i];
+    static const ConnectionRule *const rules[] = {&connect_from_dense_file, &connect_from_file,
+                                                  &connect_fixed_in_degree, &connect_fixed_rows,
+                                                  &connect_pairwise_dense,  &connect_pairwise_sparse};
+    for (size_t i = 0; i < LENGTH(rules); i++)
+        if (supports(rules[i]->supports, wiring_features(spec)) && (!rules[i]->bits || spec->p >= MIN_DENSE))
+            return rules[i];
+    return NULL;
 }
 
 Wiring wiring_create(Pool *pool, const Model *model, const ProjectionSpec *spec, const Kernels *kernels) {
@@ -32,13 +30,6 @@ Wiring wiring_create(Pool *pool, const Model *model, const ProjectionSpec *spec,
     if (wiring.rule->create)
         wiring.rule->create(&wiring, pool);
     return wiring;
-}
-
-double wiring_most_synapses(const Wiring *wiring, Slice posts) {
-    if (wiring->spec->loaded)
-        return (double)wiring->spec->loaded->starts[wiring->pre_count];
-    double expected = wiring->spec->p * wiring->pre_count * posts.count;
-    return expected + 12 * sqrt(expected) + (double)wiring_room(wiring, posts.count);
 }
 
 void wiring_weights(const Wiring *wiring, uint32_t pre, uint32_t first_post, const uint32_t *targets,

@@ -3,6 +3,7 @@
 
 #include "network/wiring/connection_rule.h"
 
+/* The first rule that supports the projection, or NULL. */
 const ConnectionRule *connection_rule_for(const ProjectionSpec *spec);
 /* Call wiring_rest before freeing the pool. */
 Wiring wiring_create(Pool *pool, const Model *model, const ProjectionSpec *spec, const Kernels *kernels);
@@ -17,21 +18,31 @@ static inline size_t wiring_room(const Wiring *wiring, uint32_t cells) {
     return (size_t)cells + wiring->most_repeated;
 }
 
-/* That a rank has: for drawn wiring, twelve standard deviations more than expected. Room that is never
- * touched costs nothing. */
-double wiring_most_synapses(const Wiring *wiring, Slice posts);
-
-static inline bool wiring_is_dense(const ProjectionSpec *spec) {
-    return connection_rule_for(spec)->bits != NULL;
+static inline double wiring_max_synapses(const Wiring *wiring, Slice posts) {
+    return wiring->rule->max_synapses(wiring, posts);
 }
 
-/* See ConnectionRule. The first is only for dense wiring. */
+static inline bool wiring_is_dense(const ProjectionSpec *spec) {
+    const ConnectionRule *rule = connection_rule_for(spec);
+    return rule && rule->bits;
+}
+
+/* Only for dense wiring. */
 static inline void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
     wiring->rule->bits(wiring, pre, posts, words);
 }
 
+static inline bool targets_ascend_within(const uint32_t *targets, size_t count, Slice posts) {
+    for (size_t i = 0; i < count; i++)
+        if (targets[i] >= posts.count || (i && targets[i] < targets[i - 1]))
+            return false;
+    return true;
+}
+
 static inline size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    return wiring->rule->targets(wiring, pre, posts, targets);
+    size_t count = wiring->rule->targets(wiring, pre, posts, targets);
+    INVARIANT(count <= wiring_room(wiring, posts.count) && targets_ascend_within(targets, count, posts));
+    return count;
 }
 
 /* What tells synapse `i` of a row from the others: its target's global id, and above that how many to the

@@ -259,7 +259,7 @@ static const char *find_doubt(const Judge *judge, bool by_paper) {
         return theory->finite.course_note;
     if (!judge->judging->stable)
         return "the predicted rates are unstable, so the network probably oscillates";
-    if (theory->objection && model_learns(judge->model))
+    if (theory->why_unsupported && model_learns(judge->model))
         return "the theory of learning has been validated only in the paper's kind of network";
     double fastest = 0;
     for (int a = 0; a < judge->model->population_count; a++)
@@ -303,7 +303,7 @@ static void add_notes(const Judge *judge, Status status) {
                  "Too short to judge: that takes %d windows of %g ms after the burn-in, and there are %.0f.",
                  MIN_WINDOWS, judge->model->window, *judge->measured->windows));
     if (theory->is_uncovered) {
-        PUSH(comparison->notes, pool_format(pool, "There is no prediction: %s.", theory->objection));
+        PUSH(comparison->notes, pool_format(pool, "There is no prediction: %s.", theory->why_unsupported));
         return;
     }
     if (!judge->paper.shares)
@@ -370,7 +370,8 @@ Comparison compare(const Theory *theory, const Measured *measured, Status status
         if (is_plastic(&theory->model->projections[k]) && measured->synapses[k] > 0)
             add_weight_rows(&judge, k);
     add_notes(&judge, status);
-    comparison.explanations = theory->objection ? NULL : explain_rates(&comparison.pool, theory, measured);
+    comparison.explanations =
+        theory->why_unsupported ? NULL : explain_rates(&comparison.pool, theory, measured);
     give_verdict(&judge);
     return comparison;
 }

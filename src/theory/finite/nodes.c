@@ -45,7 +45,7 @@ bool nodes_create(Nodes *nodes, Pool *pool, const Spectra *spectra, const Coupli
     *nodes = (Nodes){.model = model,
                      .couplings = couplings,
                      .spectra = spectra,
-                     .is_plain_eif = !paper_objection(pool, model),
+                     .is_plain_eif = !paper_why_unsupported(pool, model),
                      .responses = {model},
                      .count = count,
                      .all = all,

@@ -240,9 +240,9 @@ Prediction finite_predict(Pool *pool, const Spectra *spectra, const Coupling *co
                           size_t epoch_count, const Point *guess, double give_up) {
     const Model *model = spectra->model;
     Prediction prediction = {.fixed_points = NEW(pool, Point, epoch_count)};
-    const char *obstacle = range_why_unsupported(pool, model, couplings, epoch_count);
+    const char *why = range_why_unsupported(pool, model, couplings, epoch_count);
     Pool scratch = {0};
-    if (!obstacle) {
+    if (!why) {
         double rates[MAX_POPULATIONS];
         for (int a = 0; a < model->population_count; a++)
             rates[a] = guess->exists ? fmin(fmax(guess->rates[a], 0.001), 0.05) : 0.01;
@@ -250,12 +250,12 @@ Prediction finite_predict(Pool *pool, const Spectra *spectra, const Coupling *co
         if (nodes_create(&solver.nodes, &scratch, spectra, couplings))
             predict_epochs(&solver, epochs, epoch_count, &prediction, &scratch);
         else
-            obstacle = pool_format(pool, "it takes at most %d different time courses of synapses",
-                                   MAX_NOISE_CLASSES);
+            why = pool_format(pool, "it takes at most %d different time courses of synapses",
+                              MAX_NOISE_CLASSES);
     }
     pool_free(&scratch);
-    if (obstacle)
-        prediction.course_note = pool_format(pool, "the finite-size theory does not apply: %s", obstacle);
+    if (why)
+        prediction.course_note = pool_format(pool, "the finite-size theory does not apply: %s", why);
     prediction.initial =
         prediction.course.count ? prediction.course.items[0] : (Point){.note = prediction.course_note};
     for (size_t e = 0; e < epoch_count; e++)

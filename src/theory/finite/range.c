@@ -34,7 +34,7 @@ const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling
         return pool_format(pool, "it takes at most %d populations and %d epochs", MAX_THEORY_POPULATIONS,
                            MAX_EPOCHS);
     for (int g = model->population_count; g < model->group_count; g++)
-        if (model->groups[g].correlation > 0 && paper_objection(pool, model))
+        if (model->groups[g].correlation > 0 && paper_why_unsupported(pool, model))
             return pool_format(pool,
                                "it takes correlated input, as '%s' is, only in the paper's kind of network",
                                model->groups[g].name);
@@ -42,8 +42,8 @@ const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling
         if (source_count(model, couplings, a) < MIN_SOURCES)
             return pool_format(pool, "cells of '%s' have %.3g synapses each, too few for Gaussian input",
                                model->groups[a].name, source_count(model, couplings, a));
-    const char *obstacle = NULL;
-    for (int k = 0; !obstacle && k < model->projection_count; k++)
-        obstacle = why_projection_is_outside(pool, model, &couplings[k]);
-    return obstacle;
+    const char *why = NULL;
+    for (int k = 0; !why && k < model->projection_count; k++)
+        why = why_projection_is_outside(pool, model, &couplings[k]);
+    return why;
 }

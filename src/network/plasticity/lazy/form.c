@@ -36,5 +36,5 @@ double lazy_post_factor(const Lazy *lazy, uint32_t post) {
 }
 
 bool lazy_should_tally(const Projection *projection, double least_synapses) {
-    return projection->spec->p * projection->wiring.pre_count >= least_synapses;
+    return projection->spec->p * projection->lists.pre_count >= least_synapses;
 }

@@ -6,6 +6,10 @@
 /* A rate, in kHz, that few cells pass. Faster cells are still right, but cost more. */
 #define FAST_RATE 0.1
 
+/* The forms' named numbers choose the form and the times of folds, and so fix what a checkpoint holds.
+ * Changing one needs a new CHECKPOINT_VERSION. This one is for columns whose sums grow with every spike. */
+#define MAX_MS_BETWEEN_FOLDS 2000
+
 /* A change to the stored w that waits until the step's postsynaptic updates are done. */
 typedef struct {
     uint64_t position;
@@ -36,7 +40,7 @@ typedef struct {
 typedef struct LazyForm {
     const char *description;
     /* NULL if it can take the rule, and otherwise why not. */
-    const char *(*objection)(const Model *model, const ProjectionSpec *spec);
+    const char *(*why_unsupported)(const Model *model, const ProjectionSpec *spec);
     /* Sets the kernels' form. Returns the most steps between folds. */
     double (*create)(Lazy *lazy);
     /* Fills in what a presynaptic spike does. */

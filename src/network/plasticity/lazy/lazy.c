@@ -17,16 +17,16 @@ extern const LazyForm form_summed, form_scaled, form_logarithmic;
 static const LazyForm *form_for(const Model *model, const ProjectionSpec *spec) {
     static const LazyForm *const forms[] = {&form_summed, &form_scaled, &form_logarithmic};
     for (size_t i = 0; i < LENGTH(forms); i++)
-        if (!forms[i]->objection(model, spec))
+        if (!forms[i]->why_unsupported(model, spec))
             return forms[i];
     return NULL;
 }
 
-const char *lazy_objection(const Model *model, const ProjectionSpec *spec) {
+const char *lazy_why_unsupported(const Model *model, const ProjectionSpec *spec) {
     if (rule_drifts(&spec->rule))
         return "there is a drift";
     if (!form_for(model, spec))
-        return form_summed.objection(model, spec);
+        return form_summed.why_unsupported(model, spec);
     if (learning_is_fine(model, spec) && form_for(model, spec) != &form_logarithmic)
         return "some changes are very small beside w";
     /* The kernels update several synapses of a row at once, so no two may share a target. */
@@ -50,7 +50,7 @@ static RowSpike resting_row(const Lazy *lazy, uint32_t pre) {
 static void add_row_spikes(Lazy *lazy, uint32_t pre, size_t repeats) {
     RowSpike spike = resting_row(lazy, pre);
     double unit = form_is_logarithmic(lazy->arrays.form) ? lazy->arrays.unit / ROUGH_POWER_EXCESS : 1;
-    spike.gain = (float)((double)repeats * lazy->projection->current_per_j * unit);
+    spike.gain = (float)((double)repeats * projection_gain(lazy->projection, pre) * unit);
     if (lazy->projection->learning->acts)
         lazy->form->describe_spike(lazy, &spike);
     for (size_t i = 1; i < repeats; i++) {
@@ -69,6 +69,7 @@ static void add_row_spikes(Lazy *lazy, uint32_t pre, size_t repeats) {
 static void correct_marked(void *owner, const Segment *segment, uint64_t position) {
     Lazy *lazy = owner;
     uint32_t post = segment->first_cell + lazy->arrays.targets[position];
+    INVARIANT(position - segment->begin < segment->count && post < lazy->arrays.cell_count);
     if (lazy->projection->learning->acts)
         PUSH(lazy->corrections,
              (Correction){position, (float)lazy->form->correction(lazy, segment->spike, post)});
@@ -98,8 +99,9 @@ static void deliver(Lazy *lazy, const Spikes *pre) {
             count += offsets[1] > offsets[0];
         }
     }
-    for (size_t i = 0; count && i < lazy->arrays.lookahead; i++)
-        segments[count + i] = segments[count - 1];
+    if (count)
+        for (size_t i = 0; i < lazy->arrays.lookahead; i++)
+            segments[count + i] = segments[count - 1];
     /* The kernel fetches each segment while it works on an earlier one, which leaves the first few. */
     enum { MAX_PREFETCHED = 512 };
     for (size_t i = 0; i < LESSER(count, lazy->arrays.lookahead); i++)
@@ -156,6 +158,7 @@ static void fold(Projection *projection) {
 static void mark_column(Lazy *lazy, uint32_t post) {
     float *x = lazy_record(lazy, post);
     *x = form_is_logarithmic(lazy->arrays.form) ? -0.0F : -*x;
+    INVARIANT(!lazy->firing[post]);
     lazy->firing[post] = true;
 }
 
@@ -170,8 +173,9 @@ static void take_step(Projection *projection, int64_t step, const Spikes *pre, c
     lazy->corrections.count = 0;
     if (pre->count)
         deliver(lazy, pre);
-    for (size_t i = 0; projection->learning->acts && i < post->count; i++)
-        lazy->form->take_post_spike(lazy, post->items[i]);
+    if (projection->learning->acts)
+        for (size_t i = 0; i < post->count; i++)
+            lazy->form->take_post_spike(lazy, post->items[i]);
     for (size_t i = 0; i < lazy->corrections.count; i++)
         lazy->arrays.w[lazy->corrections.items[i].position] += lazy->corrections.items[i].change;
     traces_add_spikes(&projection->learning->traces, pre, post);
@@ -187,22 +191,24 @@ static void take_step(Projection *projection, int64_t step, const Spikes *pre, c
 enum { SYNAPSES_AHEAD = 500 };
 
 static void create(Projection *projection) {
-    Pool *pool = &projection->pool;
+    Variables *variables = &projection->engine_variables;
     const SynapseLists *lists = &projection->lists;
     const Rule *rule = &projection->spec->rule;
     size_t cells = lists_padded_cells(lists) + PADDING;
     double segment_length = projection->spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
-    Lazy *lazy = projection->own = NEW(pool, Lazy, 1);
+    Lazy *lazy = projection->own = NEW(&projection->pool, Lazy, 1);
     *lazy = (Lazy){.form = form_for(projection->model, projection->spec),
                    .projection = projection,
                    .rule = rule,
                    .traces = &learning_create(projection)->traces,
                    .row_trace = formula_traces(&rule->formulas[ON_POST], false),
                    .column_trace = formula_traces(&rule->formulas[ON_PRE], true),
-                   .row_u = NEW(pool, float, lists->pre_count),
-                   .columns = pool_alloc(pool, lists->post_count, sizeof *lazy->columns),
-                   .firing = NEW(pool, bool, lists->post_count),
-                   .nowhere = NEW(pool, float, projection->lags.wait < 0 ? cells : 0)};
+                   .row_u = variables_add(variables, (Variable){"row_u", PER_SOURCE, ELEMENT_F32}),
+                   .columns =
+                       variables_add(variables, (Variable){"columns", PER_CELL, ELEMENT_F64, COLUMN_NUMBERS}),
+                   .firing = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_BYTE})};
+    if (projection->lags.wait < 0)
+        lazy->nowhere = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F32, .room = cells});
     lazy->arrays = (LazyArrays){.w = projection->weights,
                                 .targets = lists->targets,
                                 .cell_count = lists->post_count,
@@ -212,16 +218,21 @@ static void create(Projection *projection) {
                                 .on_marked = correct_marked,
                                 .owner = lazy};
     lazy->folds = (Period){(int64_t)fmax(fmin(lazy->form->create(lazy), traces_longest_period(rule)), 1)};
-    lazy->arrays.records = NEW(pool, float, form_record_floats(lazy->arrays.form) * cells);
-    restart(projection);
+    /* Records follow from the columns and the traces, except where they hold the logarithmic form's marks. */
+    size_t width = form_record_floats(lazy->arrays.form);
+    const char *name = form_is_logarithmic(lazy->arrays.form) ? "records" : NULL;
+    lazy->arrays.records =
+        variables_add(variables, (Variable){name, PER_CELL, ELEMENT_F32, width, .room = width * cells});
 }
 
 static void write_weights(Projection *projection, const Segment *segment, const float *j) {
     const LazyArrays *arrays = &((const Lazy *)projection->own)->arrays;
     float *w = arrays->w + segment->begin;
-    if (!form_is_logarithmic(arrays->form))
+    if (!form_is_logarithmic(arrays->form)) {
         projection_write_clipped(projection, segment, j);
-    for (uint32_t i = 0; form_is_logarithmic(arrays->form) && i < segment->count; i++)
+        return;
+    }
+    for (uint32_t i = 0; i < segment->count; i++)
         w[i] = j[i] == arrays->unit ? 0 : (float)log2((double)j[i] / arrays->unit);
 }
 
@@ -242,7 +253,7 @@ static void deliver_early(Projection *projection, const Spikes *pre) {
             read_weights(projection, pre->items[i], &segment, j);
             lists_add_weights(projection->channel->stored + segment.first_cell,
                               lists->targets + segment.begin, j, segment.count,
-                              (float)projection->current_per_j, 0);
+                              (float)projection_gain(projection, pre->items[i]), 0);
         }
     }
 }
@@ -255,26 +266,14 @@ static void prefetch(const Projection *projection, const Spikes *pre) {
         __builtin_prefetch(lazy->row_u + pre->items[i]);
 }
 
-/* Only marks make a record more than its column and its trace. */
-static void list_state(Projection *projection, State *state, const char *owner) {
-    const Lazy *lazy = projection->own;
-    uint32_t cells = projection->wiring.post_count;
-    learning_list_state(projection, state, owner);
-    state_add(state, owner, "w", synapse_array(projection, projection->weights));
-    state_add(state, owner, "row_u", replicated_array(ELEMENT_F32, lazy->row_u, projection->lists.pre_count));
-    state_add(state, owner, "columns",
-              cell_array(ELEMENT_F64, lazy->columns, projection->posts, cells, COLUMN_NUMBERS));
-    if (form_is_logarithmic(lazy->arrays.form))
-        state_add(state, owner, "records",
-                  cell_array(ELEMENT_F32, lazy->arrays.records, projection->posts, cells, 4));
-}
-
 static void restored(Projection *projection, int64_t step) {
+    (void)step;
     Lazy *lazy = projection->own;
-    learning_restored(projection, step);
     if (lazy->form->restored)
         lazy->form->restored(lazy);
-    for (uint32_t post = 0; !form_is_logarithmic(lazy->arrays.form) && post < projection->posts.count; post++)
+    if (form_is_logarithmic(lazy->arrays.form))
+        return;
+    for (uint32_t post = 0; post < projection->posts.count; post++)
         lazy->form->refresh_record(lazy, post);
 }
 
@@ -286,31 +285,26 @@ static void release(Projection *projection) {
 }
 
 static bool suits(const Model *model, const ProjectionSpec *spec) {
-    return !lazy_objection(model, spec);
+    return !lazy_why_unsupported(model, spec);
 }
 
 static const char *explain(const Model *model, const ProjectionSpec *spec) {
     return form_for(model, spec)->description;
 }
 
-static double bytes(const Model *model, const ProjectionSpec *spec, uint32_t posts) {
-    return learning_bytes(model, spec, posts) + 4.0 * model->groups[spec->from].size + 41.0 * posts;
-}
-
-const Scheme scheme_lazy = {.name = "lazy",
+const Engine engine_lazy = {.name = "lazy",
+                            .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |
+                                        FEATURE(LEARNED_WEIGHTS) | FEATURE(DELAY) | FEATURE(BOUNDS) |
+                                        FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),
                             .suits = suits,
                             .explain = explain,
-                            .has_lists = true,
-                            .weight_bytes = sizeof(float),
-                            .bytes = bytes,
                             .create = create,
+                            .restart = restart,
                             .write = write_weights,
                             .read = read_weights,
+                            .prefetch = prefetch,
                             .step = take_step,
                             .deliver_early = deliver_early,
-                            .settle = fold,
-                            .restart = restart,
-                            .prefetch = prefetch,
-                            .list_state = list_state,
+                            .update_weights = fold,
                             .restored = restored,
                             .release = release};

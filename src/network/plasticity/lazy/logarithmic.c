@@ -11,6 +11,17 @@
 #define LONGEST_REACH 0.25
 /* Up to here a quadratic is as good as a cubic is at the longest reach. */
 #define SHORTEST_REACH 0.03
+/* A shorter reach is more accurate, and a column past it costs less than a row does. */
+#define COLUMN_REACH 0.1
+#define MIN_SPIKES_IN_REACH 3 /* that come at once */
+#define MIN_CONSTANT_FACTOR 0.1
+#define MIN_SYNAPSES_TO_TALLY 900 /* onto a cell */
+/* As a power of e. The cubic's terms cancel more where it reaches beyond COLUMN_REACH. */
+#define MAX_FALL_BETWEEN_FOLDS 4
+#define MAX_FALL_WITH_LONG_REACH 3
+/* Where the cubic is exact, as shares of its reach. Both are low, since most traces are. */
+#define NEAR_FIT 0.2
+#define FAR_FIT 0.65
 
 /* A spike multiplies j by 1 + y, with y = slope x. log(1 + y) is close to y + square y^2 + cube y^3 for y up
  * to `reach`. */
@@ -38,26 +49,28 @@ static bool read_rule(const Rule *rule, Logarithms *found) {
         tau_post = term->post.count ? rule->traces[term->post.factors[0]].tau : tau_post;
     }
     found->on_pre.slope /= found->constant;
-    found->on_pre.reach = found->on_pre.slope * fmax(VERY_FAST_RATE * tau_post, 3);
+    found->on_pre.reach = found->on_pre.slope * fmax(VERY_FAST_RATE * tau_post, MIN_SPIKES_IN_REACH);
     found->on_post.reach =
-        found->on_post.slope * fmax(VERY_FAST_RATE * rule->traces[pairing->pre.factors[0]].tau, 3);
+        found->on_post.slope *
+        fmax(VERY_FAST_RATE * rule->traces[pairing->pre.factors[0]].tau, MIN_SPIKES_IN_REACH);
     return fits;
 }
 
-static const char *objection(const Model *model, const ProjectionSpec *spec) {
+static const char *why_unsupported(const Model *model, const ProjectionSpec *spec) {
     (void)model;
     Logarithms found;
     bool fits = read_rule(&spec->rule, &found) && !rule_is_bounded(&spec->rule) &&
                 spec->rule.normalise.every == 0 && spec->j.low * spec->j.high > 0 &&
-                spec->j.low * spec->j.mean > 0 && found.constant > 0.1 && found.on_post.slope > 0 &&
-                found.on_pre.slope >= 0 && found.on_post.reach * FAST_RATE / VERY_FAST_RATE <= LONGEST_REACH;
+                spec->j.low * spec->j.mean > 0 && found.constant > MIN_CONSTANT_FACTOR &&
+                found.on_post.slope > 0 && found.on_pre.slope >= 0 &&
+                found.on_post.reach * FAST_RATE / VERY_FAST_RATE <= LONGEST_REACH;
     return fits ? NULL : "it does not only multiply w by factors near 1";
 }
 
-/* Exact at two points, placed low since most traces are. A record with a tally has no room for a cube. */
+/* A record with a tally has no room for a cube. */
 static void fit_cubic(SpikeFactor *factor, double longest_reach, bool with_cube) {
     factor->reach = fmin(fmax(factor->reach, SHORTEST_REACH), longest_reach);
-    double near = 0.2 * factor->reach, far = 0.65 * factor->reach;
+    double near = NEAR_FIT * factor->reach, far = FAR_FIT * factor->reach;
     double at_near = (log1p(near) - near) / (near * near), at_far = (log1p(far) - far) / (far * far);
     factor->cube = with_cube ? (at_far - at_near) / (far - near) : 0;
     factor->square = at_near - factor->cube * near;
@@ -67,16 +80,16 @@ static double create(Lazy *lazy) {
     Projection *projection = lazy->projection;
     Logarithms *own = lazy->own = NEW(&projection->pool, Logarithms, 1);
     read_rule(lazy->rule, own);
-    bool tallies =
-        lazy_should_tally(projection, 900) && fmax(own->on_pre.reach, own->on_post.reach) <= SHORTEST_REACH;
-    /* A shorter reach is more accurate, and a column past it costs less than a row does. */
-    fit_cubic(&own->on_pre, 0.1, !tallies);
+    bool tallies = lazy_should_tally(projection, MIN_SYNAPSES_TO_TALLY) &&
+                   fmax(own->on_pre.reach, own->on_post.reach) <= SHORTEST_REACH;
+    fit_cubic(&own->on_pre, COLUMN_REACH, !tallies);
     fit_cubic(&own->on_post, LONGEST_REACH, !tallies);
-    own->hot_rows = NEW(&projection->pool, uint32_t, projection->lists.pre_count);
+    own->hot_rows = variables_add(&projection->engine_variables, (Variable){NULL, PER_SOURCE, ELEMENT_U32});
     lazy->arrays.form = tallies ? FORM_LOGARITHMIC_TALLIED : FORM_LOGARITHMIC;
     lazy->arrays.unit = (float)projection->spec->j.mean;
-    return fmin((own->on_post.reach > 0.1 ? 3 : 4) / product_fall(lazy->rule, &lazy->row_trace),
-                2000 / projection->model->dt);
+    return fmin((own->on_post.reach > COLUMN_REACH ? MAX_FALL_WITH_LONG_REACH : MAX_FALL_BETWEEN_FOLDS) /
+                    product_fall(lazy->rule, &lazy->row_trace),
+                MAX_MS_BETWEEN_FOLDS / projection->model->dt);
 }
 
 /* By the cubic within its reach, and else exactly. */
@@ -85,7 +98,7 @@ static double log2_of(const SpikeFactor *factor, double x) {
     return (y > factor->reach ? log1p(y) : y * (1 + y * (factor->square + y * factor->cube))) * M_LOG2E;
 }
 
-/* The same as coefficients of u, u^2 and u^3. */
+/* The cubic of log2_of, as coefficients of u, u^2 and u^3. */
 static void expand(const SpikeFactor *factor, double decay, double *cubic) {
     double y = factor->slope * decay;
     cubic[0] = M_LOG2E * y;
@@ -142,9 +155,11 @@ static void set_row_u(Lazy *lazy, uint32_t pre, float u) {
          is_hot = own->on_post.slope * u * traces_decay(lazy->traces, &lazy->row_trace) > own->on_post.reach;
     if (is_hot && !was_hot)
         own->hot_rows[own->hot_count++] = pre;
-    for (uint32_t i = 0; was_hot && !is_hot && i < own->hot_count; i++)
-        if (own->hot_rows[i] == pre)
-            own->hot_rows[i] = own->hot_rows[--own->hot_count];
+    if (was_hot && !is_hot)
+        for (uint32_t i = 0; i < own->hot_count; i++)
+            if (own->hot_rows[i] == pre)
+                own->hot_rows[i] = own->hot_rows[--own->hot_count];
+    INVARIANT(own->hot_count <= lazy->projection->lists.pre_count);
     lazy->row_u[pre] = is_hot ? HOT : u;
 }
 
@@ -157,7 +172,7 @@ static void list_hot_rows(Lazy *lazy) {
 }
 
 const LazyForm form_logarithmic = {"every change is proportional to w, so log w is summed",
-                                   objection,
+                                   why_unsupported,
                                    create,
                                    describe_spike,
                                    take_post_spike,

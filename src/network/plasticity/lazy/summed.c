@@ -5,7 +5,13 @@
  * when j is next read. */
 #include "network/plasticity/lazy/form.h"
 
-static const char *objection(const Model *model, const ProjectionSpec *spec) {
+/* As a power of e. u P grows to that many times the change that it stands for, and w has to cancel it in
+ * float32. */
+#define MAX_FALL_BETWEEN_FOLDS 6
+#define FAR_BEYOND_BOUND 2e30F     /* the w of a synapse that is pressed against its bound */
+#define MIN_SYNAPSES_TO_TALLY 1500 /* onto a cell */
+
+static const char *why_unsupported(const Model *model, const ProjectionSpec *spec) {
     (void)model;
     const Formula *on_post = &spec->rule.formulas[ON_POST];
     EACH_TERM (term, on_post) {
@@ -22,17 +28,17 @@ static const char *objection(const Model *model, const ProjectionSpec *spec) {
                : "on_pre is not linear in w and in one product of postsynaptic traces";
 }
 
-/* u P grows to e^6 times the change that it stands for, and w has to cancel it in float32. P also grows with
- * every spike, so a slow trace is folded sooner. */
 static double create(Lazy *lazy) {
     const Projection *projection = lazy->projection;
     const Sum *on_post = &lazy->rule->formulas[ON_POST].sum;
-    lazy->arrays.form = lazy_should_tally(projection, 1500) ? FORM_SUMMED_TALLIED : FORM_SUMMED;
+    lazy->arrays.form =
+        lazy_should_tally(projection, MIN_SYNAPSES_TO_TALLY) ? FORM_SUMMED_TALLIED : FORM_SUMMED;
     float low = (float)lazy->rule->low, high = (float)lazy->rule->high;
     bool rises = on_post->count && on_post->terms[0].coefficient > 0;
-    lazy->arrays.bounds =
-        (Bounds){rule_is_bounded(lazy->rule), low, high, rises ? high : low, rises ? 2e30F : -2e30F};
-    return fmin(6 / product_fall(lazy->rule, &lazy->row_trace), 2000 / projection->model->dt);
+    lazy->arrays.bounds = (Bounds){rule_is_bounded(lazy->rule), low, high, rises ? high : low,
+                                   rises ? FAR_BEYOND_BOUND : -FAR_BEYOND_BOUND};
+    return fmin(MAX_FALL_BETWEEN_FOLDS / product_fall(lazy->rule, &lazy->row_trace),
+                MAX_MS_BETWEEN_FOLDS / projection->model->dt);
 }
 
 static double post_spike_sum(const Lazy *lazy, uint32_t post) {
@@ -55,7 +61,7 @@ static double correction(const Lazy *lazy, const RowSpike *spike, uint32_t post)
 }
 
 const LazyForm form_summed = {"a postsynaptic spike adds one product of presynaptic traces to its column",
-                              objection,
+                              why_unsupported,
                               create,
                               lazy_describe_linear_spike,
                               take_post_spike,

@@ -43,7 +43,7 @@ static void use_rows(Replay *replay, const Spikes *pre, float *output, bool lear
                 if (output)
                     lists_add_weights(output + segment.first_cell, lists->targets + segment.begin + done,
                                       batch.w, (uint32_t)batch.count,
-                                      (float)((double)repeats * projection->current_per_j),
+                                      (float)((double)repeats * projection_gain(projection, pre->items[i])),
                                       (ptrdiff_t)(coming.begin - segment.begin));
                 if (learns)
                     take_pre_spikes(replay, &batch, segment.first_cell, pre->items[i], repeats);
@@ -99,7 +99,7 @@ static void restart(Projection *projection) {
     refresh_cells(replay);
 }
 
-static void settle(Projection *projection) {
+static void update_weights(Projection *projection) {
     replay_visit_all(projection->own, INFINITY, projection->learning->clock);
     restart(projection);
 }
@@ -115,6 +115,7 @@ static void take_step(Projection *projection, int64_t step, const Spikes *pre, c
     if (learning->acts && replay->on_post.formula->sum.count)
         replay_remember(replay, post);
     replay->now++;
+    INVARIANT(replay->now == (float)(step - replay->origin) && replay->now <= EPOCH_STEPS);
     replay_flush_stale_rows(replay);
     traces_add_spikes(&learning->traces, pre, post);
     for (size_t i = 0; i < post->count; i++)
@@ -124,12 +125,15 @@ static void take_step(Projection *projection, int64_t step, const Spikes *pre, c
         refresh_cells(replay);
     }
     if (period_is_due(&replay->epochs, step))
-        settle(projection);
+        update_weights(projection);
 }
 
-/* The steps until a product of traces has fallen to 10^-7 of what a spike made it. */
+/* As a power of e, which is about 10^-7. It fixes the bits of a checkpoint. */
+#define FALL_IN_LIFE 16
+
+/* The steps until a product of traces counts as 0 after a spike. */
 static float life_of(const Rule *rule, const Product *product) {
-    return product->count ? (float)ceil(16 / product_fall(rule, product)) : INFINITY;
+    return product->count ? (float)ceil(FALL_IN_LIFE / product_fall(rule, product)) : INFINITY;
 }
 
 static void create(Projection *projection) {
@@ -153,13 +157,20 @@ static void create(Projection *projection) {
         replay->fadings[k] = (FadingTrace){.log2_decay = (float)(-M_LOG2E * product_fall(rule, product)),
                                            .life = life_of(rule, product)};
     }
-    replay->memory = replay->drifts || projection->residuals || !replay->on_post.pre.count ? INFINITY : 0;
+    replay->memory =
+        replay->drifts || projection->engine->has_residuals || !replay->on_post.pre.count ? INFINITY : 0;
     EACH_TERM (term, &rule->formulas[ON_POST])
         replay->memory = fmaxf(replay->memory, life_of(rule, &term->pre));
     replay->row_bytes = sizeof(ReplayRow) + (size_t)replay->on_post.pre.count * sizeof(FadingTrace);
-    replay->rows = pool_alloc(pool, projection->lists.pre_count, replay->row_bytes);
-    replay->spikes = NEW(pool, float, (REMEMBERED + 1) * spike_floats(replay));
-    replay->traces = NEW(pool, float, (size_t)replay->on_pre.post.count * replay->cells);
+    Variables *variables = &projection->engine_variables;
+    variables_add(variables, (Variable){"origin", ONCE, ELEMENT_I64, .values = &replay->origin});
+    replay->rows = variables_add(
+        variables, (Variable){"rows", PER_SOURCE, ELEMENT_F32, replay->row_bytes / sizeof(float)});
+    replay->spikes = variables_add(variables, (Variable){"last_spikes", PER_CELL, ELEMENT_F32,
+                                                         .room = (REMEMBERED + 1) * spike_floats(replay)});
+    replay->traces =
+        variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F32,
+                                            .room = (size_t)replay->on_pre.post.count * replay->cells});
     const size_t room = (size_t)(REMEMBERED + 2) * (BATCH_LENGTH + PADDING);
     replay->space = (Batch){0,
                             NEW(pool, uint32_t, room),
@@ -168,7 +179,6 @@ static void create(Projection *projection) {
                             NEW(pool, float, room),
                             NEW(pool, float, room),
                             NEW(pool, uint16_t, room / 4)};
-    restart(projection);
 }
 
 static void prefetch(const Projection *projection, const Spikes *pre) {
@@ -179,45 +189,25 @@ static void prefetch(const Projection *projection, const Spikes *pre) {
 }
 
 /* Once all rows are visited, only the time of each cell's last spike still matters. */
-static void list_state(Projection *projection, State *state, const char *owner) {
-    Replay *replay = projection->own;
-    replay_visit_all(replay, INFINITY, -1);
-    learning_list_state(projection, state, owner);
-    state_add(state, owner, "w", synapse_array(projection, projection->weights));
-    if (projection->residuals)
-        state_add(state, owner, "residuals", synapse_array(projection, projection->residuals));
-    state_add(state, owner, "origin", replicated_array(ELEMENT_I64, &replay->origin, 1));
-    state_add(state, owner, "rows",
-              replicated_array(ELEMENT_F32, replay->rows,
-                               projection->lists.pre_count * replay->row_bytes / sizeof(float)));
-    state_add(state, owner, "last_spikes",
-              cell_array(ELEMENT_F32, replay->spikes, projection->posts, projection->wiring.post_count, 1));
+static void before_checkpoint(Projection *projection) {
+    replay_visit_all(projection->own, INFINITY, -1);
 }
 
 static void restored(Projection *projection, int64_t step) {
     Replay *replay = projection->own;
-    learning_restored(projection, step);
     replay->now = replay->oldest = (float)(step - replay->origin);
     refresh_cells(replay);
 }
 
-static double bytes(const Model *model, const ProjectionSpec *spec, uint32_t posts) {
-    const Formula *formulas = spec->rule.formulas;
-    return learning_bytes(model, spec, posts) +
-           (double)(sizeof(ReplayRow) +
-                    (size_t)update_traces(&formulas[ON_POST], false).count * sizeof(FadingTrace)) *
-               model->groups[spec->from].size +
-           4.0 * posts *
-               ((REMEMBERED + 1) * (1 + update_traces(&formulas[ON_POST], true).count) +
-                update_traces(&formulas[ON_PRE], true).count);
-}
+#define REPLAY_ENGINE                                                                                        \
+    .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |                           \
+                FEATURE(LEARNED_WEIGHTS) | FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(DRIFT) |              \
+                FEATURE(BOUNDS) | FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),                             \
+    .explain = lazy_why_unsupported, .min_segment = BATCH_LENGTH * 7 / 16, .create = create,                 \
+    .restart = restart, .write = projection_write_clipped, .read = replay_read, .prefetch = prefetch,        \
+    .step = take_step, .deliver_early = deliver_early, .update_weights = update_weights,                     \
+    .before_checkpoint = before_checkpoint, .restored = restored
 
-#define REPLAY_SCHEME                                                                                        \
-    .explain = lazy_objection, .has_lists = true, .least_segment = BATCH_LENGTH * 7 / 16,                    \
-    .weight_bytes = sizeof(float), .bytes = bytes, .create = create, .write = projection_write_clipped,      \
-    .read = replay_read, .step = take_step, .deliver_early = deliver_early, .settle = settle,                \
-    .restart = restart, .prefetch = prefetch, .list_state = list_state, .restored = restored
-
-const Scheme scheme_fine_replay = {
-    .name = "replay with residuals", .suits = learning_is_fine, .has_residuals = true, REPLAY_SCHEME};
-const Scheme scheme_replay = {.name = "replay", REPLAY_SCHEME};
+const Engine engine_fine_replay = {
+    .name = "replay with residuals", .suits = learning_is_fine, .has_residuals = true, REPLAY_ENGINE};
+const Engine engine_replay = {.name = "replay", REPLAY_ENGINE};

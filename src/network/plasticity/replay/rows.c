@@ -27,6 +27,7 @@ static Batch space_after(const Batch *batch, const Batch *space) {
 /* Has the batch take its cells' spikes from this age back to the row's last visit. It lies at `space`. */
 static void take_spikes(Replay *replay, const ReplayRow *row, const Batch *batch, const Batch *space,
                         uint32_t first_cell, size_t age) {
+    INVARIANT(age <= REMEMBERED && row->visited >= replay->oldest);
     const float *spikes = spikes_of_age(replay, age, first_cell);
     Update *update = &replay->on_post;
     Batch fired = space_after(batch, space);
@@ -55,7 +56,7 @@ Batch replay_batch(const Replay *replay, const Segment *segment, uint32_t done) 
     const Projection *projection = replay->projection;
     Batch batch = replay->space;
     batch.count = LESSER(segment->count - done, BATCH_LENGTH);
-    batch.w = (float *)projection->weights + segment->begin + done;
+    batch.w = projection->weights + segment->begin + done;
     batch.residuals = projection->residuals ? projection->residuals + segment->begin + done : NULL;
     replay->kernels->widen(batch.cells, projection->lists.targets + segment->begin + done, batch.count);
     return batch;

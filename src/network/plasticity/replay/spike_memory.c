@@ -11,8 +11,8 @@ static void visit_rows(Replay *replay, Slice rows, float before, float spread, i
         ReplayRow *row = row_of(replay, pre);
         if (row->visited >= before + spread * (float)(pre % 16) / 16)
             continue;
-        for (uint32_t block = 0;
-             (replay->drifts || replay_is_behind(replay, row)) && block < lists->block_count; block++) {
+        uint32_t blocks = replay->drifts || replay_is_behind(replay, row) ? lists->block_count : 0;
+        for (uint32_t block = 0; block < blocks; block++) {
             Segment segment = lists_segment(lists, pre, block);
             for (uint32_t done = 0; done < segment.count; done += BATCH_LENGTH) {
                 Batch batch = replay_batch(replay, &segment, done);

@@ -16,7 +16,7 @@
 enum {
     REMEMBERED = 64,
     FLUSH_ROUND_STEPS = 512,
-    EPOCH_STEPS = 1 << 23 /* times count from the last settling, so that float32 holds them exactly */
+    EPOCH_STEPS = 1 << 23 /* times count from the last restart, so that float32 holds them exactly */
 };
 
 typedef struct {

@@ -1,0 +1,114 @@
+/* Finds the features of each part of a model, and puts them into words. */
+#include "model/features.h"
+
+_Static_assert(FEATURE_COUNT <= 8 * sizeof(Features), "each feature needs a bit");
+
+static const char *const phrases[FEATURE_COUNT] = {
+    [FEATURE_EIF] = "has eif cells",
+    [FEATURE_LIF] = "has lif cells",
+    [FEATURE_REFRACTORY] = "has a refractory time",
+    [FEATURE_FLOOR] = "has a floor",
+    [FEATURE_MOVING_THRESHOLD] = "has a moving threshold",
+    [FEATURE_ADAPTATION] = "has adaptation",
+    [FEATURE_CORRELATION] = "is correlated",
+    [FEATURE_RATE_COURSE] = "has no constant rate",
+    [FEATURE_RECORDED_SPIKES] = "has no constant rate",
+    [FEATURE_DRIVE] = "is a drive",
+    [FEATURE_UNEVEN_STIMULUS] = "varies in time, or does not go to one whole population",
+    [FEATURE_PHYSICAL_WEIGHT] = "has a `weight` in place of j",
+    [FEATURE_CONDUCTANCE] = "has a conductance",
+    [FEATURE_EXPONENTIAL] = "has an exponential synapse",
+    [FEATURE_ALPHA] = "has an alpha synapse",
+    [FEATURE_DOUBLE_EXPONENTIAL] = "has a double exponential synapse",
+    [FEATURE_DELTA] = "has a delta synapse",
+    [FEATURE_SUM_OF_SHAPES] = "has a synapse with several shapes",
+    [FEATURE_OPPOSED_SHAPES] = "has a synapse whose shapes pull in different directions",
+    [FEATURE_OWN_TIME_COURSE] = "has a synapse other than an exponential with its source's tau_syn",
+    [FEATURE_PAIRWISE] = "has a connection probability",
+    [FEATURE_IN_DEGREE] = "has a fixed degree",
+    [FEATURE_OUT_DEGREE] = "has a fixed degree",
+    [FEATURE_TOTAL] = "has a fixed total",
+    [FEATURE_FILE_WIRING] = "has wiring from a file",
+    [FEATURE_REPEATS] = "has repeated synapses",
+    [FEATURE_ONE_WEIGHT] = "has one weight for all synapses",
+    [FEATURE_OWN_WEIGHTS] = "has weights that differ",
+    [FEATURE_LEARNED_WEIGHTS] = "has learned weights",
+    [FEATURE_DELAY] = "has a delay",
+    [FEATURE_OWN_DELAYS] = "has delays that differ",
+    [FEATURE_PLASTICITY] = "is plastic",
+    [FEATURE_DRIFT] = "has a drift",
+    [FEATURE_BOUNDS] = "has bounds",
+    [FEATURE_NORMALISATION] = "has a rule that normalises",
+    [FEATURE_RULE_SWITCH] = "has a rule that starts or stops"};
+
+const char *features_why_unsupported(Features supported, Features used) {
+    if (supports(supported, used))
+        return NULL;
+    int first = __builtin_ctzll(used & ~supported);
+    return first < FEATURE_COUNT && phrases[first] ? phrases[first] : "has a feature that is unknown here";
+}
+
+/* The feature in a table's row. A choice without a row is FEATURE_UNKNOWN. */
+#define CHOSEN(table, choice)                                                                                \
+    ((Features)1 << ((size_t)(choice) < LENGTH(table) ? (table)[choice] : FEATURE_UNKNOWN))
+#define IF(condition, name) ((condition) ? FEATURE(name) : 0)
+
+Features neuron_features(const Neuron *neuron) {
+    static const Feature models[] = {[NEURON_EIF] = FEATURE_EIF, [NEURON_LIF] = FEATURE_LIF};
+    return CHOSEN(models, neuron->model) | IF(neuron->refractory > 0, REFRACTORY) |
+           IF(neuron->has_floor, FLOOR) | IF(neuron->threshold.tau > 0, MOVING_THRESHOLD) |
+           IF(neuron->adaptation.tau > 0, ADAPTATION);
+}
+
+Features input_features(const Group *input) {
+    return IF(input->correlation > 0, CORRELATION) | IF(input->course, RATE_COURSE) |
+           IF(input->file, RECORDED_SPIKES);
+}
+
+Features stimulus_features(const StimulusTargets *targets, int to, const Course *course) {
+    return IF(course || targets->count > 1 || targets->each > 0 || targets->selections[0] != to,
+              UNEVEN_STIMULUS);
+}
+
+Features synapse_features(const Synapse *synapse) {
+    static const Feature kinds[] = {[SHAPE_EXPONENTIAL] = FEATURE_EXPONENTIAL,
+                                    [SHAPE_ALPHA] = FEATURE_ALPHA,
+                                    [SHAPE_DOUBLE_EXPONENTIAL] = FEATURE_DOUBLE_EXPONENTIAL,
+                                    [SHAPE_DELTA] = FEATURE_DELTA};
+    Features used = IF(synapse->unit == WEIGHT_NS, CONDUCTANCE) | IF(synapse->shape_count > 1, SUM_OF_SHAPES);
+    for (const Shape *shape = synapse->shapes; shape < synapse->shapes + synapse->shape_count; shape++)
+        used |= CHOSEN(kinds, shape->kind) |
+                IF(shape->reversal != synapse->shapes->reversal || shape->scale < 0, OPPOSED_SHAPES);
+    return used;
+}
+
+Features wiring_features(const ProjectionSpec *spec) {
+    static const Feature rules[] = {[CONNECT_PAIRWISE] = FEATURE_PAIRWISE,
+                                    [CONNECT_IN_DEGREE] = FEATURE_IN_DEGREE,
+                                    [CONNECT_OUT_DEGREE] = FEATURE_OUT_DEGREE,
+                                    [CONNECT_TOTAL] = FEATURE_TOTAL,
+                                    [CONNECT_FILE] = FEATURE_FILE_WIRING};
+    return CHOSEN(rules, spec->connectivity) | IF(spec->repeats, REPEATS);
+}
+
+Features storage_features(const ProjectionSpec *spec) {
+    static const Feature weights[] = {
+        [DISTRIBUTION_CONSTANT] = FEATURE_ONE_WEIGHT,     [DISTRIBUTION_UNIFORM] = FEATURE_OWN_WEIGHTS,
+        [DISTRIBUTION_NORMAL] = FEATURE_OWN_WEIGHTS,      [DISTRIBUTION_LOGNORMAL] = FEATURE_OWN_WEIGHTS,
+        [DISTRIBUTION_LEARNED] = FEATURE_LEARNED_WEIGHTS, [DISTRIBUTION_FILE] = FEATURE_OWN_WEIGHTS};
+    return CHOSEN(weights, spec->j.kind) | IF(spec->repeats, REPEATS) | IF(spec->delay.high > 0, DELAY) |
+           IF(has_own_delays(spec), OWN_DELAYS) | IF(is_plastic(spec), PLASTICITY);
+}
+
+Features rule_features(const Model *model, const Rule *rule) {
+    return IF(rule_drifts(rule), DRIFT) | IF(rule_is_bounded(rule), BOUNDS) |
+           IF(rule->normalise.every > 0, NORMALISATION) |
+           IF(rule->start > 0 || rule->stop < model->duration, RULE_SWITCH);
+}
+
+Features projection_features(const Model *model, const ProjectionSpec *spec) {
+    const Shape *shape = spec->synapse.shapes;
+    return synapse_features(&spec->synapse) | wiring_features(spec) | storage_features(spec) |
+           rule_features(model, &spec->rule) | IF(spec->synapse.unit != WEIGHT_J, PHYSICAL_WEIGHT) |
+           IF(shape->tau != model->groups[spec->from].tau_syn || shape->scale != 1, OWN_TIME_COURSE);
+}
