@@ -1,6 +1,6 @@
 find_library(CMOCKA_LIBRARY cmocka REQUIRED)
 
-foreach(name kernels model network run)
+foreach(name features kernels model network run)
   add_executable(test_${name} unit/test_${name}.c)
   target_link_libraries(test_${name} PRIVATE poise_core ${CMOCKA_LIBRARY})
   add_test(NAME ${name} COMMAND test_${name} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds/everything.yaml)
@@ -12,7 +12,7 @@ add_executable(bandwidth benchmarks/bandwidth.c)
 target_link_libraries(bandwidth PRIVATE poise_core)
 
 foreach(name no_shared_memory no_hard_links failing_disk count_gathers slow_link)
-  add_library(${name} MODULE system/${name}.c)
+  add_library(${name} MODULE harness/${name}.c)
   target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 target_link_libraries(count_gathers PRIVATE MPI::MPI_C)

@@ -1,5 +1,6 @@
-/* Counter-based random numbers. A stream is named by a seed, a purpose, the name of a part of the model and
- * two global indices, never by a rank, so whoever asks gets the same numbers. */
+/* Counter-based random numbers from Philox (Salmon et al. 2011). A stream is named by a seed, a purpose, the
+ * name of a part of the model and two global indices, never by a rank, so whoever asks gets the same numbers.
+ */
 #pragma once
 
 /* Philox needs no intrinsics, and their headers would double the time to compile and lint. */

@@ -9,7 +9,7 @@ typedef struct {
     size_t shown; /* bytes */
 } Warnings;
 
-/* Both leave out a warning that is there already. */
+/* Adding a warning that is there already does nothing. */
 void warnings_add(Warnings *warnings, const char *format, ...) PRINTF_LIKE(2);
 void warnings_add_lines(Warnings *warnings, const char *lines);
 

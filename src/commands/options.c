@@ -115,11 +115,12 @@ poise_status poise_options_add(poise_options *options, const char *name, const c
 }
 
 const char *options_value(const poise_options *options, const char *name, size_t index) {
-    for (size_t i = 0; options && i < options->given.count; i++) {
-        const Given *given = &options->given.items[i];
-        if (strcmp(given->option->name, name) == 0 && index-- == 0)
-            return given->value;
-    }
+    if (options)
+        for (size_t i = 0; i < options->given.count; i++) {
+            const Given *given = &options->given.items[i];
+            if (strcmp(given->option->name, name) == 0 && index-- == 0)
+                return given->value;
+        }
     return NULL;
 }
 
@@ -189,17 +190,18 @@ bool settings_read(Settings *settings, const poise_options *options, Command com
     uint64_t end = 0;
     if (job_end && !integer_parse(job_end, &end) && (double)end > (double)time(NULL))
         settings->deadline = clock_seconds() + (double)end - (double)time(NULL) - 1;
-    for (size_t i = 0; options && i < options->given.count; i++) {
-        const Given *given = &options->given.items[i];
-        if (!(given->option->commands & 1U << command))
-            return FAIL(error, STATUS_BAD_INPUT, "--%s is not an option of `poise %s`", given->option->name,
-                        command_names[command]);
-        read_option(settings, given, started, error);
-        const Option *option = given->option;
-        if (given->value && option->kind != REPEATABLE &&
-            strcmp(given->value, options_value(options, option->name, 0)) != 0)
-            settings->repeated = option->name;
-    }
+    if (options)
+        for (size_t i = 0; i < options->given.count; i++) {
+            const Given *given = &options->given.items[i];
+            if (!(given->option->commands & 1U << command))
+                return FAIL(error, STATUS_BAD_INPUT, "--%s is not an option of `poise %s`",
+                            given->option->name, command_names[command]);
+            read_option(settings, given, started, error);
+            const Option *option = given->option;
+            if (given->value && option->kind != REPEATABLE &&
+                strcmp(given->value, options_value(options, option->name, 0)) != 0)
+                settings->repeated = option->name;
+        }
     if (settings->overwrite && settings->resume)
         error_set(error, STATUS_BAD_INPUT, "--overwrite starts afresh and --resume goes on; give only one");
     if (settings->finite_size && settings->no_finite_size)

@@ -3,12 +3,12 @@
 #include "base/json.h"
 #include "commands/boundary.h"
 #include "commands/options.h"
-#include "commands/preview.h"
+#include "commands/shared.h"
 #include "job/load/learned.h"
 #include "network/precision.h"
 #include "network/schemes.h"
 #include "plan/budget.h"
-#include "plan/estimate.h"
+#include "plan/timing.h"
 
 enum { USUAL_RANKS_PER_NODE = 64 };
 #define USUAL_LATENCY 2e-6 /* seconds, as over InfiniBand */

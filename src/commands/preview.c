@@ -1,5 +1,5 @@
 /* Loads a model with its learned weights described, and warns of its slips. */
-#include "commands/preview.h"
+#include "commands/shared.h"
 
 #include "job/load/learned.h"
 #include "model/lint.h"

@@ -11,7 +11,7 @@
 enum { SILENT_SECONDS = 60 };
 
 typedef struct {
-    const char *status, *activity; /* the second is NULL without a job */
+    const char *status, *activity; /* `activity` is NULL without a job */
     double time, duration, seconds_left, age;
     const char *look; /* the last line that has rates and weights, or NULL */
 } Sighting;

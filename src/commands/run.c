@@ -1,6 +1,6 @@
 /* poise run: simulates one model. */
 #include "job/run.h"
-#include "commands/simulating.h"
+#include "commands/shared.h"
 
 static void run(const Team *team, const Source *source, const char *output, const Settings *settings,
                 FILE *out, Error *error) {

@@ -1,5 +1,5 @@
 /* The way into and out of a command that simulates. */
-#include "commands/simulating.h"
+#include "commands/shared.h"
 
 #include "base/path.h"
 #include "commands/boundary.h"

@@ -1,14 +1,14 @@
 /* poise sweep: simulates each point of a model's sweep that is not finished yet. */
 #include "base/clock.h"
 #include "base/path.h"
-#include "commands/simulating.h"
+#include "commands/shared.h"
 #include "job/monitor/time_limit.h"
 #include "job/run.h"
 #include "job/stored_run.h"
 #include "job/sweep_folder.h"
 #include "plan/budget.h"
 
-/* One past the last point to run. The first is --point, or 0. */
+/* One past the last point to run. The sweep starts at --point, or at 0. */
 static int64_t end_point(const Source *source, const Settings *settings) {
     return settings->point < 0 ? (int64_t)source->points : settings->point + 1;
 }
@@ -92,12 +92,14 @@ static uint64_t run_points(const Team *crew, int crew_index, int crews, const So
 static double memory_beside(const Team *team, const Team *crew, const Source *source, int64_t first,
                             int64_t end, int64_t crews) {
     double largest = 0;
-    for (int64_t point = first; crews > 1 && team_leads(crew) && point < end; point += crews) {
-        Loaded loaded;
-        if (source_load(source, point, &loaded, &(Error){0}))
-            largest = fmax(largest, budget_of(&(Theory){.model = &loaded.model}, crew->share.ranks).per_rank);
-        loaded_free(&loaded);
-    }
+    if (crews > 1 && team_leads(crew))
+        for (int64_t point = first; point < end; point += crews) {
+            Loaded loaded;
+            if (source_load(source, point, &loaded, &(Error){0}))
+                largest =
+                    fmax(largest, budget_of(&(Theory){.model = &loaded.model}, crew->share.ranks).per_rank);
+            loaded_free(&loaded);
+        }
     team_broadcast(crew, &largest, sizeof largest);
     Team node = team_create(team->comm, team->node);
     uint64_t all = (uint64_t)largest;

@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "commands/boundary.h"
 #include "commands/options.h"
-#include "commands/preview.h"
+#include "commands/shared.h"
 #include "job/load/learned.h"
 #include "model/edit/changes.h"
 #include "reader/encoding.h"

@@ -51,7 +51,7 @@ static inline bool product_is_linear(const Product *weight) {
     return weight->count == 0 || product_is_w(weight);
 }
 
-/* These change `sum`. Each returns NULL, or else the limit that it would pass. */
+/* Adding and multiplying change `sum`. Each returns NULL, or else the limit that it would pass. */
 const char *sum_add(Sum *sum, const Sum *other, double factor);
 const char *sum_multiply(Sum *sum, const Sum *other);
 

@@ -1,7 +1,7 @@
 /* Writes a run's last files, in an order that leaves something whole at every moment. */
 #include "job/stages.h"
 
-#include "job/monitor/wall_time.h"
+#include "job/monitor/monitor.h"
 #include "job/retention.h"
 #include "job/saving.h"
 

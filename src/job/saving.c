@@ -5,7 +5,7 @@
 #include "job/monitor/time_limit.h"
 #include "job/retention.h"
 #include "measure/measured.h"
-#include "measure/summary.h"
+#include "measure/results.h"
 #include "network/precision.h"
 #include "plan/memory.h"
 #include "theory/check/report.h"

@@ -5,7 +5,7 @@
 
 /* A checkpoint, and then an unfinished result that reaches as far. */
 bool job_checkpoint(Job *job);
-/* Only that result. */
+/* An unfinished result, without a new checkpoint. */
 bool job_publish(Job *job);
 
 bool job_write_checkpoint(Job *job, EntryKind kind);

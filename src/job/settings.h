@@ -14,7 +14,7 @@ typedef struct {
     bool json, overwrite, resume, quiet, finite_size, no_finite_size, no_timing;
     Route route;
     int64_t point, ranks, ranks_per_point, ranks_per_node; /* -1 if not given */
-    double latency;                                        /* in seconds; likewise */
+    double latency;                                        /* in seconds; negative if not given */
     /* Times on time_limit_now(). `wall_limit` is from --max-wall, and `deadline` from that or Slurm,
      * whichever is sooner. Either may be infinity. */
     double started, wall_limit, deadline;

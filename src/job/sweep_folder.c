@@ -20,7 +20,7 @@ typedef struct {
     const char *folder;
     const Source *source;
     Points points;   /* that have a result or a state folder, ascending */
-    size_t matching; /* of those that have been looked at */
+    size_t matching; /* how many of the points that have been looked at belong to this sweep */
     Text changed_starts;
 } FileSummary;
 

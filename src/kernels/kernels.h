@@ -128,7 +128,7 @@ typedef struct {
     const char *name;
     /* One Euler step. Lists the cells that fired, ascending, and returns how many. */
     size_t (*advance_eif)(const EifCells *cells, uint32_t *fired);
-    /* The same for cells of any kind. */
+    /* One step of cells with any parts. Lists the cells that fired, ascending, and returns how many. */
     size_t (*advance_integrate_and_fire)(const IfCells *neurons, uint32_t *fired);
     /* What a receptor will add to V in the next step, for cells from `first`, a multiple of PADDING, up to
      * `end`. Its filters' part is multiplied by `scale` and its kick by `kick_scale`. Changes nothing. */
@@ -165,7 +165,7 @@ typedef struct {
 
 /* The fastest that this processor runs. */
 const Kernels *kernels_best(void);
-/* The same, unless POISE_KERNEL names another. NULL on failure. */
+/* The kernels that POISE_KERNEL names, or else the fastest. NULL on failure. */
 const Kernels *kernels_choose(Error *error);
 /* Whether this processor's scatter instruction beats single stores. */
 bool kernels_scatter_quickly(void);

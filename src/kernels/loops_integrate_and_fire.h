@@ -42,7 +42,7 @@ INLINE void take_simple(const Receptor *receptor, bool counted, bool conducts, f
     }
 }
 
-/* The same for a channel that is the rise of one filter. */
+/* Adds to `change` what a channel does to V in a step, where the channel is the rise of one filter. */
 INLINE void take_chained(const Receptor *receptor, bool counted, bool conducts, const float *v, size_t cell,
                          bool commit, Floats *change) {
     const Filter *filter = receptor->filters;

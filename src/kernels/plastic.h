@@ -76,7 +76,7 @@ typedef struct {
 typedef struct {
     size_t count;
     uint32_t *cells;
-    float *w, *residuals; /* the second is what rounding has left out of w, or NULL */
+    float *w, *residuals; /* a residual is what rounding has left out of w, or NULL */
     float *times;         /* of the postsynaptic spikes that they are about to take */
     float *earlier;       /* of their cells' last spikes before those */
     uint16_t *picks;      /* for each vector, the lanes that `pick` took */

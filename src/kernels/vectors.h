@@ -32,7 +32,7 @@ typedef float Quad __attribute__((vector_size(16), may_alias));
 /* a b + c, rounded once. */
 INLINE Floats fused(Floats a, Floats b, Floats c);
 INLINE Quad fused_quad(Quad a, Quad b, Quad c);
-/* Both give b if either is NaN. */
+/* The lesser and the greater of a and b are b if either is NaN. */
 INLINE Floats lesser(Floats a, Floats b);
 INLINE Floats greater(Floats a, Floats b);
 /* a less `whole`, the whole number nearest to it, or of two the even one. */
@@ -46,7 +46,7 @@ INLINE Floats leading(uint32_t count, Floats a, Floats b);
 INLINE Floats packed(unsigned lanes, Floats a);
 INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest);
 INLINE Floats load_counts(const uint8_t *counts);
-/* Of two vectors. */
+/* Loads the counts of two vectors of cells. */
 INLINE void load_count_pair(const uint8_t *counts, Floats *pair);
 /* Within each group of four lanes: a0 a2 b0 b2, and a1 a3 b1 b3. */
 INLINE Floats even_lanes(Floats a, Floats b);
@@ -103,6 +103,6 @@ INLINE void scatter_singly(char *base, const uint32_t *offsets, uint32_t count, 
 
 #define HAS_SCATTER (LANES == 16)
 #if HAS_SCATTER
-/* The same, in one instruction. */
+/* Stores `count` lanes at their offsets from `base`, in one instruction. */
 INLINE void scatter(char *base, const uint32_t *offsets, uint32_t count, Floats values);
 #endif

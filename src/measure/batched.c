@@ -1,5 +1,5 @@
 /* Tells the chance differences between batches from those that the model asks for. */
-#include "measure/batched.h"
+#include "measure/results.h"
 
 #include <gsl/gsl_statistics_double.h>
 
@@ -52,12 +52,13 @@ double batched_error(const Statistics *statistics, const Batched *values) {
     double start = model_time(model, statistics->progress.first_step),
            length = model->window * (double)statistics->progress.windows_per_batch, squares = 0, used = 0;
     bool moves = drifts(model) || switches_in(model, start, start + count * length);
-    for (size_t b = 1; moves && b + 1 < values->batches; b++) {
-        bool is_smooth =
-            !switches_in(model, start + (double)(b - 1) * length, start + (double)(b + 2) * length);
-        squares += is_smooth ? pow(x[b - 1] - 2 * x[b] + x[b + 1], 2) / 6 : 0;
-        used += is_smooth;
-    }
+    if (moves)
+        for (size_t b = 1; b + 1 < values->batches; b++) {
+            bool is_smooth =
+                !switches_in(model, start + (double)(b - 1) * length, start + (double)(b + 2) * length);
+            squares += is_smooth ? pow(x[b - 1] - 2 * x[b] + x[b + 1], 2) / 6 : 0;
+            used += is_smooth;
+        }
     if (used >= 3)
         return sqrt(squares / used / count);
     return count < 2 ? 0 : gsl_stats_sd(x, 1, values->batches) / sqrt(count);

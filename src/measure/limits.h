@@ -15,6 +15,6 @@ void limits_create(Limits *limits, Pool *pool, const Totals *totals);
 /* Collective. Call after each step. It looks at the rates after each exchange, and at the rest once in a
  * window. Fails with STATUS_RUNAWAY. */
 bool limits_hold(Limits *limits, Error *error);
-/* The same for the weights at the end, which are all looked at. */
+/* Checks the final weights, which are all looked at. Fails with STATUS_RUNAWAY. */
 bool measured_within_limits(const Model *model, const Measured *measured, Error *error);
 void limits_list_state(Limits *limits, State *state);

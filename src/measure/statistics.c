@@ -97,9 +97,10 @@ static void take_reading(Statistics *statistics, bool closes_window) {
 void statistics_observe(Statistics *statistics, int64_t step) {
     const Network *network = statistics->totals->network;
     int64_t elapsed = step - statistics->progress.first_step;
-    for (int g = 0; elapsed > 0 && g < network->model->group_count; g++)
-        spike_batch_add(&statistics->untallied[g], network_spikes(network, g, step), (double)step,
-                        tally_group, statistics, g);
+    if (elapsed > 0)
+        for (int g = 0; g < network->model->group_count; g++)
+            spike_batch_add(&statistics->untallied[g], network_spikes(network, g, step), (double)step,
+                            tally_group, statistics, g);
     if (statistics_read_at(statistics, step))
         take_reading(statistics, elapsed > 0);
 }

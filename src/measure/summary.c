@@ -1,7 +1,6 @@
 /* From the running tallies to the statistics that a result holds. */
-#include "measure/summary.h"
+#include "measure/results.h"
 
-#include "measure/batched.h"
 #include "measure/weights.h"
 
 enum { MIN_INTERVALS = 4 }; /* for a cell's CV to count */
@@ -36,20 +35,22 @@ static double measure_cells(const Statistics *statistics, int g, Measured *measu
     const Team *team = statistics->totals->team;
     double seconds = (*measured->stop - *measured->start) / 1000, windows = *measured->windows;
     Moments rate = {0}, variance = {0}, fano = {0}, cv = {0};
-    for (uint32_t i = 0; seconds > 0 && i < statistics->slices[g].count; i++) {
-        const CellTally *cell = &statistics->cells[g][i];
-        add_value(&rate, rates[statistics->slices[g].first + i] = cell->spikes / seconds);
-        double last = cell->window < windows ? cell->in_window : 0, sum = cell->earlier_sum + last;
-        double count_variance =
-            windows < 2 ? 0 : (cell->earlier_squares + last * last - sum * sum / windows) / (windows - 1);
-        add_value(&variance, count_variance);
-        if (windows >= 2 && sum > 0)
-            add_value(&fano, count_variance * windows / sum);
-        double intervals = cell->spikes - 1, span = cell->last_step - cell->first_step;
-        if (intervals >= MIN_INTERVALS && span > 0)
-            add_value(&cv, sqrt(fmax(cell->interval_squares - span * span / intervals, 0) / (intervals - 1)) *
-                               intervals / span);
-    }
+    if (seconds > 0)
+        for (uint32_t i = 0; i < statistics->slices[g].count; i++) {
+            const CellTally *cell = &statistics->cells[g][i];
+            add_value(&rate, rates[statistics->slices[g].first + i] = cell->spikes / seconds);
+            double last = cell->window < windows ? cell->in_window : 0, sum = cell->earlier_sum + last;
+            double count_variance =
+                windows < 2 ? 0 : (cell->earlier_squares + last * last - sum * sum / windows) / (windows - 1);
+            add_value(&variance, count_variance);
+            if (windows >= 2 && sum > 0)
+                add_value(&fano, count_variance * windows / sum);
+            double intervals = cell->spikes - 1, span = cell->last_step - cell->first_step;
+            if (intervals >= MIN_INTERVALS && span > 0)
+                add_value(&cv,
+                          sqrt(fmax(cell->interval_squares - span * span / intervals, 0) / (intervals - 1)) *
+                              intervals / span);
+        }
     team_gather_cells(team, rates, statistics->totals->network->model->groups[g].size);
     Spread rates_spread = spread_of(team, rate), fanos = spread_of(team, fano), cvs = spread_of(team, cv);
     measured->rate[g] = rates_spread.mean;

@@ -44,10 +44,11 @@ void totals_count_spikes(Totals *totals, int64_t step) {
         const Spikes *spikes = network_spikes(totals->network, g, step);
         const Membership *membership = &totals->memberships[g];
         totals->spikes[g] += (double)spikes->count;
-        for (size_t i = 0; membership->count && i < spikes->count; i++)
-            for (size_t m = membership->starts[spikes->items[i]];
-                 m < membership->starts[spikes->items[i] + 1]; m++)
-                totals->spikes[membership->selections[membership->places[m]]]++;
+        if (membership->count)
+            for (size_t i = 0; i < spikes->count; i++)
+                for (size_t m = membership->starts[spikes->items[i]];
+                     m < membership->starts[spikes->items[i] + 1]; m++)
+                    totals->spikes[membership->selections[membership->places[m]]]++;
     }
 }
 
@@ -80,8 +81,9 @@ void totals_list_state(Totals *totals, State *state) {
     bool leads = team_leads(totals->team);
     /* Rank 0 takes over the other ranks' parts. */
     team_add_exact(totals->team, totals->currents, count);
-    for (size_t k = 0; !leads && k < count; k++)
-        totals->currents[k] = 0;
+    if (!leads)
+        for (size_t k = 0; k < count; k++)
+            totals->currents[k] = 0;
     state_add(state, "meter", "currents",
               (StateArray){.element = ELEMENT_U64,
                            .values = totals->currents,

@@ -42,7 +42,7 @@ typedef struct {
         double jump, tau; /* tau is 0 for one that does not move */
     } threshold;
     struct Adaptation {
-        double tau, a, b; /* likewise */
+        double tau, a, b; /* tau is 0 for none */
     } adaptation;
 } Neuron;
 
@@ -83,13 +83,13 @@ typedef struct {
 typedef struct {
     const char *name;
     double fraction, tau_syn; /* 0 if not given */
-    uint64_t cells;           /* likewise */
+    uint64_t cells;           /* 0 if not given */
     uint32_t size;
     Neuron neuron;                                 /* populations */
     double rate, correlation, jitter, start, stop; /* inputs */
     Course *course;                                /* of the rate, which is then only a rough mean; or NULL */
-    DataFile *file;                                /* of its spikes, likewise */
-    struct Trains *trains;                         /* those, once they are loaded */
+    DataFile *file;                                /* of its spikes, or NULL */
+    struct Trains *trains;                         /* the file's spikes, once they are loaded */
 } Group;
 
 /* A range of cells, a list of them, or a share that is drawn. */

@@ -3,7 +3,7 @@
 
 #include "model/model.h"
 
-/* The first two are 0 for a stage that the shape lacks. */
+/* A time constant is 0 for a stage that the shape lacks. */
 static inline double shape_fall(const Shape *shape) {
     return shape->kind == SHAPE_DELTA ? 0 : shape->tau;
 }

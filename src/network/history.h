@@ -9,7 +9,7 @@ typedef struct {
     int64_t mask;
     int64_t depth; /* how many steps a checkpoint must hold */
     uint32_t cells;
-    uint8_t *bits; /* those steps as a checkpoint holds them, with a bit for each cell */
+    uint8_t *bits; /* the last `depth` steps as a checkpoint holds them, with a bit for each cell */
 } History;
 
 /* `span` is how many steps, with the present one, must be there at once. */

@@ -162,8 +162,9 @@ void network_advance(Network *network) {
     for (int g = 0; g < network->model->population_count; g++)
         network->populations[g].kind->advance(&network->populations[g], network->step);
     network->step++;
-    for (int g = 0; network->has_dendritic_delays && g < network->model->population_count; g++)
-        note_own_spikes(network, g);
+    if (network->has_dendritic_delays)
+        for (int g = 0; g < network->model->population_count; g++)
+            note_own_spikes(network, g);
 }
 
 static const Spikes *spikes_ago(const Network *network, int group, int64_t lag) {
@@ -221,7 +222,7 @@ void network_deliver_static(Network *network) {
     }
 }
 
-/* Those that reach the synapses at a step of the rule's, by local id. */
+/* The target's spikes that reach the synapses at a step of the rule's, by local id. */
 static const Spikes *postsynaptic_spikes(Network *network, const Projection *projection, int64_t step) {
     if (!projection->lags.post)
         return &network->populations[projection->spec->to].fired;

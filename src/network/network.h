@@ -39,7 +39,7 @@ bool network_check_support(const Model *model, Error *error);
 void network_create(Network *network, const Model *model, Share share, const Kernels *kernels, bool apart);
 void network_free(Network *network);
 
-/* Of a recent step. */
+/* A group's spikes in a recent step. */
 static inline Spikes *network_spikes(const Network *network, int group, int64_t step) {
     return history_at(&network->histories[group], step);
 }
@@ -48,7 +48,7 @@ static inline Spikes *network_spikes(const Network *network, int group, int64_t 
 void network_advance(Network *network);
 /* The input layers' spikes, and the drives' counts. */
 void network_draw_inputs(Network *network);
-/* These deliver the spikes that are due, in this order. The first takes the inputs' bit rows, and so needs
+/* The spikes that are due are delivered in this order. The inputs' bit rows need
  * nothing from other ranks. */
 void network_deliver_input_rows(Network *network);
 void network_deliver_static(Network *network);

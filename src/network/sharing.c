@@ -55,8 +55,9 @@ static void find_owners(const Model *model, const Traits *traits, Sharing *plan)
 
 static void join(Sharing *plan, int count, int a, int b) {
     int kept = LESSER(plan[a].leader, plan[b].leader), dropped = GREATER(plan[a].leader, plan[b].leader);
-    for (int k = 0; kept != dropped && k < count; k++)
-        plan[k].leader = plan[k].leader == dropped ? kept : plan[k].leader;
+    if (kept != dropped)
+        for (int k = 0; k < count; k++)
+            plan[k].leader = plan[k].leader == dropped ? kept : plan[k].leader;
 }
 
 static void find_leaders(const Model *model, const Traits *traits, Sharing *plan) {
@@ -64,14 +65,15 @@ static void find_leaders(const Model *model, const Traits *traits, Sharing *plan
     for (int k = 0; k < count; k++)
         plan[k].leader = traits[k].has_bit_rows ? k : -1;
     for (int k = 0; k < count; k++) {
-        for (int other = 0; traits[k].has_bit_rows && other < k; other++) {
-            bool leave_together =
-                traits[other].has_bit_rows && traits[other].spec->from == traits[k].spec->from &&
-                traits[other].lag == traits[k].lag && plan[other].shares == plan[k].shares &&
-                (!plan[k].shares || traits[other].decay == traits[k].decay);
-            if (leave_together || plan[k].owner == other)
-                join(plan, count, k, other);
-        }
+        if (traits[k].has_bit_rows)
+            for (int other = 0; other < k; other++) {
+                bool leave_together =
+                    traits[other].has_bit_rows && traits[other].spec->from == traits[k].spec->from &&
+                    traits[other].lag == traits[k].lag && plan[other].shares == plan[k].shares &&
+                    (!plan[k].shares || traits[other].decay == traits[k].decay);
+                if (leave_together || plan[k].owner == other)
+                    join(plan, count, k, other);
+            }
     }
 }
 

@@ -1,11 +1,10 @@
 /* Times shares of a network. A rank's work is taken to be a part that all ranks repeat, and one that they
  * divide. */
-#include "plan/estimate.h"
+#include "plan/timing.h"
 
 #include "network/lags.h"
 #include "plan/budget.h"
 #include "plan/memory.h"
-#include "plan/timing_probe.h"
 #include "ranks/route.h"
 
 enum { MAX_RANKS = 1 << 16, SMALLER = 4, FEW = 8 };

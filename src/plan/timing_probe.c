@@ -1,5 +1,5 @@
 /* Builds rank 0's network, and takes steps with it for a moment. */
-#include "plan/timing_probe.h"
+#include "plan/timing.h"
 
 #include "base/clock.h"
 #include "network/network.h"

@@ -71,7 +71,7 @@ static void gather(Exchange *exchange, const uint32_t *sent, uint32_t *received)
                    exchange->firsts, MPI_UINT32_T, team->comm);
 }
 
-/* The same through the nodes, in as many rounds as the longest takes. */
+/* Gathers what `counts` says through the nodes, in as many rounds as the longest takes. */
 static void gather_by_nodes(Exchange *exchange, size_t first_word, size_t longest, uint32_t *received) {
     const Share share = exchange->team->share;
     const size_t round_words = LESSER(longest, exchange->shared.most_words);

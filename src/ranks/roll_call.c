@@ -15,7 +15,7 @@
 /* Seconds to wait for a second task, and once there is one, for the rest. */
 enum { WAIT_ALONE = 3, WAIT_TOGETHER = 30 };
 
-/* The same for all tasks of one launch, and for no other. */
+/* A name that all tasks of one launch share with no other. */
 static const char *launch_name(Pool *pool) {
     static const char *const names[] = {"PMIX_NAMESPACE", "SLURM_JOB_ID", "SLURM_STEP_ID",
                                         "SLURM_RESTART_COUNT"};

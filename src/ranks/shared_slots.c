@@ -104,9 +104,10 @@ void shared_slots_post(SharedSlots *shared, const uint32_t *words, size_t count)
     memcpy(own->words, words, count * sizeof *words);
     atomic_store_explicit(&own->round, shared->round, memory_order_release);
     /* For the last rank, which holds up the rest, the others' notes are there already. */
-    for (int rank = 0; shared->team->nodes == 1 && rank < shared->node.share.ranks; rank++)
-        for (size_t offset = 0; offset < sizeof(Note) + count * sizeof *words; offset += CACHE_LINE)
-            __builtin_prefetch((char *)note_of(shared, rank) + offset);
+    if (shared->team->nodes == 1)
+        for (int rank = 0; rank < shared->node.share.ranks; rank++)
+            for (size_t offset = 0; offset < sizeof(Note) + count * sizeof *words; offset += CACHE_LINE)
+                __builtin_prefetch((char *)note_of(shared, rank) + offset);
 }
 
 /* Another rank may still need MPI here to finish its last collective. And MPI knows when to yield a crowded

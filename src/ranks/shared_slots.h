@@ -19,7 +19,7 @@ typedef struct {
     uint32_t round;
 } SharedSlots;
 
-/* Both are collective. */
+/* Creating and freeing are collective. */
 void shared_slots_create(SharedSlots *shared, const Team *team, size_t most_words);
 void shared_slots_free(SharedSlots *shared);
 

@@ -35,7 +35,7 @@ void team_idle(const Team *team);
 void team_broadcast(const Team *team, void *bytes, size_t count);
 /* Rank 0's bytes, copied into `pool` with a terminating zero. */
 char *team_broadcast_text(const Team *team, Pool *pool, const char *bytes, size_t *count);
-/* The same for a string. */
+/* Rank 0's string, copied into `pool`. */
 const char *team_broadcast_string(const Team *team, Pool *pool, const char *string);
 
 /* Modulo 2^64. */

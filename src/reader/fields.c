@@ -271,7 +271,7 @@ Word field_format_time(double time) {
     return isinf(time) ? (Word){"end"} : quantity_format(time, UNIT_TIME);
 }
 
-/* Of a flag or a choice. */
+/* The value of a flag or a choice. */
 static int number_of(const Field *field, const void *value) {
     return field->kind == FIELD_FLAG ? *(const bool *)value : *(const int *)value;
 }

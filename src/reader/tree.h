@@ -39,8 +39,8 @@ void tree_append(Node *parent, Node *child);
 /* Does nothing if `removed` is NULL. */
 void tree_remove(Node *map, const Node *removed);
 
-/* These give NULL if `map` is NULL, is no map, or lacks the entry. The first takes a name to the letter, and
- * the second a key in any spelling. */
+/* A search gives NULL if `map` is NULL, is no map, or lacks the entry. tree_find takes a name to the letter,
+ * and tree_find_key a key in any spelling. */
 Node *tree_find(const Node *map, const char *key);
 Node *tree_find_key(const Node *map, const char *key);
 

@@ -21,8 +21,9 @@ void simulation_create(Simulation *simulation, const Team *team, const Model *mo
 }
 
 void simulation_free(Simulation *simulation) {
-    for (int k = 0; simulation->samples && k < simulation->network.model->projection_count; k++)
-        weight_sample_free(&simulation->samples[k]);
+    if (simulation->samples)
+        for (int k = 0; k < simulation->network.model->projection_count; k++)
+            weight_sample_free(&simulation->samples[k]);
     exchange_free(&simulation->exchange);
     network_free(&simulation->network);
     pool_free(&simulation->pool);

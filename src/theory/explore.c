@@ -117,12 +117,15 @@ static void add_perturbed(const Theory *theory, const char *name, const Point *p
         json_raw(out, name, "null");
     } else {
         text_add(out, "  %-12s%s", name, point->exists ? "" : " no balance");
-        for (int a = 0; point->exists && a < model->population_count; a++)
-            text_add(out, " %s %.5g Hz,", model->groups[a].name, 1000 * point->rates[a]);
-        for (int a = 0; point->exists && a < model->population_count; a++)
-            for (int b = a; b < model->population_count; b++)
-                text_add(out, "%s C(%s, %s) %.4g", b ? "," : "", model->groups[a].name, model->groups[b].name,
-                         spectra_covariance(&theory->spectra, point, a, b, COVARIANCE_IN_WINDOW, 1));
+        if (point->exists)
+            for (int a = 0; a < model->population_count; a++)
+                text_add(out, " %s %.5g Hz,", model->groups[a].name, 1000 * point->rates[a]);
+        if (point->exists)
+            for (int a = 0; a < model->population_count; a++)
+                for (int b = a; b < model->population_count; b++)
+                    text_add(out, "%s C(%s, %s) %.4g", b ? "," : "", model->groups[a].name,
+                             model->groups[b].name,
+                             spectra_covariance(&theory->spectra, point, a, b, COVARIANCE_IN_WINDOW, 1));
         text_add(out, "\n");
     }
 }

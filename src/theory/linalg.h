@@ -8,7 +8,7 @@
 /* Replaces the n x columns matrix `b` by the solution of a x = b, and destroys `a`. False if singular. */
 bool linalg_solve(double *a, size_t n, double *b, size_t columns);
 
-/* The same for one column, giving the shortest least-squares solution if `a` is singular. */
+/* Solves a x = b in place for one column, giving the shortest least-squares solution if `a` is singular. */
 bool linalg_least_squares(double *a, size_t n, double *b);
 
 /* Fills the rows of `basis` with an orthonormal basis of the null space, and returns how many there are. */

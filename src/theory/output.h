@@ -1,4 +1,4 @@
-/* Both theories as JSON and for reading. */
+/* The two theories as JSON and for reading. */
 #pragma once
 
 #include "theory/theory.h"

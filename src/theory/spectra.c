@@ -48,15 +48,16 @@ static double filtered_overlap(double u, void *parameters) {
 Spectra spectra_create(Pool *pool, const Model *model) {
     Spectra spectra = {model, pool_alloc(pool, input_count(model), sizeof *spectra.window_factors)};
     gsl_integration_workspace *workspace = gsl_integration_workspace_alloc(200);
-    for (size_t x = 0; workspace && x < input_count(model); x++) {
-        const Group *input = &model->groups[(size_t)model->population_count + x];
-        Times times = {.tau_x = input->tau_syn, .window = model->window};
-        for (int correlated = 0; correlated < 2; correlated++) {
-            times.jitter = correlated ? input->jitter : 0;
-            spectra.window_factors[x][correlated][0] = overlap(&times, 0);
-            spectra.window_factors[x][correlated][1] = integrate(filtered_overlap, &times, workspace);
+    if (workspace)
+        for (size_t x = 0; x < input_count(model); x++) {
+            const Group *input = &model->groups[(size_t)model->population_count + x];
+            Times times = {.tau_x = input->tau_syn, .window = model->window};
+            for (int correlated = 0; correlated < 2; correlated++) {
+                times.jitter = correlated ? input->jitter : 0;
+                spectra.window_factors[x][correlated][0] = overlap(&times, 0);
+                spectra.window_factors[x][correlated][1] = integrate(filtered_overlap, &times, workspace);
+            }
         }
-    }
     gsl_integration_workspace_free(workspace);
     return spectra;
 }

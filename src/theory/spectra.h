@@ -1,4 +1,4 @@
-/* Cross-spectra and their integrals.
+/* Cross-spectra in the balanced state (Baker et al. 2019), and their integrals.
  *
  * W(f) = W diag(1 / (1 + i w tau_b)), with w = 2 pi f, so its inverse needs no complex algebra, and
  *     S_ab(f) = sum over inputs x of G_ax G_bx S_x(f) (1 + i w tau_a)(1 - i w tau_b) / (1 + w^2 tau_x^2),
@@ -20,7 +20,7 @@ double complex spectra_cross(const Spectra *spectra, const Point *point, int a, 
 
 typedef enum {
     COVARIANCE_LONG,      /* the window's length times S(0), less the intrinsic term */
-    COVARIANCE_IN_WINDOW, /* the same, corrected for the finite window */
+    COVARIANCE_IN_WINDOW, /* COVARIANCE_LONG, corrected for the finite window */
     COVARIANCE_CORRELATED /* only the part that does not vanish with N, for long windows */
 } CovarianceKind;
 

@@ -1,5 +1,5 @@
-/* Both theories for one model. This folder knows neither MPI nor HDF5. The caller turns GSL's error handler
- * off. */
+/* The two theories for one model. This folder knows neither MPI nor HDF5. The caller turns GSL's error
+ * handler off. */
 #pragma once
 
 #include "base/text.h"

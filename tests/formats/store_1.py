@@ -1,6 +1,6 @@
 """Stored the runs in tests/formats/1, for later releases to open and resume. With commit 401d799 built:
 
-    PYTHONPATH=tests python tests/formats/store_1.py tests/formats/1/schemes.tar.xz
+    PYTHONPATH=tests/harness:tests/models python tests/formats/store_1.py tests/formats/1/schemes.tar.xz
 
 The plastic weights are too weak to move a spike by much, so the runs stay comparable when their last bits
 change.

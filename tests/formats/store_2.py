@@ -1,6 +1,6 @@
 """Stored the runs in tests/formats/2, for later releases to open and resume. With commit 75abd87 built:
 
-    PYTHONPATH=tests python tests/formats/store_2.py tests/formats/2/runs.tar.xz
+    PYTHONPATH=tests/harness:tests/models python tests/formats/store_2.py tests/formats/2/runs.tar.xz
 
 No network here is chaotic: cells that others listen to fire by a constant current, and plastic weights are
 weak. So a later release, whose last bits may differ, must still follow the voltages of the unbroken run.

@@ -35,7 +35,7 @@ chroot "$root" chown -R user /home/user
 # shellcheck disable=SC2016
 unshare --net --mount --pid --fork sh -ec 'mount -t proc proc "$0/proc"; mount --rbind /sys "$0/sys"; mount --rbind /dev "$0/dev"
     ip link set lo up; exec env -i HOME=/home/user PATH=/usr/bin:/bin /usr/sbin/chroot --userspec=user "$0" sh /home/user/job' "$root"
-PYTHONPATH=tests .venv/bin/python - "$home" <<'END'
+PYTHONPATH=tests/harness .venv/bin/python - "$home" <<'END'
 import sys, pathlib, support
 home = pathlib.Path(sys.argv[1])
 for name in "command.h5", "python.h5":

@@ -3,9 +3,9 @@
 import brian2 as b2
 import nest
 import numpy as np
-from reference_cells import DT, course, number
 
 import support
+from reference_cells import DT, course, number
 
 
 def in_nest(model, result, nest_model):

@@ -9,10 +9,10 @@ import numpy as np
 import peer_cells
 import peer_rules
 import peer_theory
-from cell_kinds import KINDS
 
 import cases
 import support
+from cell_kinds import KINDS
 from tables import table
 
 NEST_MODELS = {

@@ -8,7 +8,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import reference
+import reference_model
 import support
 from cases import ADDITIVE, homeostatic, kohonen, paper
 
@@ -70,7 +70,7 @@ def validate(title, settings, expected, result):
         line += f" (seeds: {min(each):.2f} to {max(each):.2f})" if len(each) > 1 else ""
         passed &= abs(found / value - 1) <= 0.05
         if name in plastic:
-            error = reference.replay_error(
+            error = reference_model.replay_error(
                 result,
                 name,
                 name[1],

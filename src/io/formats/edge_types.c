@@ -1,9 +1,8 @@
 /* Reads the table of edge types that goes with a file of edges, and the signs in the JSON files that it
  * names. */
-#include "io/formats/edge_types.h"
+#include "io/formats/sonata_reader.h"
 
 #include "base/path.h"
-#include "io/formats/sonata_config.h"
 #include "reader/csv.h"
 #include "reader/decimal.h"
 #include "reader/spelling.h"

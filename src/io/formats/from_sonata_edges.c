@@ -3,8 +3,7 @@
 #include "io/formats/formats.h"
 
 #include "base/path.h"
-#include "io/formats/edge_types.h"
-#include "io/formats/sonata_population.h"
+#include "io/formats/sonata_reader.h"
 #include "reader/spelling.h"
 
 #include <stdlib.h>
@@ -53,7 +52,7 @@ static int property_named(const Edges *edges, const char *group, const char *nam
     return -1;
 }
 
-/* Those of a group, or of its `dynamics_params`, where only a sign is known. */
+/* Lists the datasets of a group, or of its `dynamics_params`, where only a sign is known. */
 static void add_listings(Edges *edges, const char *group, double id, bool are_dynamics) {
     Names names = h5_children(edges->file, group, edges->pool);
     for (size_t i = 0; i < names.count; i++) {

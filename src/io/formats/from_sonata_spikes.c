@@ -1,7 +1,7 @@
 /* Spikes in a SONATA report, as libsonata, BMTK and poise itself write it. */
 #include "io/formats/formats.h"
 
-#include "io/formats/sonata_population.h"
+#include "io/formats/sonata_reader.h"
 #include "reader/spelling.h"
 
 static void warn_of_the_rest(const DataRows *rows, File *file, const char *group, Pool *pool) {

@@ -9,7 +9,7 @@ typedef struct {
     uint32_t post_count;
     int64_t *starts; /* of each postsynaptic cell, and the count */
     int32_t *sources;
-    float *weights, *delays; /* the second is NULL where there is one delay for all */
+    float *weights, *delays; /* `delays` is NULL where there is one delay for all */
 } Matrix;
 
 Matrix matrix_create(Pool *pool, const Model *model, const ProjectionSpec *spec, uint64_t count);

@@ -1,7 +1,7 @@
 /* Checks each row of a user's file, and keeps sums that do not depend on the rows' order. */
 #include "io/formats/rows.h"
 
-#include "io/store/checksum.h"
+#include "base/checksum.h"
 #include "model/model.h"
 #include "reader/fields.h"
 

@@ -1,5 +1,5 @@
 /* Looks for a circuit's configuration, and follows its paths. */
-#include "io/formats/sonata_config.h"
+#include "io/formats/sonata_reader.h"
 
 #include "base/path.h"
 #include "reader/encoding.h"

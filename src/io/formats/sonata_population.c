@@ -1,5 +1,5 @@
 /* Chooses a SONATA population by its name, by the nodes that it connects, or because it is the only one. */
-#include "io/formats/sonata_population.h"
+#include "io/formats/sonata_reader.h"
 
 #include <string.h>
 

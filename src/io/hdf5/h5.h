@@ -2,20 +2,10 @@
  * checks the error once. Arrays are addressed flat, in row-major order. */
 #pragma once
 
-#include "base/element.h"
-#include "base/pool.h"
+#include "io/hdf5/h5_attributes.h"
 
-#include <hdf5.h>
 #include <mpi.h>
 #include <stdint.h>
-
-/* An open HDF5 file, and where its failures go. */
-typedef struct {
-    hid_t id;
-    const char *name; /* for messages */
-    Error *error;
-    Status blame; /* the status that a failure gets */
-} File;
 
 /* One-dimensional if `width` is 0. */
 typedef struct {
@@ -56,31 +46,13 @@ void h5_write(File *file, const char *path, Element element, uint64_t first, uin
 void h5_read(File *file, const char *path, Element element, uint64_t first, uint64_t count, void *values);
 /* Declares and writes. */
 void h5_put(File *file, const Layout *layout, uint64_t count, const void *values);
-/* The same, as 64-bit integers. */
+/* Declares and writes the ids as 64-bit integers. */
 void h5_put_ids(File *file, const char *path, const uint32_t *ids, uint64_t count);
 
 /* Text is kept in fixed-length strings: damage to HDF5's heap of variable-length ones goes undetected. */
 void h5_put_text(File *file, const char *path, const char *text);
 char *h5_get_text(File *file, const char *path, Pool *pool);
 void h5_put_names(File *file, const char *path, const char *const *names, size_t count);
-
-/* The attributes of HDF5 groups and datasets. */
-void h5_set_string(File *file, const char *path, const char *name, const char *value);
-/* Of fixed length, so that damage is detected. */
-void h5_set_text(File *file, const char *path, const char *name, const char *text);
-/* Of either kind. An absent one reads as empty. */
-const char *h5_get_attribute_text(File *file, const char *path, const char *name, Pool *pool);
-void h5_set_number(File *file, const char *path, const char *name, Element element, const void *value);
-void h5_set_enum(File *file, const char *path, const char *name, const char *const *members, uint8_t count,
-                 uint8_t value);
-/* The magic number and the version, by which other programs know SONATA. */
-void h5_mark_as_sonata(File *file);
-bool h5_has_attribute(File *file, const char *path, const char *name);
-void h5_get_number(File *file, const char *path, const char *name, Element element, void *value);
-
-#define H5_SET_INTEGER(file, path, name, value)                                                              \
-    h5_set_number(file, path, name, ELEMENT_I64, &(int64_t){value})
-#define H5_SET_REAL(file, path, name, value) h5_set_number(file, path, name, ELEMENT_F64, &(double){value})
 
 /* Finding one's way in an HDF5 file that another program wrote. */
 bool h5_is_hdf5(const char *path);

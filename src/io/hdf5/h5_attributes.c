@@ -1,5 +1,5 @@
 /* Writes and reads HDF5 attributes. */
-#include "io/hdf5/h5.h"
+#include "io/hdf5/h5_attributes.h"
 
 #include "io/hdf5/h5_calls.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/element.h"
-#include "io/hdf5/h5.h"
+#include "io/hdf5/h5_file.h"
 
 #include <stdio.h>
 #include <string.h>

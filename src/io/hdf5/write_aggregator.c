@@ -1,7 +1,7 @@
 /* Sends pieces to their writers, and joins them there. */
 #include "io/hdf5/write_aggregator.h"
 
-#include "io/store/checksum.h"
+#include "base/checksum.h"
 #include "ranks/watchdog.h"
 
 #include <stdio.h>

@@ -39,11 +39,12 @@ static void *create(Recorder *recorder, Error *error) {
         const char *name = selection_name(model, g);
         own->rates[g].time = journal_add(journal, ELEMENT_F64, 0, "ms", "/rates/%s/time", name);
         own->rates[g].value = journal_add(journal, ELEMENT_F64, 0, "Hz", "/rates/%s/mean", name);
-        for (int to = 0; g < model->group_count && to < model->population_count; to++) {
-            if (model_connects(model, g, to))
-                own->currents[to * model->group_count + g] =
-                    add_current(journal, model->groups[to].name, name);
-        }
+        if (g < model->group_count)
+            for (int to = 0; to < model->population_count; to++) {
+                if (model_connects(model, g, to))
+                    own->currents[to * model->group_count + g] =
+                        add_current(journal, model->groups[to].name, name);
+            }
     }
     for (int d = 0; d < model->drive_count; d++)
         own->drives[d] = add_current(journal, model->groups[model->drives[d].to].name,

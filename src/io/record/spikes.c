@@ -80,10 +80,11 @@ static void on_spikes(Recorder *recorder, void *own, int64_t step) {
             continue;
         if (!span->cells)
             spike_batch_add(&reports[g].batch, spikes, time, hand_on, reports, g);
-        for (size_t i = 0; span->cells && i < spikes->count; i++)
-            if (span->cells[spikes->items[i]])
-                spike_batch_add(&reports[g].batch, &(Spikes){spikes->items + i, 1, 1}, time, hand_on, reports,
-                                g);
+        if (span->cells)
+            for (size_t i = 0; i < spikes->count; i++)
+                if (span->cells[spikes->items[i]])
+                    spike_batch_add(&reports[g].batch, &(Spikes){spikes->items + i, 1, 1}, time, hand_on,
+                                    reports, g);
     }
 }
 

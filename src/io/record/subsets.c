@@ -33,18 +33,19 @@ static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
     const Model *model = recorder->model;
     const Simulation *simulation = recorder->simulation;
     int64_t period = model->subset_count ? model_steps(model, model->record.subset_interval) : 0;
-    for (int k = 0; period && (step % period == 0 || recorder->final) && k < model->projection_count; k++) {
-        const Between *between = (const Between *)own + k;
-        if (!between->time)
-            continue;
-        Pool pool = {0};
-        double *means = NEW(&pool, double, between->mean->layout.width);
-        subset_weights_measure(simulation->team, &simulation->network.projections[k], between->pres,
-                               between->posts, means);
-        stream_append(between->mean, means, between->mean->layout.width);
-        stream_append(between->time, &(double){model_time(model, step)}, 1);
-        pool_free(&pool);
-    }
+    if (period && (step % period == 0 || recorder->final))
+        for (int k = 0; k < model->projection_count; k++) {
+            const Between *between = (const Between *)own + k;
+            if (!between->time)
+                continue;
+            Pool pool = {0};
+            double *means = NEW(&pool, double, between->mean->layout.width);
+            subset_weights_measure(simulation->team, &simulation->network.projections[k], between->pres,
+                                   between->posts, means);
+            stream_append(between->mean, means, between->mean->layout.width);
+            stream_append(between->time, &(double){model_time(model, step)}, 1);
+            pool_free(&pool);
+        }
     return period ? next_multiple(step, period) : INT64_MAX;
 }
 

@@ -13,7 +13,7 @@ typedef struct {
     const char *folder;
     int index;           /* of the population or the projection */
     uint32_t *cells;     /* the postsynaptic ones, for weights */
-    size_t count;        /* of those */
+    size_t count;        /* of cells or synapses */
     bool names_cells;    /* it is the first in its folder, which holds their ids */
     uint32_t *pre;       /* NULL for cells */
     const float *values; /* of a cell's variable, by local id */
@@ -57,9 +57,10 @@ static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int sou
     trace.probes = NEW(&recorder->pool, CurrentProbe, count * trace.channels);
     for (size_t i = 0; i < count; i++) {
         CurrentProbe *probe = trace.probes + i * trace.channels;
-        for (int k = 0; slice_has(own, trace.cells[i]) && k < model_channel_count(model); k++)
-            if (feeds(model, k, source, trace.index))
-                *probe++ = current_probe_create(&recorder->pool, network, k, trace.cells[i] - own.first);
+        if (slice_has(own, trace.cells[i]))
+            for (int k = 0; k < model_channel_count(model); k++)
+                if (feeds(model, k, source, trace.index))
+                    *probe++ = current_probe_create(&recorder->pool, network, k, trace.cells[i] - own.first);
     }
     const char *name =
         source < model->group_count
@@ -190,14 +191,16 @@ static void describe(Recorder *recorder, void *own, File *file) {
     TraceSet *const *sets = own;
     Pool pool = {0};
     for (int period = 0; period <= recorder->model->earlier_count; period++) {
-        for (size_t t = 0; (!period || sets[period] != sets[period - 1]) && t < sets[period]->count; t++) {
-            const Trace *trace = &sets[period]->traces[t];
-            if (trace->names_cells)
-                h5_put_ids(file, pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
-                           trace->cells, trace->count);
-            if (trace->pre)
-                h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre, trace->count);
-        }
+        if ((!period || sets[period] != sets[period - 1]))
+            for (size_t t = 0; t < sets[period]->count; t++) {
+                const Trace *trace = &sets[period]->traces[t];
+                if (trace->names_cells)
+                    h5_put_ids(file,
+                               pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
+                               trace->cells, trace->count);
+                if (trace->pre)
+                    h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre, trace->count);
+            }
     }
     pool_free(&pool);
 }

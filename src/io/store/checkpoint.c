@@ -1,7 +1,7 @@
 /* Writes a State's arrays to a file, and reads them back. */
 #include "io/store/checkpoint.h"
 
-#include "io/store/checksum.h"
+#include "base/checksum.h"
 #include "io/store/format.h"
 #include "io/store/journal.h"
 #include "network/synapses/transpose.h"
@@ -108,9 +108,10 @@ static void describe(void *context, File *file) {
 static void fill(void *context, Aggregator *aggregator) {
     Checkpoint *checkpoint = context;
     const uint64_t *checksums = move_arrays(checkpoint, (Way){.out = aggregator, .error = aggregator->error});
-    for (size_t i = 0; team_leads(checkpoint->team) && i < checkpoint->count; i++)
-        aggregator_write(aggregator, checksum_path(checkpoint, &checkpoint->arrays[i]), ELEMENT_U64, 0, 1,
-                         &checksums[i]);
+    if (team_leads(checkpoint->team))
+        for (size_t i = 0; i < checkpoint->count; i++)
+            aggregator_write(aggregator, checksum_path(checkpoint, &checkpoint->arrays[i]), ELEMENT_U64, 0, 1,
+                             &checksums[i]);
 }
 
 bool checkpoint_write(const Team *team, const char *folder, const char *path, const CheckpointHeader *header,
@@ -146,14 +147,15 @@ bool checkpoint_read(const Team *team, const char *path, const char *model_text,
         leave_out_new_streams(&checkpoint, &file);
     const uint64_t *checksums = move_arrays(&checkpoint, (Way){.in = &file, .error = file.error});
     team_agree(team, error);
-    for (size_t i = 0; team_leads(team) && i < checkpoint.count; i++) {
-        uint64_t expected = 0;
-        h5_read(&file, checksum_path(&checkpoint, &checkpoint.arrays[i]), ELEMENT_U64, 0,
-                !checkpoint.absent[i], &expected);
-        if (checksums[i] != expected)
-            error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path,
-                      checkpoint.arrays[i].path);
-    }
+    if (team_leads(team))
+        for (size_t i = 0; i < checkpoint.count; i++) {
+            uint64_t expected = 0;
+            h5_read(&file, checksum_path(&checkpoint, &checkpoint.arrays[i]), ELEMENT_U64, 0,
+                    !checkpoint.absent[i], &expected);
+            if (checksums[i] != expected)
+                error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path,
+                          checkpoint.arrays[i].path);
+        }
     h5_close(&file);
     bool whole = team_agree(team, error);
     for (const StateArray *array = checkpoint.arrays; whole && array < checkpoint.arrays + checkpoint.count;
@@ -171,9 +173,10 @@ bool checkpoint_prepare(const Team *team, const char *path, const Model *model, 
         File file = h5_open(path, STATUS_FAILURE, error);
         format_read(&file, KIND, CHECKPOINT_VERSION, &state->pool);
         h5_get_number(&file, "/", "format_version", ELEMENT_I64, &version);
-        for (int k = 0; version == 1 && k < model->projection_count; k++)
-            was_lazy[k] = h5_count(&file, pool_format(&state->pool, "/projections/%s/row_u",
-                                                      model->projections[k].name)) > 0;
+        if (version == 1)
+            for (int k = 0; k < model->projection_count; k++)
+                was_lazy[k] = h5_count(&file, pool_format(&state->pool, "/projections/%s/row_u",
+                                                          model->projections[k].name)) > 0;
         h5_close(&file);
     }
     team_broadcast(team, &version, sizeof version);

@@ -9,14 +9,14 @@ enum { CHECKPOINT_VERSION = 3 };
 
 typedef struct {
     const char *model_text;
-    const char *warnings;     /* those that a resumed run cannot work out again */
+    const char *warnings;     /* the warnings that a resumed run cannot work out again */
     bool channels_apart;      /* as in network_create */
     bool judges_largest_term; /* as in Model */
     int64_t base_step;        /* of the finished run that this one extends, or 0; only read */
 } CheckpointHeader;
 
-/* Both are collective. A read fails unless the file holds the model `model_text`, since it may have been
- * replaced since its header was read. A failed read may leave the arrays half overwritten. */
+/* Writing and reading are collective. A read fails unless the file holds the model `model_text`, since it may
+ * have been replaced since its header was read. A failed read may leave the arrays half overwritten. */
 bool checkpoint_write(const Team *team, const char *folder, const char *path, const CheckpointHeader *header,
                       const State *state, Error *error);
 bool checkpoint_read(const Team *team, const char *path, const char *model_text, const State *state,

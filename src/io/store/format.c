@@ -1,7 +1,7 @@
 /* Writes and checks the header of a result or a checkpoint. */
 #include "io/store/format.h"
 
-#include "io/store/checksum.h"
+#include "base/checksum.h"
 
 #include <time.h>
 #include <unistd.h>

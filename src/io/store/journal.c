@@ -1,9 +1,9 @@
 /* Moves the streams of output from memory into parts, and from parts into the result. */
 #include "io/store/journal.h"
 
+#include "base/checksum.h"
 #include "base/json.h"
 #include "base/path.h"
-#include "io/store/checksum.h"
 #include "io/store/format.h"
 
 #include <inttypes.h>
@@ -274,11 +274,11 @@ bool journal_restored(Journal *journal, Error *error) {
     const Team *team = journal->team;
     /* The other hosts would wait for a file that is not there at all. */
     Pool pool = {0};
-    for (int64_t number = first_file(journal); team_leads(team) && number < journal->files.part_count;
-         number++) {
-        File file = open_stored(journal, number, &pool, error);
-        h5_close(&file);
-    }
+    if (team_leads(team))
+        for (int64_t number = first_file(journal); number < journal->files.part_count; number++) {
+            File file = open_stored(journal, number, &pool, error);
+            h5_close(&file);
+        }
     pool_free(&pool);
     if (team_agree(team, error))
         copy_stored(journal, (Share){team->rank_on_node == 0 ? team->node : -1, team->nodes}, NULL, error);

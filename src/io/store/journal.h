@@ -63,7 +63,7 @@ uint64_t journal_bytes(const Journal *journal);
 /* The `base_step` that a checkpoint holds, before anything is loaded from it. */
 int64_t journal_base_step_in(File *checkpoint);
 
-/* The rest are collective, except where they take the file that rank 0 is describing. */
+/* Functions that touch the disk are collective, except where they take the file that rank 0 is describing. */
 bool journal_flush(Journal *journal, Error *error);
 /* Waits until every part is on the disk, as it must be before any file refers to it. */
 bool journal_sync(Journal *journal, Error *error);

@@ -1,9 +1,9 @@
 /* Writes the result file, and reads its summary back. */
 #include "io/store/result.h"
 
+#include "base/checksum.h"
 #include "base/path.h"
 #include "base/version.h"
-#include "io/store/checksum.h"
 #include "io/store/format.h"
 #include "model/file/schema.h"
 

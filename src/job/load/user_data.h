@@ -4,7 +4,7 @@
 #include "model/model.h"
 #include "ranks/team.h"
 
-/* Both are collective, and come before anything is built. Each rank keeps only its own synapses. */
+/* Loading is collective, and comes before anything is built. Each rank keeps only its own synapses. */
 bool user_data_load(const Team *team, Model *model, Error *error);
 bool user_data_load_wiring(const Team *team, Model *model, ProjectionSpec *spec, Error *error);
 

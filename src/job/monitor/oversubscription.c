@@ -1,6 +1,6 @@
 /* Compares the time that ranks have had on a core with the wall time. They spin when they wait, so alone on a
  * core they would have had all of it. */
-#include "job/monitor/oversubscription.h"
+#include "job/monitor/monitor.h"
 
 static double processor_seconds(void) {
     struct timespec used;

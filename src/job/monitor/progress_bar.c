@@ -1,5 +1,5 @@
 /* Shows how far a run is, its rates, and the time left. */
-#include "job/monitor/progress_bar.h"
+#include "job/monitor/monitor.h"
 
 #include "base/text.h"
 

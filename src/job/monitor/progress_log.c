@@ -43,10 +43,11 @@ static void add_rates(ProgressLog *progress_log, const Totals *totals, Text *jso
     const Model *model = progress_log->model;
     double span = model_time(model, totals->network->step - progress_log->last_step);
     json_open(json, "rates", '{');
-    for (int s = 0; span > 0 && s < selection_count(model); s++)
-        json_number(json, selection_name(model, s),
-                    1000 * (totals->spikes[s] - progress_log->last_spikes[s]) / selection_size(model, s) /
-                        span);
+    if (span > 0)
+        for (int s = 0; s < selection_count(model); s++)
+            json_number(json, selection_name(model, s),
+                        1000 * (totals->spikes[s] - progress_log->last_spikes[s]) / selection_size(model, s) /
+                            span);
     json_close(json, '}');
     memcpy(progress_log->last_spikes, totals->spikes, (size_t)selection_count(model) * sizeof(double));
     progress_log->last_step = totals->network->step;

@@ -19,6 +19,6 @@ void progress_log_open(ProgressLog *progress_log, Workspace *workspace, const Mo
 /* Says what the job is busy with, when that is not taking steps. */
 void progress_log_note(const ProgressLog *progress_log, const char *activity);
 
-/* Both are collective. A look gives the rates since the last, and the weights. */
+/* Starting and looking are collective. A look logs the weights, and the rates since the previous look. */
 void progress_log_start(ProgressLog *progress_log, const Simulation *simulation);
 void progress_log_look(ProgressLog *progress_log, const Simulation *simulation);

@@ -1,5 +1,5 @@
 /* Puts a job's timings into words. */
-#include "job/monitor/wall_time.h"
+#include "job/monitor/monitor.h"
 
 #include "base/clock.h"
 

@@ -4,7 +4,7 @@
 #include "base/warnings.h"
 #include "reader/tree.h"
 
-/* Both create missing parents, and warn of an earlier change that they override. */
+/* A change creates missing parents, and warns of an earlier change that it overrides. */
 bool change_by_set(Pool *pool, Node *root, const char *assignment, Warnings *warnings, Error *error);
 bool change_by_sweep(Pool *pool, Node *root, const char *path, const Node *value, Warnings *warnings,
                      Error *error);

@@ -40,12 +40,14 @@ bool model_continues(const Model *model, const Model *stored, const char *path, 
     old.start_from = old.start_from && model->start_from ? model->start_from : old.start_from;
     Model now = *model;
     old.only_what_is_simulated = now.only_what_is_simulated = true;
-    for (size_t i = 0; model->files.count == stored->files.count && i < model->files.count; i++)
-        if (model->files.items[i]->checksum != stored->files.items[i]->checksum && model->dt == stored->dt)
-            return FAIL(error, STATUS_BAD_INPUT,
-                        "cannot resume: the contents of %s have changed since %s was written; put the "
-                        "earlier file back, choose another output, or use --overwrite",
-                        model->files.items[i]->path, path);
+    if (model->files.count == stored->files.count)
+        for (size_t i = 0; i < model->files.count; i++)
+            if (model->files.items[i]->checksum != stored->files.items[i]->checksum &&
+                model->dt == stored->dt)
+                return FAIL(error, STATUS_BAD_INPUT,
+                            "cannot resume: the contents of %s have changed since %s was written; put the "
+                            "earlier file back, choose another output, or use --overwrite",
+                            model->files.items[i]->path, path);
     Pool pool = {0};
     const char *was = model_write(&pool, &old), *is = model_write(&pool, &now);
     size_t line = 0, at = 0;

@@ -130,11 +130,12 @@ void course_write(Text *text, const Model *model, const char *key, const Course 
         fields_write_map(text, "", fields, course, "}");
     if (course->file)
         data_file_write(text, model, course->file);
-    for (size_t i = 0; !course->file && i < course->count; i++)
-        text_add(text, "%s[%s, %s]%s", i ? ", " : "[",
-                 field_format_time(model_time(model, course->knots[i].step)).text,
-                 quantity_format(course->knots[i].value, dimension_of(course)).text,
-                 i + 1 < course->count ? "" : "]");
+    if (!course->file)
+        for (size_t i = 0; i < course->count; i++)
+            text_add(text, "%s[%s, %s]%s", i ? ", " : "[",
+                     field_format_time(model_time(model, course->knots[i].step)).text,
+                     quantity_format(course->knots[i].value, dimension_of(course)).text,
+                     i + 1 < course->count ? "" : "]");
     text_add(text, "%s", course->repeat > 0 || course->interpolate ? ", " : "");
     fields_write(text, course_fields, course, ", ");
     text_add(text, "}");

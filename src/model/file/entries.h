@@ -24,10 +24,10 @@ bool entry_check_switch(Reader *reader, const Node *node, double start, double s
 
 /* The index of the group or projection that `word` names, or -1 with an error. */
 int entry_choose_group(Reader *reader, const Node *node, const char *word, bool inputs_allowed);
-/* The same for a group or a subset. */
+/* The index of the group or the subset that `word` names, or -1 with an error. */
 int entry_choose_selection(Reader *reader, const Node *node, const char *word, bool inputs_allowed);
 int entry_choose_projection(Reader *reader, const Node *node, const char *word);
-/* The same for the group under `key`, which is there. */
+/* The index of the group that is named under `key`, which is there, or -1 with an error. */
 int entry_read_reference(Reader *reader, const Node *map, const char *key, bool inputs_allowed);
 
 /* Leaves the entry's brace open. */

@@ -272,9 +272,10 @@ void record_write_traced(Text *text, const Model *model, const RecordSettings *r
             write_item(text, model->projections[k].name);
         if (count && !synapses->traced_pairs)
             text_add(text, ": %zu", count);
-        for (size_t i = 0; synapses->traced_pairs && i < count; i++)
-            text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", synapses->traced_pairs[i][0],
-                     synapses->traced_pairs[i][1], i + 1 < count ? "" : "]");
+        if (synapses->traced_pairs)
+            for (size_t i = 0; i < count; i++)
+                text_add(text, "%s[%u, %u]%s", i ? ", " : ": [", synapses->traced_pairs[i][0],
+                         synapses->traced_pairs[i][1], i + 1 < count ? "" : "]");
     }
     text_add(text, "}}");
 }

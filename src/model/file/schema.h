@@ -11,11 +11,12 @@ bool model_read_text(Model *model, const char *text, const char *source, Error *
 
 /* YAML, with every default spelled out, that reads back as the same model. */
 char *model_write(Pool *pool, const Model *model);
-/* The same, but fails if the text is past the reader's limits: a result must be able to hand its model back.
+/* Like model_write, but fails if the text is past the reader's limits: a result must be able to hand its
+ * model back.
  */
 char *model_write_checked(Pool *pool, const Model *model, Error *error);
 
 /* A JSON Schema of model files, with which editors complete keys. */
 
-/* It describes and never refuses, since poise takes many more spellings than a schema can list. */
+/* The schema describes and never refuses, since poise takes many more spellings than a schema can list. */
 char *model_json_schema(Pool *pool);

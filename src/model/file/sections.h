@@ -47,7 +47,7 @@ void record_write_traced(Text *text, const Model *model, const RecordSettings *r
 /* Call this once all sections are read. */
 void basics_warn_if_idle(Model *model);
 
-/* Parts of a population or a projection. These take the part's own node. */
+/* Parts of a population or a projection. Each is read from its own node. */
 /* `neuron` comes with what it inherits. */
 bool neuron_read(Reader *reader, const Node *node, Neuron *neuron);
 void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited);
@@ -62,17 +62,17 @@ bool distribution_read(Reader *reader, const Node *node, Dimension dimension, Di
 /* `unit` follows each number. */
 void distribution_write(Text *text, const Distribution *values, const char *unit);
 
-/* Both give NULL on failure. */
+/* Reading a course or a file gives NULL on failure. */
 Course *course_read(Reader *reader, const Node *node, bool is_rate);
 DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expected);
 void course_write(Text *text, const Model *model, const char *key, const Course *course);
 void data_file_write(Text *text, const Model *model, const DataFile *file);
 
-/* These take the current or the drive. */
+/* `entry` is the current or the drive. */
 bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *targets);
 void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets);
 
-/* These take the projection or the drive. The first reads `j` or `weight`, and `synapse`. `source` and `file`
+/* Reads `j` or `weight`, and `synapse`, from a projection or a drive. `source` and `file`
  * may be NULL. */
 bool synapse_read(Reader *reader, const Node *entry, const Group *source, const Group *target, DataFile *file,
                   Synapse *synapse, Distribution *weights);

@@ -77,9 +77,10 @@ void subsets_write(Text *text, const Model *model) {
     text_add(text, "%s", model->subset_count ? "subsets:\n" : "");
     for (const Subset *subset = model->subsets; subset < model->subsets + model->subset_count; subset++) {
         entry_write(text, subset->name, subset_fields, subset);
-        for (uint32_t i = 0; subset->listed && i < subset->size; i++)
-            text_add(text, "%s%u%s", i ? ", " : "cells: [", subset->listed[i],
-                     i + 1 < subset->size ? "" : "]");
+        if (subset->listed)
+            for (uint32_t i = 0; i < subset->size; i++)
+                text_add(text, "%s%u%s", i ? ", " : "cells: [", subset->listed[i],
+                         i + 1 < subset->size ? "" : "]");
         if (!subset->listed && subset->share == 0)
             text_add(text, "first: %u, count: %u", subset->first, subset->size);
         entry_write_reference(text, "of", &model->groups[subset->group]);

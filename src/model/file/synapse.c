@@ -143,8 +143,9 @@ static bool take_weights(Reader *reader, const Node *entry, DataFile *file, Weig
                      file->path);
     if (file->unit && !reader->old_reading)
         reader->weight_scale = file->unit_scale;
-    for (WeightUnit named = WEIGHT_J; file->unit && named <= WEIGHT_NS; named++)
-        *unit = strcmp(file->unit, names[named]) == 0 ? named : *unit;
+    if (file->unit)
+        for (WeightUnit named = WEIGHT_J; named <= WEIGHT_NS; named++)
+            *unit = strcmp(file->unit, names[named]) == 0 ? named : *unit;
     file->unit = names[*unit];
     *weights = file->values;
     return true;

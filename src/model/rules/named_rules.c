@@ -153,6 +153,8 @@ static void write_general(Text *text, const Rule *rule) {
 
 /* The formulas are on_pre, and then on_post. */
 const RuleKind named_rules[] = {
+    /* Akil, Rosenbaum and Josic (2021), down to `general`. The homeostatic rules are after Vogels et al.
+       (2011). */
     {"hebbian", NULL, hebbian_fields, define_papers, PAPER_TRACES,
      .formulas = {"-eta * w * x_post", "eta * j_max * x_pre"}},
     {"anti_hebbian", NULL, hebbian_fields, define_papers, PAPER_TRACES,
@@ -167,18 +169,23 @@ const RuleKind named_rules[] = {
     {"homeostatic_additive", NULL, target_fields, define_papers, PAPER_TRACES,
      .formulas = {"-eta * root_n * (x_post - 2 * target_rate * tau_stdp)", "-eta * root_n * x_pre"}},
     {"general", NULL, general_fields, define_general, write_general, PAPER_TRACES},
+    /* Song, Miller and Abbott (2000). */
     {"stdp", "additive", additive_fields, define, PAIR_TRACES,
      .formulas = {"-a_minus * x_post", "a_plus * x_pre"}},
+    /* Rubin, Lee and Sompolinsky (2001). */
     {"stdp", "multiplicative", multiplicative_fields, define, PAIR_TRACES,
      .formulas = {"-lambda * alpha * w * x_post", "lambda * (w_max - w) * x_pre"}},
+    /* Morrison, Aertsen and Diesmann (2007). */
     {"stdp", "power_law", power_law_fields, define, PAIR_TRACES,
      .formulas = {"-lambda * alpha * w * x_post", "lambda * w_0^(1 - mu) * w^mu * x_pre"}},
+    /* Pfister and Gerstner (2006). */
     {"triplet", NULL, triplet_fields, define,
      .traces = {{"r1", false, "tau_plus"},
                 {"r2", false, "tau_x"},
                 {"o1", true, "tau_minus"},
                 {"o2", true, "tau_y"}},
      .formulas = {"-o1 * (a2_minus + a3_minus * r2)", "r1 * (a2_plus + a3_plus * o2)"}},
+    /* After Bienenstock, Cooper and Munro (1982). */
     {"bcm", NULL, bcm_fields, define,
      .traces = {{"x_pre", false, "tau"},
                 {"x_post", true, "tau"},

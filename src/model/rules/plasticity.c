@@ -7,11 +7,6 @@
 enum { MAX_KINDS = 32 };
 
 static const Field switch_fields[] = {SWITCH_FIELDS(Rule), END_OF_FIELDS};
-static const Choices normalisations = {"kind", {"subtractive", "multiplicative"}};
-const Field normalise_fields[] = {
-    QUANTITY(struct Normalisation, every, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),
-    {"kind", FIELD_FLAG, offsetof(struct Normalisation, multiplies), .choices = &normalisations},
-    END_OF_FIELDS};
 
 static const RuleKind *choose_variant(Reader *reader, const Node *node, const RuleKind *first) {
     const Node *variant = field_node(node, "kind");

@@ -36,7 +36,7 @@ typedef enum {
 enum { COEFFICIENTS = 4 };
 typedef double Polynomial[COEFFICIENTS];
 
-/* Those of all named rules. */
+/* The keys of all named rules. */
 typedef struct {
     double eta, j_max, beta, target_rate, j_norm, tau_stdp;
     double a_plus, a_minus, lambda, alpha, mu, w_max, w_0, tau_plus, tau_minus;
@@ -63,7 +63,7 @@ typedef struct {
         double every; /* 0 for none */
         bool multiplies;
     } normalise;
-    /* Those of its terms that the general rule has, with the model's tau_stdp. */
+    /* The rule's terms that the general rule has, with the model's tau_stdp. */
     Polynomial terms[TERM_COUNT];
 } Rule;
 

@@ -4,7 +4,7 @@
 #include "model/file/entries.h"
 
 typedef struct RuleKind {
-    const char *name, *variant; /* the second is the value of `kind`, where several share a name */
+    const char *name, *variant; /* `variant` is the value of `kind`, where several share a name */
     const Field *fields;        /* of a Rule */
     /* Sets the rule's traces and formulas, once the fields are read. */
     bool (*define)(Reader *reader, const Node *node, ProjectionSpec *projection);
@@ -14,15 +14,20 @@ typedef struct RuleKind {
     struct NamedTrace {
         const char *name;
         bool is_post;
-        const char *tau, *initial; /* formulas of the keys; the second may be NULL */
+        const char *tau, *initial; /* formulas of the keys; `initial` may be NULL */
     } traces[4];
 } RuleKind;
 
-/* Those that every rule has. */
+static const Choices normalisations = {"kind", {"subtractive", "multiplicative"}};
+static const Field normalise_fields[] = {
+    QUANTITY(struct Normalisation, every, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),
+    {"kind", FIELD_FLAG, offsetof(struct Normalisation, multiplies), .choices = &normalisations},
+    END_OF_FIELDS};
+
+/* The keys that every rule has. */
 #define RULE_FIELDS                                                                                          \
     OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0),                        \
         PART(Rule, normalise, normalise_fields)
-extern const Field normalise_fields[];
 
 /* The named rules, up to one without a name. */
 extern const RuleKind named_rules[];

@@ -51,8 +51,13 @@ typedef struct CellKind {
     float (*conductance_of)(const Population *population, uint32_t cell);
 } CellKind;
 
-/* A variable whose source has fallen silent would decay into denormals, which are very slow. */
+/* A variable whose source has fallen silent would decay into denormals, which are very slow. The size and the
+ * times at which it is made 0 fix the bits of a checkpoint. */
+#define FLUSHED_BELOW 1e-20F
+enum { FLUSH_STEPS = 512 };
+
 static inline void flush_tiny(float *values, uint32_t count) {
-    for (uint32_t i = 0; values && i < count; i++)
-        values[i] = fabsf(values[i]) < 1e-20F ? 0 : values[i];
+    if (values)
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = fabsf(values[i]) < FLUSHED_BELOW ? 0 : values[i];
 }

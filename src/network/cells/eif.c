@@ -12,10 +12,10 @@ static void inject(Population *population, double current) {
 }
 
 static void advance(Population *population, int64_t step) {
-    enum { FLUSH_STEPS = 512 };
     population->fired.count = population->kernels->advance_eif(&population->cells, population->fired.items);
-    for (int c = 0; (step + 1) % FLUSH_STEPS == 0 && c < population->cells.channel_count; c++)
-        flush_tiny(population->cells.channels[c].stored, population->cells.count);
+    if ((step + 1) % FLUSH_STEPS == 0)
+        for (int c = 0; c < population->cells.channel_count; c++)
+            flush_tiny(population->cells.channels[c].stored, population->cells.count);
 }
 
 static int64_t total_current(const Population *population, const Channel *channel, bool as_used) {

@@ -40,7 +40,9 @@ static Period flush_period(const IfCells *neurons) {
     for (int r = 0; r < neurons->receptor_count; r++)
         for (int f = 0; f < neurons->receptors[r].filter_count; f++)
             fastest = fmin(fastest, neurons->receptors[r].filters[f].rise_decay);
-    return (Period){(int64_t)fmax(fmin(log(1e-14) / log(fmin(fastest, 0.99)), 512), 8)};
+    const double max_fall = 1e-14, slowest_decay = 0.99, min_steps = 8;
+    return (Period){
+        (int64_t)fmax(fmin(log(max_fall) / log(fmin(fastest, slowest_decay)), FLUSH_STEPS), min_steps)};
 }
 
 static void create(Population *population) {
@@ -151,8 +153,9 @@ static void flush(const IfCells *neurons) {
 
 static void advance(Population *population, int64_t step) {
     Integrator *own = population->own;
-    for (int c = 0; samples_currents_after(step) && c < population->cells.channel_count; c++)
-        own->sampled[c] = total_current(population, &population->cells.channels[c], false);
+    if (samples_currents_after(step))
+        for (int c = 0; c < population->cells.channel_count; c++)
+            own->sampled[c] = total_current(population, &population->cells.channels[c], false);
     population->fired.count =
         population->kernels->advance_integrate_and_fire(&own->neurons, population->fired.items);
     if (period_is_due(&own->flushes, step + 1))

@@ -1,4 +1,5 @@
-/* Poisson cells that are correlated through a mother train, of which each keeps some spikes and jitters them.
+/* Poisson cells that are correlated through a mother train, of which each keeps some spikes and jitters them:
+ * the multiple interaction process of Kuhn, Aertsen and Rotter (2003).
  */
 #include "network/inputs/input_kind.h"
 

@@ -77,10 +77,11 @@ void drive_deliver(PoissonDrive *drive, int64_t step) {
     drive->kernels->add_poisson(&drive->table, (uint64_t)before + 1, reach->places.first, reach->places.count,
                                 drawn);
     memset(drawn + reach->places.count, 0, PADDING * sizeof *drawn); /* where the kernel ran over the end */
-    for (uint32_t i = 0; reach->cells && i < reach->places.count; i++) {
-        stored[reach->cells[i]] += drawn[i];
-        drawn[i] = 0;
-    }
+    if (reach->cells)
+        for (uint32_t i = 0; i < reach->places.count; i++) {
+            stored[reach->cells[i]] += drawn[i];
+            drawn[i] = 0;
+        }
 }
 
 void drive_list_state(const PoissonDrive *drive, State *state) {

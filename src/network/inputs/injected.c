@@ -29,8 +29,9 @@ static void clear(Injection *injection) {
          flowing++)
         for (const Reach *reach = flowing->turn.reaches; reach < flowing->turn.reaches + flowing->turn.count;
              reach++)
-            for (uint32_t i = 0; reach->cells && i < reach->places.count; i++)
-                injection->to_each[reach->population][reach->cells[i]] = 0;
+            if (reach->cells)
+                for (uint32_t i = 0; i < reach->places.count; i++)
+                    injection->to_each[reach->population][reach->cells[i]] = 0;
 }
 
 static void find_flowing(Injection *injection, int64_t step) {
@@ -58,8 +59,9 @@ static void add_current(Injection *injection, const Flowing *flowing, int64_t st
          reach++) {
         double amplitude = in_picoamps ? given / model->groups[reach->population].neuron.capacitance : given;
         injection->to_all[reach->population] += reach->cells ? 0 : amplitude;
-        for (uint32_t i = 0; reach->cells && i < reach->places.count; i++)
-            injection->to_each[reach->population][reach->cells[i]] += (float)amplitude;
+        if (reach->cells)
+            for (uint32_t i = 0; i < reach->places.count; i++)
+                injection->to_each[reach->population][reach->cells[i]] += (float)amplitude;
     }
 }
 

@@ -27,7 +27,7 @@ typedef struct InputKind {
     Features supports; /* of input_features */
     /* Adds the spikes of a step in which the layer is on. */
     void (*draw)(Input *input, int64_t step, Spikes *spikes);
-    /* These may be NULL. */
+    /* `create` and `release` may be NULL. */
     void (*create)(Input *input);
     void (*release)(Input *input);
 } InputKind;

@@ -8,7 +8,7 @@
 typedef struct {
     int population;
     const uint32_t *cells; /* this rank's, by local id; NULL for the whole population */
-    Slice places;          /* of those among all ranks' */
+    Slice places;          /* of this rank's cells among all that are reached */
 } Reach;
 
 /* One for each selection of the model. */

@@ -3,6 +3,7 @@
 
 #include "network/synapses/projection.h"
 
-/* These take the place of the engine's own, and need the State to live until the second is done. */
+/* A migration takes the place of the engine's own variables. The State must live until migration_restored is
+ * done. */
 void migration_list_state(Projection *projection, bool was_lazy, State *state, const char *owner);
 void migration_restored(Projection *projection, int64_t step);

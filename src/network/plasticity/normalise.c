@@ -17,7 +17,7 @@ void sum_columns(const Projection *projection, double *sums) {
     }
 }
 
-/* They are counted once. */
+/* The synapses onto each cell, which are counted once. */
 static const uint32_t *column_lengths(Projection *projection) {
     const SynapseLists *lists = &projection->lists;
     if (projection->in_degrees)

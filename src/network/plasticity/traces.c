@@ -33,8 +33,9 @@ double traces_u_after(const Traces *traces, const Product *product, uint32_t cel
 
 void traces_prefetch(const Traces *traces, bool is_post, const Spikes *spikes) {
     for (int k = 0; k < traces->rule->trace_count; k++)
-        for (size_t i = 0; traces->rule->traces[k].is_post == is_post && i < spikes->count; i++)
-            __builtin_prefetch(traces->u[k] + spikes->items[i]);
+        if (traces->rule->traces[k].is_post == is_post)
+            for (size_t i = 0; i < spikes->count; i++)
+                __builtin_prefetch(traces->u[k] + spikes->items[i]);
 }
 
 void traces_take_step(Traces *traces) {

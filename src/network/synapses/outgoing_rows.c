@@ -75,8 +75,9 @@ void outgoing_rows_create(OutgoingRows *outgoing, Pool *pool, Projection *const 
 void outgoing_rows_take(OutgoingRows *outgoing, int source, const Spikes *spikes) {
     outgoing->arriving = outgoing->shared ? &outgoing->gathered : spikes;
     outgoing->gathered.count = source ? outgoing->gathered.count : 0;
-    for (size_t i = 0; outgoing->shared && i < spikes->count; i++)
-        PUSH(outgoing->gathered, outgoing->first_rows[source] + spikes->items[i]);
+    if (outgoing->shared)
+        for (size_t i = 0; i < spikes->count; i++)
+            PUSH(outgoing->gathered, outgoing->first_rows[source] + spikes->items[i]);
 }
 
 /* The start of the first few rows; the kernel fetches the rest as it goes. */
@@ -96,8 +97,10 @@ void outgoing_rows_deliver(const OutgoingRows *outgoing) {
     if (!spikes->count)
         memset(outgoing->counts, 0, 8 * outgoing->rows.row_bytes);
     for (size_t first = 0; first < spikes->count; first += MAX_COUNT) {
-        for (int c = 0; first && c < outgoing->channel_count; c++)
-            outgoing->kernels->absorb_counts(outgoing->owners[c]->channel, outgoing->owners[c]->posts.count);
+        if (first)
+            for (int c = 0; c < outgoing->channel_count; c++)
+                outgoing->kernels->absorb_counts(outgoing->owners[c]->channel,
+                                                 outgoing->owners[c]->posts.count);
         const uint8_t *rows[MAX_COUNT];
         size_t count = LESSER(spikes->count - first, MAX_COUNT);
         for (size_t i = 0; i < count; i++)

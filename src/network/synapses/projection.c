@@ -43,8 +43,9 @@ static void fill_weights(Projection *projection, const Projection *source) {
             projection_read_row(source, pre, row);
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, pre, block);
-            for (uint32_t i = 0; drawn && i < segment.count; i++)
-                targets[i] = lists->targets[segment.begin + i];
+            if (drawn)
+                for (uint32_t i = 0; i < segment.count; i++)
+                    targets[i] = lists->targets[segment.begin + i];
             if (drawn)
                 wiring_weights(&projection->wiring, pre, projection->posts.first + segment.first_cell,
                                targets, segment.count, j);
@@ -67,7 +68,7 @@ static Projection blank(Scheme scheme, const Model *model, const ProjectionSpec 
                         .current_per_j = channel_gain(model, spec->to, &spec->synapse)};
 }
 
-/* Once the lists have their shape. */
+/* The lists must have their shape. */
 static void add_variables(Projection *projection, bool only_plans) {
     const Model *model = projection->model;
     const ProjectionSpec *spec = projection->spec;

@@ -25,7 +25,7 @@ void shared_currents_prefetch(const SharedCurrents *shared, const Spikes *spikes
 void shared_currents_step(SharedCurrents *shared, const Spikes *spikes);
 void shared_currents_list_state(SharedCurrents *shared, State *state, const char *owner);
 
-/* Both are in the channel's unit. */
+/* A source's total and its current into a cell are in the channel's unit. */
 static inline double shared_total(const SharedCurrents *shared, int source, int channel) {
     return shared->totals[(size_t)source * shared->channel_count + (size_t)channel] / shared->growth;
 }

@@ -32,8 +32,8 @@ typedef struct ConnectionRule {
     /* Sets bit k of words[w] if `pre` connects to cell 64 w + k of the slice. A rule that has this is only
      * used for dense wiring. */
     void (*bits)(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words);
-    /* The rest may be NULL. `sources` lists a column, and is there for a rule that draws columns and not
-     * rows. */
+    /* `create`, `sources` and `rest` may be NULL. `sources` lists a column, for a rule that draws columns and
+     * not rows. */
     void (*create)(Wiring *wiring, Pool *pool);
     size_t (*sources)(const Wiring *wiring, uint32_t post, uint32_t *sources);
     /* Frees what it keeps for the sake of speed. It may be asked for rows again afterwards. */

@@ -12,6 +12,6 @@ typedef struct {
 } Delays;
 
 Delays delays_create(Pool *pool, const Model *model, const ProjectionSpec *spec);
-/* As for wiring_weights. Gives each delay less the shortest. */
+/* The delays of a part of a row, less the shortest. `targets` are counted from `first_post`. */
 void delays_draw(const Delays *delays, uint32_t pre, uint32_t first_post, const uint32_t *targets,
                  size_t count, uint16_t *drawn);

@@ -11,7 +11,7 @@ typedef struct FileWiring {
     uint64_t *starts, *ends; /* of each row; the first also has the total */
     uint32_t *targets;       /* global ids */
     float *weights;          /* NULL unless they differ */
-    uint16_t *delays;        /* in steps; likewise */
+    uint16_t *delays;        /* in steps; NULL unless they differ */
     uint32_t most_repeated;  /* the most that a row has beyond one synapse for each target */
 } FileWiring;
 

@@ -1,8 +1,11 @@
-/* Splits a count by binomial or hypergeometric draws, down to ranges with few enough to draw one by one.
- * These draws use only basic arithmetic, so that no library's version can change a checkpoint's wiring. */
+/* Splits a count by binomial or hypergeometric draws, down to ranges with few enough to draw one by one
+ * (Sanders et al. 2018). These draws use only basic arithmetic, so that no library's version can change a
+ * checkpoint's wiring. */
 #include "network/wiring/sampling.h"
 
+/* The next two numbers fix the wiring that a seed gives, and so must never change. */
 enum { LEAF_COUNT = 256 };
+#define NEGLIGIBLE_PROBABILITY 1e-13
 
 /* Of `count` draws from `left` + `right` places, how many fall among the left ones. */
 typedef struct {
@@ -28,8 +31,8 @@ static double add_probabilities(const Split *split, double target, double *value
     *value = middle;
     for (int64_t direction = 1; direction >= -1 && sum < target; direction -= 2) {
         double probability = 1;
-        for (*value = middle;
-             sum < target && probability > 1e-13 && (direction > 0 ? *value < most : *value > least);) {
+        for (*value = middle; sum < target && probability > NEGLIGIBLE_PROBABILITY &&
+                              (direction > 0 ? *value < most : *value > least);) {
             probability *= direction > 0 ? ratio_above(split, *value) : 1 / ratio_above(split, *value - 1);
             *value += (double)direction;
             sum += probability;

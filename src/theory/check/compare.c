@@ -277,15 +277,17 @@ static void note_moving_weights(const Judge *judge) {
     Comparison *comparison = judge->comparison;
     const Span *span = judge->judging;
     const Point *end = theory_fixed_point(comparison->theory, span->prediction);
-    for (int k = 0; span->shares && k < judge->model->projection_count; k++) {
-        double now = AT_END(span, j, k);
-        if (is_plastic(&judge->model->projections[k]) &&
-            !(end->reached && fabs(now - end->j[k]) <= 0.02 * fabs(now)))
-            PUSH(comparison->notes, pool_format(&comparison->pool,
-                                                "The weights of %s are still moving, so they are compared "
-                                                "with the time course and not a fixed point.",
-                                                judge->model->projections[k].name));
-    }
+    if (span->shares)
+        for (int k = 0; k < judge->model->projection_count; k++) {
+            double now = AT_END(span, j, k);
+            if (is_plastic(&judge->model->projections[k]) &&
+                !(end->reached && fabs(now - end->j[k]) <= 0.02 * fabs(now)))
+                PUSH(comparison->notes,
+                     pool_format(&comparison->pool,
+                                 "The weights of %s are still moving, so they are compared "
+                                 "with the time course and not a fixed point.",
+                                 judge->model->projections[k].name));
+        }
 }
 
 static void add_notes(const Judge *judge, Status status) {

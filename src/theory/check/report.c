@@ -40,16 +40,17 @@ char *comparison_json(const Comparison *comparison, Pool *pool) {
         add_row_json(json, &comparison->rows.items[i]);
     json_close(json, ']');
     json_open(json, "from_measured_values", '{');
-    for (int a = 0; comparison->explanations && a < model->population_count; a++) {
-        const Explanation *explanation = &comparison->explanations[a];
-        json_open(json, model->groups[a].name, '{');
-        json_number(json, "rate_at_measured_weights", explanation->at_measured_weights);
-        json_number(json, "semi_analytic_rate", explanation->semi_analytic);
-        json_number(json, "gap_from_weight_rate_covariance", explanation->from_covariance);
-        json_number(json, "gap_from_net_input", explanation->from_net_input);
-        json_number(json, "gap_unexplained", explanation->unexplained);
-        json_close(json, '}');
-    }
+    if (comparison->explanations)
+        for (int a = 0; a < model->population_count; a++) {
+            const Explanation *explanation = &comparison->explanations[a];
+            json_open(json, model->groups[a].name, '{');
+            json_number(json, "rate_at_measured_weights", explanation->at_measured_weights);
+            json_number(json, "semi_analytic_rate", explanation->semi_analytic);
+            json_number(json, "gap_from_weight_rate_covariance", explanation->from_covariance);
+            json_number(json, "gap_from_net_input", explanation->from_net_input);
+            json_number(json, "gap_unexplained", explanation->unexplained);
+            json_close(json, '}');
+        }
     json_close(json, '}');
     json_close(json, '}');
     return text_finish(json, pool);

@@ -33,8 +33,9 @@ static double value_in(const Span *span, size_t point, size_t member, int index)
 
 double span_mean(const Span *span, size_t member, int index) {
     double mean = span->shares ? 0 : NAN;
-    for (size_t i = 0; span->shares && i < span->prediction->course.count; i++)
-        mean += span->shares[i] * value_in(span, i, member, index);
+    if (span->shares)
+        for (size_t i = 0; i < span->prediction->course.count; i++)
+            mean += span->shares[i] * value_in(span, i, member, index);
     return mean;
 }
 
@@ -50,8 +51,10 @@ double span_movement(const Span *span, int population, int power) {
     nodes_quadrature(quantiles, shares);
     for (int k = 0, node = population * NODES; k < NODES; k++, node++) {
         double mean = MEAN(span, node_rates, node), variance = 0;
-        for (size_t i = 0; span->shares && i < span->prediction->course.count; i++)
-            variance += span->shares[i] * pow(value_in(span, i, offsetof(Point, node_rates), node) - mean, 2);
+        if (span->shares)
+            for (size_t i = 0; i < span->prediction->course.count; i++)
+                variance +=
+                    span->shares[i] * pow(value_in(span, i, offsetof(Point, node_rates), node) - mean, 2);
         movement += shares[k] * variance / pow(mean + 1e-4, power);
     }
     return movement;
@@ -59,17 +62,19 @@ double span_movement(const Span *span, int population, int power) {
 
 static double span_trend(const Span *span, int a, int b) {
     double trend = -MEAN(span, rates, a) * MEAN(span, rates, b);
-    for (size_t i = 0; span->shares && i < span->prediction->course.count; i++)
-        trend += span->shares[i] * span->prediction->course.items[i].rates[a] *
-                 span->prediction->course.items[i].rates[b];
+    if (span->shares)
+        for (size_t i = 0; i < span->prediction->course.count; i++)
+            trend += span->shares[i] * span->prediction->course.items[i].rates[a] *
+                     span->prediction->course.items[i].rates[b];
     return trend;
 }
 
 double span_covariance(const Span *span, const Spectra *spectra, int a, int b, double fano) {
     double mean = pow(spectra->model->window, 2) * span_trend(span, a, b);
-    for (size_t i = 0; span->shares && i < span->prediction->course.count; i++)
-        if (span->shares[i] > 0)
-            mean += span->shares[i] * spectra_covariance(spectra, &span->prediction->course.items[i], a, b,
-                                                         COVARIANCE_IN_WINDOW, fano);
+    if (span->shares)
+        for (size_t i = 0; i < span->prediction->course.count; i++)
+            if (span->shares[i] > 0)
+                mean += span->shares[i] * spectra_covariance(spectra, &span->prediction->course.items[i], a,
+                                                             b, COVARIANCE_IN_WINDOW, fano);
     return mean;
 }

@@ -1,5 +1,5 @@
 /* Orders a fixed set of intervals so that the train varies as a Poisson one does, and jitters it. */
-#include "theory/finite/mother_train.h"
+#include "theory/finite/node_stages.h"
 
 /* How far the train's variance, seen through a few exponential filters, is from a Poisson train's. */
 static double oddness(const double *intervals, size_t count, double period) {

@@ -16,7 +16,8 @@ static double own_covariance(const Response *cell, double decay) {
     return cell->rate * (1 / expm1(log1p(decay * variance / cell->rate) / variance) - cell->rate / decay);
 }
 
-/* The same for the spikes that a presynaptic one evokes. Their news goes up the dendrite and back. */
+/* The covariance with a trace that comes from the spikes that a presynaptic one evokes. Their news goes up
+ * the dendrite and back. */
 static double evoked_covariance(const Pair *pair, double decay) {
     if (isinf(decay))
         return 0;

@@ -45,8 +45,9 @@ static void describe_sources(Nodes *nodes, const NodeWeights *weights, int k) {
         wiring->excess[pre] = wiring->mean[pre] * rate_of(nodes, k, pre);
         usual += nodes->shares[pre] * wiring->excess[pre];
     }
-    for (size_t pre = 0; nodes->couplings[k].fixed_degree && pre < NODES; pre++)
-        wiring->excess[pre] -= usual;
+    if (nodes->couplings[k].fixed_degree)
+        for (size_t pre = 0; pre < NODES; pre++)
+            wiring->excess[pre] -= usual;
 }
 
 static void find_input_spread(Nodes *nodes, const NodeWeights *weights) {
@@ -115,8 +116,9 @@ static void differentiate_node(Nodes *nodes, const NodeWeights *weights, int k, 
     const double *counts = wiring->counts + post * NODES, *j = weights[k].mean + post * NODES,
                  *sd = weights[k].sd + post * NODES;
     double displaced = 0, variance = pow(nodes->input_sd[coupling->to], 2);
-    for (size_t pre = 0; coupling->fixed_degree && pre < NODES; pre++)
-        displaced += counts[pre] > 0 ? nodes->shares[pre] * j[pre] * rate_of(nodes, k, pre) : 0;
+    if (coupling->fixed_degree)
+        for (size_t pre = 0; pre < NODES; pre++)
+            displaced += counts[pre] > 0 ? nodes->shares[pre] * j[pre] * rate_of(nodes, k, pre) : 0;
     for (size_t pre = 0; pre < NODES; pre++) {
         double rate = counts[pre] > 0 ? rate_of(nodes, k, pre) : 0,
                regrouped = coupling->own_share * wiring->mean[pre] * (j[pre] * rate - displaced) +

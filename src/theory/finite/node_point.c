@@ -34,8 +34,9 @@ static double gain_of(const Nodes *nodes, size_t node, int group) {
 
 static double mean_gain(const Nodes *nodes, int of, int group) {
     double gain = of == group;
-    for (size_t k = 0; of < nodes->model->population_count && k < NODES; k++)
-        gain += nodes->shares[k] * gain_of(nodes, (size_t)of * NODES + k, group);
+    if (of < nodes->model->population_count)
+        for (size_t k = 0; k < NODES; k++)
+            gain += nodes->shares[k] * gain_of(nodes, (size_t)of * NODES + k, group);
     return gain;
 }
 

@@ -1,15 +1,18 @@
 /* What is worked out from the nodes' state. Each group of functions has a source file of its own. */
 #pragma once
 
+#include "model/model.h"
+#include "theory/coupling.h"
 #include "theory/finite/node_state.h"
 
 /* The mean input and the noise that each node gets at given rates. */
 
 /* Sets `wirings`, `input_sd` and `drives` from the rates. */
 void node_input_update(Nodes *nodes, const NodeWeights *weights);
-/* After that: the part of a node's mean input that comes through one pair, over the presynaptic rate. */
+/* After node_input_update: the part of a node's mean input that comes through one pair, over the presynaptic
+ * rate. */
 double node_input_strength(const Nodes *nodes, const NodeWeights *weights, int channel, size_t pair);
-/* Likewise: sets `sensitivities`, d(input)/d(rate). */
+/* After node_input_update: sets `sensitivities`, d(input)/d(rate). */
 void node_input_differentiate(Nodes *nodes, const NodeWeights *weights);
 
 /* How the weights between two nodes move. */
@@ -27,3 +30,14 @@ const char *stability_trouble(Nodes *nodes, const NodeWeights *weights);
 
 /* Without `with_stability`, the point is taken to be stable. */
 Point node_point(Nodes *nodes, const NodeWeights *weights, Pool *pool, bool with_stability);
+
+/* A short, periodic stand-in for a correlated input's rate, with the statistics of a much longer one. */
+
+/* The rate of the input's cells in each of `steps` steps. Its mean is exactly the input's rate. */
+float *mother_train_rates(Pool *pool, const Group *input, double dt, size_t steps);
+
+/* The range in which the finite-size theory has been validated. docs/finite-size.md gives the evidence. */
+
+/* NULL, or else why the model lies outside it. */
+const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling *couplings,
+                                  size_t epoch_count);

@@ -1,6 +1,6 @@
 /* The finite-size theory at given weights. Cells of a population differ in their mean input, which is
- * Gaussian, and each Gauss-Hermite node stands for the cells at one quantile of it. Weights are kept for each
- * pair of nodes. */
+ * Gaussian (Amit and Brunel 1997), and each Gauss-Hermite node stands for the cells at one quantile of it.
+ * Weights are kept for each pair of nodes. */
 #pragma once
 
 #include "theory/finite/node_state.h"
@@ -16,5 +16,5 @@ void nodes_guess(Nodes *nodes, const double *rates);
 bool nodes_solve(Nodes *nodes, const NodeWeights *weights);
 /* After solving: sets `gains`. */
 bool nodes_find_gains(Nodes *nodes, const NodeWeights *weights);
-/* Likewise: sets `jacobian` to one less d(input)/d(input). */
+/* After solving: sets `jacobian` to one less d(input)/d(input). */
 void nodes_linearise(Nodes *nodes, const NodeWeights *weights);

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "theory/finite/node_stages.h"
 #include "theory/finite/nodes.h"
-#include "theory/finite/range.h"
 #include "theory/finite/shared_input.h"
 
 #include <stdlib.h>
@@ -46,20 +45,21 @@ static void drift_weights(const WeightSolver *solver, const NodeWeights *from, c
     const Nodes *nodes = &solver->nodes;
     for (int k = 0; k < solver->model->projection_count; k++) {
         const Rule *rule = &solver->model->projections[k].rule;
-        for (size_t pair = 0; nodes->rules[k] && pair < PAIRS; pair++) {
-            const Averages *averages = &nodes->rules[k]->averages;
-            double values[MAX_AVERAGES] = {0}, j = from[k].mean[pair], middle = around[k].mean[pair],
-                   nudge = 1e-5 * (fabs(middle) + fabs(nodes->couplings[k].mean)) + 1e-12;
-            if (epoch_is_within(nodes->epoch, rule->start, rule->stop))
-                node_drift_averages(nodes, around, k, pair, values);
-            double slope = (averages_drift(averages, values, middle + nudge) -
-                            averages_drift(averages, values, middle - nudge)) /
-                           (2 * nudge),
-                   velocity = averages_drift(averages, values, middle) + slope * (j - middle),
-                   moved = j + velocity * (slope == 0 ? span : expm1(slope * span) / slope);
-            to[k].mean[pair] = rule_clip(rule, moved);
-            to[k].sd[pair] = to[k].mean[pair] == moved ? from[k].sd[pair] * exp(slope * span) : 0;
-        }
+        if (nodes->rules[k])
+            for (size_t pair = 0; pair < PAIRS; pair++) {
+                const Averages *averages = &nodes->rules[k]->averages;
+                double values[MAX_AVERAGES] = {0}, j = from[k].mean[pair], middle = around[k].mean[pair],
+                       nudge = 1e-5 * (fabs(middle) + fabs(nodes->couplings[k].mean)) + 1e-12;
+                if (epoch_is_within(nodes->epoch, rule->start, rule->stop))
+                    node_drift_averages(nodes, around, k, pair, values);
+                double slope = (averages_drift(averages, values, middle + nudge) -
+                                averages_drift(averages, values, middle - nudge)) /
+                               (2 * nudge),
+                       velocity = averages_drift(averages, values, middle) + slope * (j - middle),
+                       moved = j + velocity * (slope == 0 ? span : expm1(slope * span) / slope);
+                to[k].mean[pair] = rule_clip(rule, moved);
+                to[k].sd[pair] = to[k].mean[pair] == moved ? from[k].sd[pair] * exp(slope * span) : 0;
+            }
     }
 }
 

@@ -31,7 +31,8 @@ static Probes probes_of(const Neuron *neuron, double dt, const double *inputs, b
     return probes;
 }
 
-/* Both are for one step. `means` are of the part of each path that is used, and would shift every rate. */
+/* The input and the conductance are for one step. `means` are of the part of each path that is used, and
+ * would shift every rate. */
 static void mix_noise(Noise *noise, const Neuron *neuron, const double *background, const float *means,
                       size_t first, float *input, float *conductance) {
     for (size_t step = 0; step < NOISE_RUN; step++) {

@@ -1,5 +1,5 @@
 /* Looks for what puts a model outside the finite-size theory's range. */
-#include "theory/finite/range.h"
+#include "theory/finite/node_stages.h"
 
 #include "theory/coverage.h"
 

@@ -2,7 +2,6 @@
  * behind. */
 #include "theory/finite/rate_paths.h"
 
-#include "theory/finite/mother_train.h"
 #include "theory/finite/node_stages.h"
 #include "theory/linalg.h"
 

@@ -50,17 +50,19 @@ static void find_rule_gains(const Nodes *nodes, const RatePaths *paths, const do
                   (average->factors[i].is_post || coupling->from < nodes->model->population_count);
     for (size_t pair = 0; pair < PAIRS; pair++)
         gains[pair] = !varies;
-    for (size_t sample = first_sample(paths); varies && sample < 2 * paths->samples; sample++) {
-        double sides[2][NODES];
-        for (size_t k = 0; k < NODES; k++)
-            sides[0][k] = 1, sides[1][k] = 1 / (double)paths->samples;
-        for (int i = 0; i < average->count; i++)
-            filter_step(&filters[i], sample % paths->samples * nodes->all,
-                        sides[average->factors[i].is_post]);
-        for (size_t post = 0; sample >= paths->samples && post < NODES; post++)
-            for (size_t pre = 0; pre < NODES; pre++)
-                gains[post * NODES + pre] += sides[1][post] * sides[0][pre];
-    }
+    if (varies)
+        for (size_t sample = first_sample(paths); sample < 2 * paths->samples; sample++) {
+            double sides[2][NODES];
+            for (size_t k = 0; k < NODES; k++)
+                sides[0][k] = 1, sides[1][k] = 1 / (double)paths->samples;
+            for (int i = 0; i < average->count; i++)
+                filter_step(&filters[i], sample % paths->samples * nodes->all,
+                            sides[average->factors[i].is_post]);
+            if (sample >= paths->samples)
+                for (size_t post = 0; post < NODES; post++)
+                    for (size_t pre = 0; pre < NODES; pre++)
+                        gains[post * NODES + pre] += sides[1][post] * sides[0][pre];
+        }
 }
 
 /* By least squares, on rates that are smoothed over about a counting window. */
@@ -72,13 +74,14 @@ static void find_shared_gains(Nodes *nodes, const RatePaths *paths, const double
         const float *rates = paths->rates + sample % paths->samples * nodes->all;
         for (size_t node = 0; node < nodes->all; node++)
             smooth[node] += pace * (rates[node] - means[node] - smooth[node]);
-        for (size_t x = 0; sample >= paths->samples && x < inputs; x++) {
-            double input = paths->inputs[count / NODES + x] ? smooth[count + x * NODES] : 0;
-            for (size_t y = 0; y < inputs; y++)
-                among[x * inputs + y] += input * smooth[count + y * NODES];
-            for (size_t node = 0; node < count; node++)
-                with[x * count + node] += input * smooth[node];
-        }
+        if (sample >= paths->samples)
+            for (size_t x = 0; x < inputs; x++) {
+                double input = paths->inputs[count / NODES + x] ? smooth[count + x * NODES] : 0;
+                for (size_t y = 0; y < inputs; y++)
+                    among[x * inputs + y] += input * smooth[count + y * NODES];
+                for (size_t node = 0; node < count; node++)
+                    with[x * count + node] += input * smooth[node];
+            }
     }
     for (size_t x = 0; x < inputs; x++)
         among[x * inputs + x] += !paths->inputs[count / NODES + x];
@@ -97,9 +100,10 @@ bool shared_input_renew(Nodes *nodes, RatePaths *paths, const NodeWeights *weigh
             means[node] += paths->rates[sample * nodes->all + node] / (double)paths->samples;
     find_shared_gains(nodes, paths, means, &scratch);
     for (int k = 0; k < nodes->model->projection_count; k++)
-        for (int i = 0; nodes->rules[k] && i < nodes->rules[k]->averages.count; i++)
-            find_rule_gains(nodes, paths, means, &nodes->couplings[k], &nodes->rules[k]->averages.items[i],
-                            nodes->rules[k]->gains[i]);
+        if (nodes->rules[k])
+            for (int i = 0; i < nodes->rules[k]->averages.count; i++)
+                find_rule_gains(nodes, paths, means, &nodes->couplings[k],
+                                &nodes->rules[k]->averages.items[i], nodes->rules[k]->gains[i]);
     /* The mean input is linear in the rates, so that of the paths follows from their means. */
     double *inputs = NEW(&scratch, double, nodes->count);
     for (size_t node = 0; node < nodes->count; node++)
@@ -120,6 +124,7 @@ bool shared_input_renew(Nodes *nodes, RatePaths *paths, const NodeWeights *weigh
 void shared_input_forget(Nodes *nodes) {
     memset(nodes->shifts, 0, nodes->count * sizeof(double));
     for (int k = 0; k < nodes->model->projection_count; k++)
-        for (int i = 0; nodes->rules[k] && i < nodes->rules[k]->averages.count * PAIRS; i++)
-            nodes->rules[k]->gains[i / PAIRS][i % PAIRS] = 1;
+        if (nodes->rules[k])
+            for (int i = 0; i < nodes->rules[k]->averages.count * PAIRS; i++)
+                nodes->rules[k]->gains[i / PAIRS][i % PAIRS] = 1;
 }

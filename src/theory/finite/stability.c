@@ -1,4 +1,5 @@
-/* Looks for a growing disturbance of the rates, by eigenvalues or by Nyquist's criterion. */
+/* Looks for a growing disturbance of the rates, by eigenvalues or by Nyquist's criterion, as Bos, Diesmann
+ * and Helias (2016) do. */
 #include "theory/finite/node_stages.h"
 
 #include "theory/finite/nodes.h"

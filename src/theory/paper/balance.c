@@ -89,8 +89,9 @@ static bool cancel(const Balance *balance, const double *j, const bool *silent, 
     fill_w(balance, j, balance->w);
     for (size_t i = 0; i < n * n; i++)
         balance->w[i] = silent && silent[i / n] ? i / n == i % n : -balance->w[i];
-    for (size_t i = 0; silent && i < n * columns; i++)
-        inputs[i] = silent[i / columns] ? 0 : inputs[i];
+    if (silent)
+        for (size_t i = 0; i < n * columns; i++)
+            inputs[i] = silent[i / columns] ? 0 : inputs[i];
     return linalg_solve(balance->w, n, inputs, columns);
 }
 
@@ -120,8 +121,9 @@ static bool solve_linear(const Balance *balance, const Epoch *epoch, const bool 
         sources[a * columns + inputs] = epoch->injected[a] / sqrt((double)model->size);
     if (!cancel(balance, point->j, silent, sources, columns))
         return false;
-    for (size_t i = 0; silent && i < n * columns; i++)
-        sources[i] = silent[i / columns] ? 0 : sources[i]; /* and not a rounding error */
+    if (silent)
+        for (size_t i = 0; i < n * columns; i++)
+            sources[i] = silent[i / columns] ? 0 : sources[i]; /* and not a rounding error */
     for (size_t g = 0; g < n + inputs; g++) {
         point->rates[g] = g < n ? sources[g * columns + inputs] : 0;
         for (size_t x = 0; x < inputs; x++) {

@@ -1,4 +1,5 @@
-/* The paper's theory at given mean weights: the balanced rates, and the drift of the weights. */
+/* The theory of Akil, Rosenbaum and Josic (2021) at given mean weights: the balanced rates, and the drift of
+ * the weights. */
 #pragma once
 
 #include "theory/coupling.h"
@@ -26,8 +27,8 @@ Point balance_initial_point(const Balance *balance);
 /* Fills in the rates, gains and currents at point->j. Populations whose input cannot be cancelled are silent.
  * False if there are no such rates, or they are past limits.max_rate. */
 bool balance_solve(const Balance *balance, const Epoch *epoch, Point *point);
-/* The same, and sets `exists`, `stable` and `note`. Where W is singular and `exact` is set, the rates must
- * balance the input without help from the finite gain. */
+/* Calls balance_solve, and sets `exists`, `stable` and `note`. Where W is singular and `exact` is set, the
+ * rates must balance the input without help from the finite gain. */
 void balance_judge(const Balance *balance, const Epoch *epoch, Point *point, bool exact);
 /* Sets the currents from the point's rates. */
 void balance_set_currents(const Model *model, Point *point);

@@ -62,8 +62,9 @@ static void find_integrals(const Cumulants *cumulants, const Average *average, c
                                 {model->groups[spec->from].tau_syn, model->groups[spec->to].tau_syn}};
     /* A cell of a layer keeps a mother spike only once, so two of its spikes never share one. */
     unsigned exclusive = 0;
-    for (int i = 0; spec->from >= model->population_count && i < average->count; i++)
-        exclusive |= (unsigned)!average->factors[i].is_post << i;
+    if (spec->from >= model->population_count)
+        for (int i = 0; i < average->count; i++)
+            exclusive |= (unsigned)!average->factors[i].is_post << i;
     for (; responses.set < 1U << average->count; responses.set++) {
         int order = __builtin_popcount(responses.set);
         if (order > 1 && __builtin_popcount(responses.set & exclusive) < 2)
@@ -76,15 +77,16 @@ void cumulants_create(Cumulants *cumulants, Pool *pool, const Model *model, cons
     (void)averages_of(&spec->rule, &cumulants->averages);
     size_t inputs = input_count(model), count = (size_t)cumulants->averages.count * inputs;
     gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(16);
-    for (size_t i = 0; rule && i < count; i++) {
-        const Group *input = &model->groups[(size_t)model->population_count + i % inputs];
-        if (input->correlation == 0)
-            continue;
-        if (!cumulants->integrals)
-            cumulants->integrals = pool_alloc(pool, count, sizeof *cumulants->integrals);
-        find_integrals(cumulants, &cumulants->averages.items[i / inputs], input, cumulants->integrals[i],
-                       rule);
-    }
+    if (rule)
+        for (size_t i = 0; i < count; i++) {
+            const Group *input = &model->groups[(size_t)model->population_count + i % inputs];
+            if (input->correlation == 0)
+                continue;
+            if (!cumulants->integrals)
+                cumulants->integrals = pool_alloc(pool, count, sizeof *cumulants->integrals);
+            find_integrals(cumulants, &cumulants->averages.items[i / inputs], input, cumulants->integrals[i],
+                           rule);
+        }
     if (rule)
         gsl_integration_glfixed_table_free(rule);
 }

@@ -112,9 +112,10 @@ static Point find_fixed_point(Flow *flow, const double *start, double share, Poi
             pool_format(balance->pool, "%s; %s",
                         found.count ? "no fixed point is reached" : "no fixed point was found", note);
     }
-    for (size_t i = 0; others && i < found.count; i++)
-        if (found.items[i].j != point.j)
-            PUSH(*others, found.items[i]);
+    if (others)
+        for (size_t i = 0; i < found.count; i++)
+            if (found.items[i].j != point.j)
+                PUSH(*others, found.items[i]);
     free(found.items);
     return point;
 }

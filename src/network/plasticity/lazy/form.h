@@ -48,9 +48,9 @@ typedef struct LazyForm {
     void (*take_post_spike)(Lazy *lazy, uint32_t post);
     /* Rounds a column and its trace for the kernels. */
     void (*refresh_record)(const Lazy *lazy, uint32_t post);
-    /* The rest may be NULL. The first gives what the kernels got wrong in a marked column. */
+    /* What the kernels got wrong in a marked column. NULL for a form that marks none. */
     double (*correction)(const Lazy *lazy, const RowSpike *spike, uint32_t post);
-    /* Takes the place of setting row_u. */
+    /* Takes the place of setting row_u. It and `restored` may be NULL. */
     void (*set_row_u)(Lazy *lazy, uint32_t pre, float u);
     void (*restored)(Lazy *lazy);
 } LazyForm;
@@ -64,7 +64,7 @@ static inline double lazy_row_u(const Lazy *lazy, uint32_t pre) {
     return lazy->row_u[pre] < 0 ? 0 : lazy->row_u[pre];
 }
 
-/* Those of the first term that has any, or none. */
+/* The traces of the first term that has any, or none. */
 Product formula_traces(const Formula *formula, bool is_post);
 /* Whether on_pre is linear in w, and has at most one product of postsynaptic traces. */
 bool lazy_takes_on_pre(const Rule *rule);

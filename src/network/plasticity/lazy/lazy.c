@@ -153,7 +153,8 @@ static void fold(Projection *projection) {
     restart(projection);
 }
 
-/* So that the kernels report the synapses onto it. In the logarithmic form that also hides its x from them.
+/* A mark makes the kernels report the synapses onto the cell. In the logarithmic form that also hides its x
+ * from them.
  */
 static void mark_column(Lazy *lazy, uint32_t post) {
     float *x = lazy_record(lazy, post);

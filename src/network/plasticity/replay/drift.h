@@ -13,5 +13,5 @@ typedef struct {
 
 void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule, const Kernels *kernels);
 void drift_batch(Drift *drift, const Batch *batch, const Stride *stride);
-/* The same for one weight, in float64. */
+/* What a weight drifts to in so many steps, in float64. */
 double drifted(const Rule *rule, double dt, double w, double steps);

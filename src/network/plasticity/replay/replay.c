@@ -1,7 +1,6 @@
 /* The replay engine's step, and its state in a checkpoint. replay_state.h has the idea. */
 #include "network/plasticity/lazy/lazy.h"
-#include "network/plasticity/replay/rows.h"
-#include "network/plasticity/replay/spike_memory.h"
+#include "network/plasticity/replay/state.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Picks out the synapses that have spikes to take, and has them take those in order. */
-#include "network/plasticity/replay/rows.h"
+#include "network/plasticity/replay/state.h"
 
 #include <string.h>
 

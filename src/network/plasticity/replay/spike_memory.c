@@ -1,9 +1,7 @@
 /* Remembers spikes, and visits the rows that have been silent for long. */
-#include "network/plasticity/replay/spike_memory.h"
+#include "network/plasticity/replay/state.h"
 
-#include "network/plasticity/replay/rows.h"
-
-/* Those of the rows that were last visited before a time, which for some is up to `spread` later. `step` is
+/* Visits the rows that were last visited before a time, which for some is up to `spread` later. `step` is
  * as for replay_catch_up. */
 static void visit_rows(Replay *replay, Slice rows, float before, float spread, int64_t step) {
     const SynapseLists *lists = &replay->projection->lists;
@@ -51,7 +49,7 @@ void replay_remember(Replay *replay, const Spikes *post) {
     if (forgotten > replay->oldest)
         replay_visit_all(replay, forgotten + floorf((replay->now - forgotten) / 4), -1);
     for (size_t i = 0; i < post->count; i++) {
-        /* Of those that no row needs, the last still says since when the next one has drifted. */
+        /* Of the spikes that no row needs, the last still says since when the next one has drifted. */
         size_t needed = 0;
         while (*spikes_of_age(replay, needed, post->items[i]) > replay->oldest)
             needed++;

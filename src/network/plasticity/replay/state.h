@@ -1,5 +1,6 @@
 /* The engine for any rule. Each postsynaptic cell remembers its last spikes. Before a row is used, its
- * synapses take those that came since its last visit, oldest first.
+ * synapses take those that came since its last visit, oldest first, as in Morrison, Aertsen and Diesmann
+ * (2007).
  *
  * The synapses whose cells have fired since then are picked out. From those are picked the ones whose cells
  * have fired twice, and so on. Going back up, each of these batches takes its spike, so that all vectors are
@@ -64,3 +65,21 @@ static inline float drift_time(const Replay *replay, int64_t step) {
     const Learning *learning = replay->projection->learning;
     return (float)GREATER(LESSER(step, learning->stop) - replay->origin, 0);
 }
+
+/* Brings the synapses of a row up to date. */
+bool replay_is_behind(const Replay *replay, const ReplayRow *row);
+/* Up to BATCH_LENGTH synapses of a segment, from `done` on, with their stored weights. */
+Batch replay_batch(const Replay *replay, const Segment *segment, uint32_t done);
+/* Drift is caught up to `step`, if that is not negative. */
+void replay_catch_up(Replay *replay, const ReplayRow *row, const Batch *batch, uint32_t first_cell,
+                     int64_t step);
+void replay_read(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
+
+/* The cells' memory of their spikes, and the visits to rows that keep it from overflowing. */
+void replay_visit_all(Replay *replay, float before, int64_t step);
+/* Goes round the rows, a few in each step, and visits those that have been silent for long. All at once, that
+ * would keep the other ranks waiting. */
+void replay_flush_stale_rows(Replay *replay);
+/* Before any cell forgets a spike, the rows that need it are visited, and some more so that this is seldom.
+ */
+void replay_remember(Replay *replay, const Spikes *post);

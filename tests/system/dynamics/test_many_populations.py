@@ -5,30 +5,13 @@ import pytest
 import scipy.signal
 
 import poise
-from protocols import LIF, cut_network
-from support import KERNELS, assert_same, run, snapshot, spikes
-
-SOURCES = ["e0", "e1", "e2", "e3", "i0", "i1", "x"]
-
-
-def model(cell="eif"):
-    """One projection is unlike its neighbours, and one source has two."""
-    network = cut_network(
-        (4, 2), 900, "0.3 s", analysis={"burn_in": "0.1 s"}, **({"neuron": LIF} if cell == "lif" else {})
-    )
-    network["projections"]["e0_e0"]["j"] = 40
-    network["projections"]["again"] = network["projections"]["e1_e2"]
-    names = [f"e1_{source}" for source in SOURCES] + ["again"]
-    network["record"] = {
-        "traces": {"interval": "0.1 ms", "cells": {"e1": "all"}},
-        "synapses": {"projections": names, "times": 0},
-    }
-    return network
+from protocols import SOURCES, cut_network, shared_channels
+from support import run, snapshot, spikes
 
 
 @pytest.mark.parametrize("cell", ["eif", "lif"])
 def test_each_sources_current_follows_from_its_spikes(out, cell):
-    with poise.open(run(model(cell), out)) as result:
+    with poise.open(run(shared_channels(cell), out)) as result:
         traced = {source: result.trace("e1", source)[1].values for source in SOURCES}
         means, v = result.currents("e1"), result.trace("e1")[1].values
     for source, found in traced.items():
@@ -46,21 +29,6 @@ def test_each_sources_current_follows_from_its_spikes(out, cell):
     if cell == "eif":
         moved = v[:-1] + 0.1 * ((-72 - v[:-1] + np.exp(v[:-1] + 55)) / 15 + sum(traced.values())[:-1])
         np.testing.assert_allclose(v[1:][v[1:] != -75], moved[v[1:] != -75], rtol=0, atol=2e-4)
-
-
-@pytest.mark.ranks
-def test_the_bits_are_the_same_on_any_ranks_and_kernels_and_across_checkpoints(out):
-    whole = run(model(), out.parent / "whole.h5")
-    for index, end in enumerate(["0.11 s", "0.2 s", "0.3 s"]):
-        run(
-            model(),
-            out,
-            "--resume",
-            ranks=3 - index,
-            settings={"duration": end},
-            env={"POISE_KERNEL": KERNELS[index % len(KERNELS)]},
-        )
-    assert_same(whole, out)
 
 
 def test_a_long_run_keeps_its_balance(out):

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import reference_cells
-from cell_kinds import KINDS
 
 import cases
+import reference_cells
+from cell_kinds import KINDS
 from support import datasets, run, spikes
 
 

@@ -2,7 +2,7 @@
 
 import graphlib
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import pytest
 
@@ -11,28 +11,33 @@ import support
 SOURCE = support.ROOT / "src"
 FILES = sorted(SOURCE.rglob("*.[ch]"))
 # What each folder may use besides itself and base. A subfolder that is not listed is like its parent.
+SHARED = "model kernels network/spikes network/state network/variables"
 ALLOWED = {
     "base": "",
     "reader": "",
-    "model": "reader",
-    "kernels": "model",
-    "network": "model kernels",
-    "network/cells": "model kernels network/spikes network/state network/receptor",
-    "network/inputs": "model kernels network/spikes network/state network/receptor",
+    "expr": "reader",
+    "model": "reader expr",
+    "kernels": "expr model",
+    "network": "expr model kernels",
+    "network/cells": f"{SHARED} network/receptor",
+    "network/inputs": f"{SHARED} network/receptor",
     "network/wiring": "model kernels",
-    "network/synapses": "model kernels network/spikes network/state network/lags network/receptor "
-    "network/wiring",
-    "network/plasticity": "model kernels network/spikes network/state network/synapses",
+    "network/synapses": f"{SHARED} network/lags network/receptor network/wiring",
+    "network/plasticity": f"{SHARED} expr network/synapses",
     "ranks": "network",
     "measure": "model network ranks",
     "sim": "model network ranks measure",
-    "theory": "model kernels measure/measured",
-    "theory/paper": "model theory/point theory/linalg theory/coupling theory/averages",
-    "theory/finite": "model kernels theory/point theory/spectra theory/linalg theory/coupling "
+    "theory": "expr model kernels measure/measured",
+    "theory/paper": "expr model theory/point theory/linalg theory/coupling theory/averages",
+    "theory/finite": "expr model kernels theory/point theory/spectra theory/linalg theory/coupling "
     "theory/averages theory/coverage",
-    "io": "reader model network ranks measure sim",
-    "job": "reader model kernels network ranks measure sim theory io",
-    "commands": "reader model kernels network ranks theory io job poise",
+    "io/hdf5": "ranks",
+    "io/store": "reader model network ranks measure sim io/hdf5 io/record/recorder",
+    "io/formats": "reader model network ranks io/hdf5",
+    "io/record": "model network ranks measure sim io/hdf5 io/store",
+    "plan": "reader model kernels network ranks measure theory io",
+    "job": "reader model kernels network ranks measure sim theory io plan",
+    "commands": "reader model kernels network ranks theory io plan job poise",
     "cli": "poise commands ranks/world ranks/launch",
 }
 
@@ -84,3 +89,12 @@ def test_libraries_are_called_only_from_their_folders(call, folders):
 
 def test_each_file_opens_with_its_job():
     assert not [path for path in FILES if not re.match(r"/\* \S+ \S+ \S+", path.read_text())]
+
+
+def test_no_folder_is_crowded():
+    assert max(Counter(path.parent for path in FILES).values()) <= 26
+
+
+def test_no_comment_leans_on_the_one_before():
+    opening = re.compile(r"/\* (The same|These|Both|Likewise|The rest)\b", re.IGNORECASE)
+    assert not [path for path in FILES if opening.search(path.read_text())]

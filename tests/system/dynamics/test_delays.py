@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cases
-import reference
+import reference_model
 from support import attributes, datasets, run, snapshot, spikes
 
 SUMMING = {"model": "lif", "tau_m": "1e9 s", "e_l": 0, "v_re": 0, "v_init": 0, "v_th": 1e8}
@@ -83,10 +83,14 @@ def test_a_rule_sees_spikes_when_they_reach_the_synapse(out, rule, delay, dendri
     keys = {"delay": f"{delay / 10} ms", "dendritic_delay": f"{dendritic / 10} ms", "plasticity": RULES[rule]}
     model = onto_summing_cells("a", "300 ms", p=1, synapse=synapse, **keys) | {"tau_stdp": "5 ms"}
     run(model, out, settings={"populations.sum.neuron": {"model": "lif", "refractory": "1 ms"}})
-    expected = reference.replay(
+    expected = reference_model.replay(
         np.ones((12, 40)),
         *(
-            {step: cells for step, cells in reference.by_step(fired, np.arange(40)).items() if step <= 3000}
+            {
+                step: cells
+                for step, cells in reference_model.by_step(fired, np.arange(40)).items()
+                if step <= 3000
+            }
             for fired in (
                 shifted(spikes(out, "a"), delay - dendritic),
                 shifted(spikes(out, "sum"), dendritic),
@@ -94,7 +98,7 @@ def test_a_rule_sees_spikes_when_they_reach_the_synapse(out, rule, delay, dendri
         ),
         3000,
         RULES[rule],
-        reference.general_terms(RULES[rule], 1, 1),
+        reference_model.general_terms(RULES[rule], 1, 1),
         tau_stdp=5,
     )
     assert np.abs(expected - 1).max() > 0.1

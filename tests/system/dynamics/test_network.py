@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import reference
+import reference_model
 from cases import projection
 from support import datasets, run, snapshot, spikes
 
@@ -49,7 +49,7 @@ def test_one_cell_follows_a_float64_reference(out, neuron):
         steps, ids = spikes(out, name)
         arrivals[name] = np.bincount(steps, snapshot(out, name).toarray()[0, ids], 10001) / np.sqrt(1000)
     v = found["traces/cells/cell/v"][:, 0]
-    voltages, currents, fired = reference.integrate_cell(
+    voltages, currents, fired = reference_model.integrate_cell(
         float(v[0]), 10000, arrivals, taus, lambda step: 0.2 + 0.7 * (2000 <= step < 7000), neuron
     )
     assert len(fired) > 20

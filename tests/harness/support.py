@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse
 import yaml
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("POISE_BUILD", ROOT / "build")).resolve()
 POISE = BUILD / "poise"
 MODELS = ROOT / "jobs/models"

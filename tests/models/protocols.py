@@ -173,3 +173,21 @@ def cut_network(parts=(16, 4), size=10000, duration="10 s", **top):
         },
         **top,
     }
+
+
+SOURCES = ["e0", "e1", "e2", "e3", "i0", "i1", "x"]
+
+
+def shared_channels(cell="eif"):
+    """One projection is unlike its neighbours, and one source has two."""
+    network = cut_network(
+        (4, 2), 900, "0.3 s", analysis={"burn_in": "0.1 s"}, **({"neuron": LIF} if cell == "lif" else {})
+    )
+    network["projections"]["e0_e0"]["j"] = 40
+    network["projections"]["again"] = network["projections"]["e1_e2"]
+    names = [f"e1_{source}" for source in SOURCES] + ["again"]
+    network["record"] = {
+        "traces": {"interval": "0.1 ms", "cells": {"e1": "all"}},
+        "synapses": {"projections": names, "times": 0},
+    }
+    return network

@@ -7,7 +7,7 @@ import scipy.signal
 import poise
 import support
 from protocols import SINE, experiment, silent, write_table
-from support import KERNELS, assert_same, datasets, run, spikes, stored_model, warnings
+from support import assert_same, datasets, run, spikes, warnings
 
 STEPS = {"steps": [["10 ms", "40 Hz"], ["30 ms", "0 Hz"], ["45 ms", "15 Hz"]], "repeat": "50 ms"}
 
@@ -165,29 +165,6 @@ def test_the_weights_between_subsets_are_those_of_the_snapshot(whole, name):
         assert mean == pytest.approx(
             matrix.data[among].mean(dtype=float) if among.any() else np.nan, nan_ok=True
         )
-
-
-@pytest.mark.ranks
-@pytest.mark.parametrize("ranks", [2, 5])
-def test_any_number_of_ranks(whole, out, ranks):
-    assert_same(whole, run(whole.parent / "model.yaml", out, ranks=ranks))
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_any_kernel(whole, out, kernel):
-    assert_same(whole, run(whole.parent / "model.yaml", out, env={"POISE_KERNEL": kernel}))
-
-
-@pytest.mark.ranks
-def test_checkpoints_in_the_middle_of_turns(whole, out):
-    for index, end in enumerate(["160.1 ms", "185 ms", "333.3 ms", "0.6 s"]):
-        run(whole.parent / "model.yaml", out, "--resume", ranks=1 + index % 3, settings={"duration": end})
-    assert_same(whole, out)
-
-
-def test_the_stored_model_gives_the_same_result(whole, out):
-    (out.parent / "stored.yaml").write_text(stored_model(whole))
-    assert_same(whole, run(out.parent / "stored.yaml", out))
 
 
 def test_plan_check_and_the_report_take_it(whole, tmp_path):

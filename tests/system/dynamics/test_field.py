@@ -9,9 +9,7 @@ import pytest
 import cases
 from support import (
     BUILD,
-    KERNELS,
     MODELS,
-    assert_same,
     attributes,
     check,
     datasets,
@@ -19,7 +17,6 @@ from support import (
     poise,
     run,
     spikes,
-    stored_model,
     theory,
     warnings,
 )
@@ -37,36 +34,6 @@ def whole(tmp_path_factory):
 def test_the_model_is_as_lively_as_intended(whole):
     assert all(len(spikes(whole, group)[0]) > 5 for group in "abcd")
     assert np.count_nonzero(spikes(whole, "a")[0] == 1501) > 300
-
-
-@pytest.mark.ranks
-@pytest.mark.parametrize(("ranks", "route"), [(2, "flat"), (3, "nodes"), (5, "flat")])
-def test_any_number_of_ranks(whole, out, ranks, route):
-    assert_same(whole, run(cases.all_of_the_field(), out, f"--exchange={route}", ranks=ranks))
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_any_kernel(whole, out, kernel):
-    assert_same(whole, run(cases.all_of_the_field(), out, env={"POISE_KERNEL": kernel}))
-
-
-def test_any_recording(whole, out):
-    run({**cases.all_of_the_field(), "record": None}, out)
-    assert_same(whole, out, "spikes/")
-    assert_same(whole, out, "statistics/")
-
-
-def test_the_stored_model_gives_the_same_result(whole, out):
-    (out.parent / "stored.yaml").write_text(stored_model(whole))
-    assert_same(whole, run(out.parent / "stored.yaml", out))
-
-
-@pytest.mark.ranks
-def test_checkpoints_hold_the_spikes_in_flight(whole, out):
-    """They fall just before, in and after the burst."""
-    for index, end in enumerate(["150 ms", "150.1 ms", "150.2 ms", "150.6 ms", "151.7 ms", "0.4 s"]):
-        run(cases.all_of_the_field(end), out, "--resume", ranks=1 + index % 3)
-    assert_same(whole, out)
 
 
 @pytest.mark.ranks

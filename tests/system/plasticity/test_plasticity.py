@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cases
-import reference
+import reference_model
 from cases import ADDITIVE, homeostatic, kohonen, projection, slow_homeostatic
 from support import datasets, run, snapshot, spikes
 
@@ -49,7 +49,7 @@ def test_named_rules_at_the_papers_size_and_rates(out, name, j, rule):
     if name == "ii":  # which is stable only together with EI
         settings["projections.ei.plasticity"] = homeostatic(0.01)
     run("static", out, settings=settings)
-    assert reference.replay_error(out, name, name[1], name[0], rule, 10000, j) < 1e-3
+    assert reference_model.replay_error(out, name, name[1], name[0], rule, 10000, j) < 1e-3
 
 
 def driven(rule, j=10, rate="25 Hz", seconds=3, drive=1.6, inputs=30):
@@ -115,7 +115,7 @@ AWKWARD = {
 def test_awkward_rules(out, case):
     rule, options = AWKWARD[case]
     run(driven(rule, **options), out)
-    assert reference.replay_error(out, "ex", "x", "e", rule, 10000, options.get("j", 10)) < 1e-3
+    assert reference_model.replay_error(out, "ex", "x", "e", rule, 10000, options.get("j", 10)) < 1e-3
 
 
 MANY_INPUTS = {"inputs": 2600, "rate": "10 Hz"}
@@ -143,13 +143,13 @@ def test_a_spike_delivers_the_weight_from_before_its_update(out, rule, j, option
     def deliver(step, pre, weights):
         arrivals[step] += np.where(exists[:, pre], weights, 0) / 100
 
-    reference.replay(
+    reference_model.replay(
         np.full(exists.shape, float(j)),
-        reference.by_step(spikes(out, "x"), np.arange(exists.shape[1])),
-        reference.by_step(spikes(out, "e"), np.arange(30)),
+        reference_model.by_step(spikes(out, "x"), np.arange(exists.shape[1])),
+        reference_model.by_step(spikes(out, "e"), np.arange(30)),
         10000,
         rule,
-        reference.general_terms(rule, 10000, j),
+        reference_model.general_terms(rule, 10000, j),
         on_delivery=deliver,
     )
     current = datasets(out)["traces/cells/e/currents/x"].astype(float)
@@ -215,4 +215,4 @@ def test_a_presynaptic_cell_that_falls_silent(out):
     run(paired([10, 30, 50], range(40, 20000, 110), PAIR_RULES, "20 s"), out)
     assert len(spikes(out, "pre")[0]) == 3
     for name, (j, rule) in PAIR_RULES.items():
-        assert reference.replay_error(out, name, "pre", "post", rule, 100, j) < 1e-4, name
+        assert reference_model.replay_error(out, name, "pre", "post", rule, 100, j) < 1e-4, name

@@ -4,12 +4,12 @@ import json
 
 import numpy as np
 import pytest
+
+import cases
 import reference_formulas
 from random_rules import plastic, random_projections, rough_network
 from reference_formulas import error
-
-import cases
-from support import KERNELS, assert_same, datasets, model_file, poise, run, snapshot, spikes, theory, warnings
+from support import assert_same, datasets, model_file, poise, run, snapshot, spikes, theory, warnings
 
 PAIR = {"x": {"of": "pre", "tau": "20 ms"}, "y": {"of": "post", "tau": "20 ms"}}
 
@@ -45,50 +45,6 @@ def test_the_network_is_as_rough_as_intended(out):
     assert counts.min() == 0 and counts.max() > 64 and np.bincount(cells).min() > 64
     steps, cells = spikes(out, "x")
     assert np.any((np.diff(steps) == 0) & (np.diff(cells) == 0)) and len(set(spikes(out, "y")[1])) < 19
-
-
-@pytest.fixture(scope="module")
-def mixed(tmp_path_factory):
-    """Ranks exchange only every third step."""
-    model = rough_network(
-        random_projections(10, 24) | {"fine": plastic(formula("1e-7 * y", "1e-7 * w * x"))}, "0.9 s"
-    )
-    model["record"]["synapses"]["times"] = ["0 s", "422.2 ms", "end"]
-    model["analysis"] = {"burn_in": "0.4 s"}
-    return model, run(model, tmp_path_factory.mktemp("mixed") / "out.h5")
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_any_kernel(mixed, out, kernel):
-    assert_same(mixed[1], run(mixed[0], out, env={"POISE_KERNEL": kernel}))
-
-
-@pytest.mark.ranks
-def test_any_ranks_and_checkpoints(mixed, out):
-    model, whole = mixed
-    for seconds, ranks in (0.4222, 3), (0.9, 5):
-        run(
-            model,
-            out,
-            "--resume",
-            ranks=ranks,
-            settings={"duration": f"{seconds} s"},
-        )
-    assert_same(whole, out)
-
-
-def test_any_recording_and_checkpoints(mixed, out):
-    model, whole = mixed
-    names = model["record"]["synapses"]["projections"]
-    settings = {
-        "record.interval": "7.7 ms",
-        "record.traces": {"interval": "1.1 ms", "weights": dict.fromkeys(names, 3)},
-    }
-    for seconds in 0.4301, 0.9:
-        run(model, out, "--resume", settings=settings | {"duration": f"{seconds} s"})
-    assert_same(whole, out, "spikes/")
-    for name in names:
-        assert snapshot(out, name).data.tobytes() == snapshot(whole, name).data.tobytes()
 
 
 @pytest.mark.parametrize("on_post", ["0.01 * x", "0.01 * w^0.4 * x"])

@@ -1,0 +1,32 @@
+"""The models on which the promise of the same bits is tested. A new feature adds one, or joins one.
+
+Each has a function that builds it in a folder, and the times at which it is stopped and resumed. The last of
+those is its duration.
+"""
+
+import cases
+import protocols
+from random_rules import plastic, random_projections, rough_network
+
+
+def random_formulas(_folder):
+    """Ranks exchange only every third step."""
+    traces = {"x": {"of": "pre", "tau": "20 ms"}, "y": {"of": "post", "tau": "20 ms"}}
+    fine = {"rule": "formula", "traces": traces, "on_pre": "1e-7 * y", "on_post": "1e-7 * w * x"}
+    model = rough_network(random_projections(10, 24) | {"fine": plastic(fine)}, "0.9 s")
+    model["record"]["synapses"]["times"] = ["0 s", "422.2 ms", "end"]
+    return model | {"analysis": {"burn_in": "0.4 s"}}
+
+
+MODELS = {
+    "paper": (lambda _: cases.everything(), ["0.3 s", "0.5 s", "1 s"]),
+    # The stops fall just before, in and after a burst, with its spikes in flight.
+    "field": (
+        lambda _: cases.all_of_the_field(),
+        ["150 ms", "150.1 ms", "150.2 ms", "150.6 ms", "151.7 ms", "0.4 s"],
+    ),
+    # The stops fall in the middle of a stimulus's turns.
+    "experiment": (protocols.experiment, ["160.1 ms", "185 ms", "333.3 ms", "0.6 s"]),
+    "shared_channels": (lambda _: protocols.shared_channels(), ["0.11 s", "0.2 s", "0.3 s"]),
+    "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
+}
