@@ -2,7 +2,7 @@
 #include "sim/step.h"
 
 /* Each cell integrates its currents over dt. Those that reach the threshold fire and are reset. */
-static void advance_eif(Simulation *simulation) {
+static void advance_cells(Simulation *simulation) {
     network_advance(&simulation->network);
 }
 
@@ -86,9 +86,9 @@ static const struct {
     void (*take)(Simulation *simulation);
     Phase phase; /* that its time counts to */
 } stages[] = {
-    {advance_eif, TIME_CELLS},  {sample_currents, TIME_OUTPUT}, {send_spikes, TIME_WAITING},
-    {draw_inputs, TIME_INPUTS}, {deliver_inputs, TIME_STATIC},  {receive_spikes, TIME_WAITING},
-    {deliver, TIME_STATIC},     {learn, TIME_PLASTIC},          {observe, TIME_OUTPUT},
+    {advance_cells, TIME_CELLS}, {sample_currents, TIME_OUTPUT}, {send_spikes, TIME_WAITING},
+    {draw_inputs, TIME_INPUTS},  {deliver_inputs, TIME_STATIC},  {receive_spikes, TIME_WAITING},
+    {deliver, TIME_STATIC},      {learn, TIME_PLASTIC},          {observe, TIME_OUTPUT},
 };
 
 unsigned simulation_step(Simulation *simulation, unsigned requests) {

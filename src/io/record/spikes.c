@@ -80,7 +80,7 @@ static void on_spikes(Recorder *recorder, void *own, int64_t step) {
             continue;
         if (!span->cells)
             spike_batch_add(&reports[g].batch, spikes, time, hand_on, reports, g);
-        if (span->cells)
+        else
             for (size_t i = 0; i < spikes->count; i++)
                 if (span->cells[spikes->items[i]])
                     spike_batch_add(&reports[g].batch, &(Spikes){spikes->items + i, 1, 1}, time, hand_on,

@@ -197,8 +197,11 @@ static void create(Projection *projection) {
     const Rule *rule = &projection->spec->rule;
     size_t cells = lists_padded_cells(lists) + PADDING;
     double segment_length = projection->spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
+    const LazyForm *form = form_for(projection->model, projection->spec);
+    if (!form) /* the engine suits no such rule */
+        abort();
     Lazy *lazy = projection->own = NEW(&projection->pool, Lazy, 1);
-    *lazy = (Lazy){.form = form_for(projection->model, projection->spec),
+    *lazy = (Lazy){.form = form,
                    .projection = projection,
                    .rule = rule,
                    .traces = &learning_create(projection)->traces,
@@ -218,7 +221,7 @@ static void create(Projection *projection) {
                                 .scatters_quickly = kernels_scatter_quickly(),
                                 .on_marked = correct_marked,
                                 .owner = lazy};
-    lazy->folds = (Period){(int64_t)fmax(fmin(lazy->form->create(lazy), traces_longest_period(rule)), 1)};
+    lazy->folds = (Period){(int64_t)fmax(fmin(form->create(lazy), traces_longest_period(rule)), 1)};
     /* Records follow from the columns and the traces, except where they hold the logarithmic form's marks. */
     size_t width = form_record_floats(lazy->arrays.form);
     const char *name = form_is_logarithmic(lazy->arrays.form) ? "records" : NULL;
