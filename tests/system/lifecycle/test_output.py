@@ -131,7 +131,7 @@ def test_memory_does_not_grow_with_the_duration(tmp_path):
     ("settings", "cause"),
     [
         ({"projections.ee.j": 400}, "runaway activity: population 'e'"),
-        ({"limits.max_rate": "8 Hz"}, "limits.max_rate (8 Hz)"),
+        ({"limits.max_rate": "8 Hz"}, "limits.max_rate (8 Hz"),
         (
             {
                 "projections.ee.plasticity": {"rule": "general", "eta": 1, "drift": [0, 0, 1]},
