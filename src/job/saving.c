@@ -25,7 +25,7 @@ bool job_write_checkpoint(Job *job, EntryKind kind) {
     checkpoint_write(job->team, job->workspace.folder,
                      workspace_path(&job->workspace, &state.pool, (Entry){kind, step}),
                      &(CheckpointHeader){job->model_text, warnings_lines(&job->loaded.warnings),
-                                         job->channels_apart, job->model->judges_largest_term},
+                                         job->channels_apart, job->model->began_before_format_3},
                      &state, job->error);
     state_free(&state);
     job->timings.checkpoint_write = time_limit_now() - started;

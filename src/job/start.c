@@ -92,7 +92,7 @@ static bool take_over_from(Job *job, Entry entry) {
     if (checkpoint_read_header(workspace_path(&job->workspace, pool, entry), pool, &header, &damage) &&
         model_read_text(&stored, header.model_text, "", &damage) && expect_not_past(job, entry.number)) {
         job->channels_apart = header.channels_apart;
-        job->loaded.model.judges_largest_term = header.judges_largest_term;
+        job->loaded.model.began_before_format_3 = header.began_before_format_3;
         if (model_keep_periods(&job->loaded.model, &stored, entry.number, job->error))
             model_keep_snapshots(&job->loaded.model, &stored, entry.number,
                                  entry.kind == ENTRY_FINAL && entry.number < job_last_step(job), job->error);
@@ -277,6 +277,6 @@ Start job_choose_start(Job *job, const Source *source, int64_t point) {
     job->model_text = team_broadcast_string(team, &job->workspace.pool, job->model_text);
     if (!team_leads(team))
         model_read_text(&job->loaded.model, job->model_text, "rank 0's model", job->error);
-    team_broadcast(team, &job->loaded.model.judges_largest_term, sizeof(bool));
+    team_broadcast(team, &job->loaded.model.began_before_format_3, sizeof(bool));
     return team_agree(team, job->error) ? start : START_NOTHING;
 }

@@ -140,6 +140,8 @@ typedef struct {
                         float *stored);
     /* Takes in the counts, exactly as the next update would. They must then be cleared or replaced. */
     void (*absorb_counts)(Channel *channel, uint32_t count);
+    /* Adds `gain` times each of the arrivals to `stored`, and clears them. */
+    void (*take_arrivals)(float *stored, float *arrivals, float gain, uint32_t count);
     /* In units of 2^-CURRENT_SUM_BITS, so that sums over ranks are exact. */
     int64_t (*sum_current)(const Channel *channel, uint32_t count);
     /* Sets each cell's count to the number of rows, from 1 to MAX_COUNT, that have its bit. */
@@ -155,6 +157,9 @@ typedef struct {
      * room for PADDING more. */
     void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words);
+    /* The first normal number of the stream of each id in a row. The arrays have room for PADDING more. */
+    void (*draw_normals)(const uint64_t *key, uint64_t row, const uint64_t *ids, size_t count,
+                         double *normals);
     /* Lays out `words`, in which bit k stands for cell k, as a bit row. */
     void (*pack_row)(uint8_t *row, const uint64_t *words, size_t row_bytes);
     uint32_t (*count_bits)(const uint64_t *words, size_t count);

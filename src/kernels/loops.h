@@ -5,6 +5,7 @@
 #include "kernels/loops_eif.h"
 #include "kernels/loops_integrate_and_fire.h"
 #include "kernels/loops_lazy.h"
+#include "kernels/loops_normals.h"
 #include "kernels/loops_poisson.h"
 #include "kernels/loops_probes.h"
 #include "kernels/loops_random.h"
@@ -14,6 +15,6 @@
 #define KERNEL_TABLE(name)                                                                                   \
     {                                                                                                        \
         name, advance_eif, advance_integrate_and_fire, preview_receptor, add_poisson, absorb_counts,         \
-            sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS, draw_bits,          \
-            pack_row, count_bits, advance_probes                                                             \
+            take_arrivals, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS,      \
+            draw_bits, draw_normals, pack_row, count_bits, advance_probes                                    \
     }

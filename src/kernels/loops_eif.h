@@ -157,6 +157,13 @@ static void absorb_counts(Channel *channel, uint32_t count) {
     channel->carry = 1;
 }
 
+static void take_arrivals(float *stored, float *arrivals, float gain, uint32_t count) {
+    for (size_t i = 0; i < count; i += LANES) {
+        store(stored + i, fused(load(arrivals + i), splat(gain), load(stored + i)));
+        store(arrivals + i, splat(0));
+    }
+}
+
 /* Adding 1.5 * 2^23 leaves a float's nearest integer in its low bits. Whole and fractional parts are summed
  * apart, in runs short enough for 32-bit lanes. Only a runaway meets the clamp. */
 INLINE int64_t sum_run(const Channel *channel, bool counted, size_t first, size_t end) {

@@ -86,15 +86,12 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
         measured->correlation[pair] = measured->covariance[pair] / sqrt(variances[a] * variances[b]);
 }
 
-static void measure_projection(const Statistics *statistics, int k, double *const *cell_rates,
+static void measure_projection(const Statistics *statistics, int k, WeightSummary weights,
                                Measured *measured) {
     const Network *network = statistics->totals->network;
-    const Projection *projection = &network->projections[k];
     Batched current = batched(statistics, (size_t)network->model->group_count + (size_t)k);
     measured->current[k] = current.mean;
     measured->current_error[k] = batched_error(statistics, &current);
-    WeightSummary weights =
-        weights_summarise(statistics->totals->team, projection, cell_rates[projection->spec->from]);
     measured->synapses[k] = weights.count;
     measured->j_mean[k] = weights.mean;
     measured->j_sd[k] = weights.sd;
@@ -126,7 +123,17 @@ Measured statistics_measure(Statistics *statistics, Pool *pool, double **cell_ra
     for (size_t a = 0; a < (size_t)model->group_count; a++)
         for (size_t b = 0; b < (size_t)model->group_count; b++)
             measure_pair(statistics, a, b, variances, &measured);
-    for (int k = 0; k < model->projection_count; k++)
-        measure_projection(statistics, k, cell_rates, &measured);
+    const Team *team = statistics->totals->team;
+    WeightSummary *weights = NEW(pool, WeightSummary, model->projection_count);
+    for (int s = 0; s < network->delayed.source_count; s++) {
+        const DelayedSource *source = &network->delayed.sources[s];
+        weights_summarise_delayed(team, &network->delayed, source, cell_rates[source->group], weights);
+    }
+    for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *spec = &model->projections[k];
+        if (!has_own_delays(spec))
+            weights[k] = weights_summarise(team, &network->projections[k], cell_rates[spec->from]);
+        measure_projection(statistics, k, weights[k], &measured);
+    }
     return measured;
 }

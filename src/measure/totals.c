@@ -17,6 +17,11 @@ void totals_create(Totals *totals, Pool *pool, const Team *team, const Network *
             team_add_counts(team, shared->degrees,
                             shared->first_rows[shared->source_count] * shared->channel_count);
     }
+    for (int s = 0; s < network->delayed.source_count; s++) {
+        const DelayedSource *source = &network->delayed.sources[s];
+        if (source->sums)
+            team_add(team, (uint64_t *)source->sums, (size_t)source->size * (size_t)source->member_count);
+    }
 }
 
 static ExactSum total_current(const Network *network, int k, bool as_used) {

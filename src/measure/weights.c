@@ -87,17 +87,22 @@ static ColumnSums add_lists(ColumnSums all, const Projection *projection, const 
     return all;
 }
 
-static ColumnSums add_rows(ColumnSums all, const Projection *projection, const double *pre_rates,
-                           Pool *pool) {
-    size_t room = wiring_room(&projection->wiring, projection->posts.count);
-    uint32_t *targets = NEW(pool, uint32_t, room);
-    float *j = NEW(pool, float, room);
-    for (uint32_t pre = 0; pre < projection->wiring.pre_count; pre++) {
-        double rate = pre_rates ? pre_rates[pre] : 0;
-        for (size_t i = 0, count = projection->storage->read_row(projection, pre, targets, j); i < count; i++)
-            add_synapse(&all, targets[i], j[i], rate);
-    }
-    return all;
+static ColumnSums column_sums(Pool *pool, const Projection *projection) {
+    return (ColumnSums){pool_alloc(pool, projection->posts.count, sizeof(Sums[2])),
+                        (float)projection->spec->j.mean,
+                        {-INFINITY, -INFINITY}};
+}
+
+static WeightSummary summarise_columns(const Team *team, const Projection *projection,
+                                       const ColumnSums *all) {
+    Tally tally = {.extremes = {all->extremes[0], all->extremes[1]}};
+    exact_add(&tally.sums[SUM_COUNT], (double)projection->synapse_count);
+    exact_add(&tally.sums[SUM_POSITIVE], (double)all->positive);
+    exact_add(&tally.sums[SUM_NEGATIVE], (double)all->negative);
+    for (uint32_t post = 0; post < projection->posts.count; post++)
+        for (int kind = 0; kind < 4; kind++)
+            exact_add(&tally.sums[SUM_J + kind], all->columns[post][kind / 2][kind % 2]);
+    return conclude(team, &tally, all->origin);
 }
 
 WeightSummary weights_summarise(const Team *team, const Projection *projection, const double *pre_rates) {
@@ -105,19 +110,42 @@ WeightSummary weights_summarise(const Team *team, const Projection *projection, 
     if (projection->spec->j.kind == DISTRIBUTION_CONSTANT && untouched)
         return summarise_equal(team, projection);
     Pool pool = {0};
-    ColumnSums all = {pool_alloc(&pool, projection->posts.count, sizeof *all.columns),
-                      (float)projection->spec->j.mean,
-                      {-INFINITY, -INFINITY}};
-    all = (projection->storage->has_lists ? add_lists : add_rows)(all, projection, pre_rates, &pool);
-    Tally tally = {.extremes = {all.extremes[0], all.extremes[1]}};
-    exact_add(&tally.sums[SUM_COUNT], (double)projection->synapse_count);
-    exact_add(&tally.sums[SUM_POSITIVE], (double)all.positive);
-    exact_add(&tally.sums[SUM_NEGATIVE], (double)all.negative);
-    for (uint32_t post = 0; post < projection->posts.count; post++)
-        for (int kind = 0; kind < 4; kind++)
-            exact_add(&tally.sums[SUM_J + kind], all.columns[post][kind / 2][kind % 2]);
+    ColumnSums all = add_lists(column_sums(&pool, projection), projection, pre_rates, &pool);
+    WeightSummary summary = summarise_columns(team, projection, &all);
     pool_free(&pool);
-    return conclude(team, &tally, all.origin);
+    return summary;
+}
+
+void weights_summarise_delayed(const Team *team, const DelayedRows *rows, const DelayedSource *source,
+                               const double *pre_rates, WeightSummary *summaries) {
+    Pool pool = {0};
+    ColumnSums *all = NEW(&pool, ColumnSums, source->member_count);
+    struct Stretch {
+        ColumnSums *sums;
+        uint32_t first_place;
+    } *stretches =
+        NEW(&pool, struct Stretch, rows->first_places[rows->channel_count] / PADDING); /* of PADDING places */
+    for (int m = 0; m < source->member_count; m++) {
+        const uint32_t *places = rows->first_places + source->members[m]->place.channel;
+        all[m] = column_sums(&pool, source->members[m]);
+        for (uint32_t place = places[0]; place < places[1]; place += PADDING)
+            stretches[place / PADDING] = (struct Stretch){&all[m], places[0]};
+    }
+    UnpackedRow row = unpacked_row_create(&pool, source);
+    for (uint32_t pre = 0; pre < source->size; pre++) {
+        delayed_rows_unpack(rows, source, pre, &row);
+        for (size_t i = 0; i < row.count; i++) {
+            const struct Stretch *stretch = &stretches[row.places[i] / PADDING];
+            add_synapse(stretch->sums, row.places[i] - stretch->first_place, row.weights[i], pre_rates[pre]);
+        }
+    }
+    for (int m = 0; m < source->member_count; m++) {
+        const Projection *member = source->members[m];
+        summaries[member->spec - member->model->projections] = member->spec->j.kind == DISTRIBUTION_CONSTANT
+                                                                   ? summarise_equal(team, member)
+                                                                   : summarise_columns(team, member, &all[m]);
+    }
+    pool_free(&pool);
 }
 
 /* Adds the row's synapses onto the global cells from `first` up to `end`. */

@@ -1,23 +1,31 @@
 /* Draws from a distribution, and gives its cumulative probabilities. */
 #include "model/distribution.h"
 
-static double draw_uncut(const Distribution *values, Random *random) {
-    switch (values->kind) {
-    case DISTRIBUTION_UNIFORM:
-        return values->low + (values->high - values->low) * random_uniform(random);
-    case DISTRIBUTION_NORMAL:
-        return values->mean + values->sd * random_normal(random);
-    case DISTRIBUTION_LOGNORMAL:
-        return values->mean *
-               exp(sqrt(lognormal_variance(values)) * random_normal(random) - lognormal_variance(values) / 2);
-    default:
-        return values->mean;
+void distribution_from_normals(const Distribution *values, double *numbers, size_t count) {
+    const double mean = values->mean, sd = values->sd;
+    if (values->kind == DISTRIBUTION_NORMAL) {
+        for (size_t i = 0; i < count; i++)
+            numbers[i] = mean + sd * numbers[i];
+        return;
     }
+    const double variance = lognormal_variance(values);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = mean * exp(sqrt(variance) * numbers[i] - variance / 2);
+}
+
+static double draw_uncut(const Distribution *values, Random *random) {
+    if (values->kind == DISTRIBUTION_UNIFORM)
+        return values->low + (values->high - values->low) * random_uniform(random);
+    if (values->kind != DISTRIBUTION_NORMAL && values->kind != DISTRIBUTION_LOGNORMAL)
+        return values->mean;
+    double value = random_normal(random);
+    distribution_from_normals(values, &value, 1);
+    return value;
 }
 
 double distribution_draw(const Distribution *values, Random *random) {
     double value = draw_uncut(values, random);
-    while ((values->cut_low && value < values->low) || (values->cut_high && value > values->high))
+    while (distribution_cuts(values, value))
         value = draw_uncut(values, random);
     return value;
 }

@@ -4,6 +4,7 @@
 #include "base/random.h"
 
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef enum {
     DISTRIBUTION_CONSTANT,
@@ -31,6 +32,13 @@ static inline double lognormal_variance(const Distribution *values) {
     return log1p(values->sd * values->sd / (values->mean * values->mean));
 }
 
+/* Whether a value is drawn again. */
+static inline bool distribution_cuts(const Distribution *values, double value) {
+    return (values->cut_low && value < values->low) || (values->cut_high && value > values->high);
+}
+
+/* Turns standard normal numbers into those of a normal or a lognormal distribution, before any cut. */
+void distribution_from_normals(const Distribution *values, double *numbers, size_t count);
 double distribution_draw(const Distribution *values, Random *random);
 /* The share of the values that lie below `bound`. Those that were learned or are in a file are taken to be
  * normal. */

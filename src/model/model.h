@@ -204,8 +204,9 @@ typedef struct Model {
     double checkpoint_every;
     bool final_checkpoint;
     double max_rate, limit_window, max_weight;
-    /* A run that began before checkpoint format 3 keeps the engines that each rule's largest term chose. */
-    bool judges_largest_term;
+    /* A run that began before checkpoint format 3 keeps the engines that each rule's largest term chose, and
+     * a channel for each projection with delays of its own. */
+    bool began_before_format_3;
 } Model;
 
 void model_free(Model *model);

@@ -17,7 +17,8 @@ typedef struct {
     const Network *network;
     int channel;
     uint32_t cell;
-    CellList rows; /* that reach the cell, if the channel is shared */
+    CellList rows;         /* that reach the cell, if bit rows share the channel */
+    DelayedProbe *delayed; /* if delayed rows do */
 } CurrentProbe;
 
 CurrentProbe current_probe_create(Pool *pool, const Network *network, int channel, uint32_t cell);

@@ -50,6 +50,31 @@ static void create_projections(Network *network, bool counted) {
     }
 }
 
+static void note_shared_channels(Network *network) {
+    for (int k = 0; k < network->model->projection_count; k++) {
+        Projection *projection = &network->projections[k];
+        const ProjectionSpec *spec = projection->spec;
+        projection->place.shares = network->sharing[k].shares;
+        if (projection->place.shares)
+            projection->place.current =
+                (has_own_delays(spec) ? projection->current_per_j : projection->channel->unit) *
+                current_in_step(network->model, spec->to, spec->synapse.shapes->tau);
+    }
+}
+
+static void join_delayed_rows(Network *network) {
+    Projection **members = NEW(&network->pool, Projection *, network->model->projection_count);
+    int count = 0;
+    for (int k = 0; k < network->model->projection_count; k++)
+        if (has_own_delays(network->projections[k].spec))
+            members[count++] = &network->projections[k];
+    if (!count)
+        return;
+    delayed_rows_create(&network->delayed, &network->pool, members, count);
+    network->delayed_currents =
+        delayed_currents_create(&network->pool, &network->delayed, network->histories);
+}
+
 static void join_bit_rows(Network *network) {
     const Model *model = network->model;
     network->outgoing = NEW(&network->pool, OutgoingRows, model->projection_count);
@@ -63,15 +88,11 @@ static void join_bit_rows(Network *network) {
                 continue;
             members[count++] = member;
             member->place.rows = network->outgoing_count;
-            if (network->sharing[k].shares)
-                member->place.current =
-                    member->channel->unit *
-                    current_in_step(model, member->spec->to, member->spec->synapse.shapes->tau);
         }
         if (count)
             outgoing_rows_create(&network->outgoing[network->outgoing_count++], &network->pool, members,
                                  count);
-        if (network->sharing[leader].leader < 0)
+        if (network->projections[leader].storage->has_lists)
             network->stepped[network->stepped_count++] = &network->projections[leader];
     }
 }
@@ -116,8 +137,10 @@ void network_create(Network *network, const Model *model, Share share, const Ker
     create_projections(network, true);
     create_projections(network, false);
     create_stimuli(network);
-    join_bit_rows(network);
     create_histories(network);
+    note_shared_channels(network);
+    join_bit_rows(network);
+    join_delayed_rows(network);
     for (int g = 0; g < model->population_count; g++)
         population_connected(&network->populations[g]);
 }
@@ -136,6 +159,8 @@ void network_free(Network *network) {
         history_free(&network->histories[g]);
     for (int i = 0; i < network->outgoing_count; i++)
         free(network->outgoing[i].gathered.items);
+    delayed_rows_free(&network->delayed);
+    delayed_currents_free(network->delayed_currents);
     free(network->delayed_post.items);
     pool_free(&network->pool);
     *network = (Network){0};
@@ -206,7 +231,18 @@ void network_deliver_input_rows(Network *network) {
     deliver_outgoing(network, true);
 }
 
+static void deliver_delayed(Network *network) {
+    if (network->delayed.source_count)
+        delayed_rows_deliver(&network->delayed, network->histories, network->step);
+    if (network->delayed_currents)
+        delayed_currents_step(network->delayed_currents, network->step);
+}
+
 void network_deliver_static(Network *network) {
+    if (network->delayed.source_count)
+        delayed_rows_prefetch(&network->delayed, network->histories, network->step);
+    if (network->delayed_currents)
+        delayed_currents_prefetch(network->delayed_currents, network->step);
     prepare_outgoing(network, false);
     for (int k = 0; k < network->stepped_count; k++) { /* plastic ones too */
         const Projection *projection = network->stepped[k];
@@ -214,6 +250,7 @@ void network_deliver_static(Network *network) {
             projection, spikes_ago(network, projection->spec->from, projection->lags.pre));
     }
     deliver_outgoing(network, false);
+    deliver_delayed(network);
     for (int k = 0; k < network->stepped_count; k++) {
         Projection *projection = network->stepped[k];
         if (!is_plastic(projection->spec))
@@ -270,6 +307,8 @@ void network_list_state(Network *network, State *state) {
                 network->outgoing[network->projections[k].place.rows].shared, state,
                 pool_format(&state->pool, "projections/%s", model->projections[k].name));
     }
+    if (network->delayed_currents)
+        delayed_currents_list_state(network->delayed_currents, state);
     for (int d = 0; d < model->drive_count; d++)
         drive_list_state(&network->drives[d], state);
 }
@@ -283,14 +322,10 @@ void network_restored(Network *network) {
         for (int64_t step = now - network->histories[g].depth + 1; step <= now; step++)
             input_spikes(&network->inputs[g - model->population_count], step,
                          network_spikes(network, g, step));
-    for (Projection *projection = network->projections;
-         projection < network->projections + model->projection_count; projection++) {
-        const Lags *lags = &projection->lags;
-        scheme_restored(projection, now);
-        if (!projection->storage->take_back)
-            continue;
-        for (int64_t age = lags->last_delivery - 1; age >= lags->delivery; age--)
-            projection->storage->take_back(projection, now - age + lags->delivery, now,
-                                           spikes_ago(network, projection->spec->from, age));
-    }
+    for (int k = 0; k < model->projection_count; k++)
+        scheme_restored(&network->projections[k], now);
+    if (network->delayed.source_count)
+        delayed_rows_restored(&network->delayed, network->histories, now);
+    if (network->delayed_currents)
+        delayed_currents_restored(network->delayed_currents, now);
 }

@@ -8,6 +8,7 @@
 #include "network/inputs/injected.h"
 #include "network/inputs/input.h"
 #include "network/sharing.h"
+#include "network/synapses/delayed_currents.h"
 #include "network/synapses/outgoing_rows.h"
 
 typedef struct {
@@ -24,11 +25,13 @@ typedef struct {
     Projection *projections;
     Channel **channels; /* of each projection, and then of each drive */
     Sharing *sharing;
-    Projection **stepped; /* all but those with bit rows */
+    Projection **stepped; /* those with lists */
     int stepped_count;
     OutgoingRows *outgoing;
     int outgoing_count;
-    History *histories; /* of each group */
+    DelayedRows delayed;
+    DelayedCurrents *delayed_currents; /* NULL unless delayed projections share a channel */
+    History *histories;                /* of each group */
     bool has_dendritic_delays;
     Spikes delayed_post; /* work space */
 } Network;

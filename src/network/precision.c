@@ -71,7 +71,7 @@ void precision_warn_of_learned(const Model *model, const ProjectionSpec *spec, d
                                Warnings *warnings) {
     Model anew = *model;
     ProjectionSpec grown = *spec;
-    anew.judges_largest_term = false;
+    anew.began_before_format_3 = false;
     grown.j = distribution_constant(mean);
     if (!scheme_for(model, spec).engine->has_residuals && scheme_for(&anew, &grown).engine->has_residuals &&
         learning_has_fine_term(&spec->rule, mean, 4e-6))

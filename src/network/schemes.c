@@ -48,8 +48,6 @@ void scheme_list_state(Projection *projection, State *state) {
 }
 
 void scheme_restored(Projection *projection, int64_t step) {
-    if (projection->storage->restored)
-        projection->storage->restored(projection);
     if (projection->engine)
         (projection->learning->migration ? migration_restored : learning_restored)(projection, step);
 }

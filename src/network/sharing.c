@@ -1,16 +1,17 @@
-/* Finds the projections whose spikes can be counted together. */
+/* Finds the projections whose spikes can be added to one channel. */
 #include "network/sharing.h"
 
 #include "network/receptor.h"
 #include "network/schemes.h"
 #include "network/synapses/bit_rows.h"
+#include "network/synapses/delayed_rows.h"
 
 enum { MIN_PROJECTIONS = 6 }; /* onto a population, for sharing to pay */
 
 typedef struct {
     const ProjectionSpec *spec;
     bool has_bit_rows, may_share;
-    int64_t lag;
+    int64_t lag; /* -1 for delays of its own */
     float unit, decay;
 } Traits;
 
@@ -20,10 +21,13 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
     int neighbours = 0;
     for (int k = 0; k < model->projection_count; k++)
         neighbours += model->projections[k].to == spec->to;
-    traits.may_share = traits.has_bit_rows && neighbours >= MIN_PROJECTIONS &&
+    bool is_delayed = has_own_delays(spec) && !model->began_before_format_3;
+    traits.may_share = (traits.has_bit_rows || is_delayed) && neighbours >= MIN_PROJECTIONS &&
                        synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS;
     if (traits.may_share) {
-        traits.unit = (float)(spec->j.mean * channel_gain(model, spec->to, &spec->synapse));
+        traits.lag = is_delayed ? -1 : traits.lag;
+        traits.unit =
+            (float)((is_delayed ? 1 : spec->j.mean) * channel_gain(model, spec->to, &spec->synapse));
         traits.decay =
             (float)decay_in_step(model, is_integrated_exactly(model, spec->to), spec->synapse.shapes->tau);
     }
@@ -122,11 +126,19 @@ Sharing *sharing_plan(Pool *pool, const Model *model, bool may_share) {
 }
 
 double sharing_bytes(const Model *model, const Sharing *plan, int ranks) {
+    Pool pool = {0};
+    int *owners = NEW(&pool, int, model->projection_count);
     double bytes = 0;
     for (int k = 0; k < model->projection_count; k++) {
+        const ProjectionSpec *spec = &model->projections[k];
+        owners[k] = plan[k].owner;
+        if (plan[k].shares && has_own_delays(spec)) /* its rows' sums, and its part of the trains */
+            bytes += 12.0 * model->groups[spec->from].size;
         Extent extent = plan[k].leader == k ? extent_of(model, plan, k, ranks) : (Extent){0};
         bytes += extent.rows * ((double)bit_row_bytes((size_t)extent.cells) +
                                 (plan[k].shares ? 8 + 4 * extent.channels : 0));
     }
+    bytes += delayed_rows_bytes(model, owners, (Share){ranks - 1, ranks});
+    pool_free(&pool);
     return bytes;
 }

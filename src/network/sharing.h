@@ -13,5 +13,5 @@ typedef struct {
 
 /* One for each projection. It follows from the model alone, as the bits depend on it. */
 Sharing *sharing_plan(Pool *pool, const Model *model, bool may_share);
-/* The memory of one rank's bit rows, and what goes with them. */
+/* The memory of one rank's bit rows and delayed rows, and what goes with them. */
 double sharing_bytes(const Model *model, const Sharing *plan, int ranks);

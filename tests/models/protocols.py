@@ -191,3 +191,48 @@ def shared_channels(cell="eif"):
         "synapses": {"projections": names, "times": 0},
     }
     return network
+
+
+def delayed_circuit(cells=900, duration="0.3 s", p=0.5):
+    """Six populations whose synapses have delays of their own, so that most share their targets' channels. On
+    one rank its rows are long enough for groups, and on three they go through a ring."""
+    names = [f"p{index}" for index in range(6)]
+    weights = [
+        {"normal": {"mean": "3 pA", "sd": "2 pA"}, "low": "0 pA"},
+        {"lognormal": {"mean": "-5 pA", "sd": "3 pA"}},
+        "2 pA",
+    ]
+    delays = [
+        {"uniform": ["0.3 ms", "1.4 ms"]},
+        {"normal": {"mean": "1 ms", "sd": "0.3 ms"}, "low": "0.1 ms", "high": "2 ms"},
+    ]
+    projections = {
+        f"{to}_{source}": {
+            "from": source,
+            "to": to,
+            **({"p": p} if (a + b) % 2 else {"synapses": int(p * cells**2 / 36), "repeats": True}),
+            "weight": weights[b % 3],
+            "delay": delays[(a + b // 2) % 2],
+            "synapse": {"tau": "2 ms" if a < 5 else "0.5 ms"},
+        }
+        for a, to in enumerate(names)
+        for b, source in enumerate([*names, "x"])
+    }
+    projections["again"] = projections["p0_p1"]
+    projections["p1_p0"]["synapse"] = {"shape": "alpha", "tau": "1 ms"}
+    return {
+        "duration": duration,
+        "analysis": {"burn_in": "0.1 s"},
+        "neuron": LIF,
+        "populations": {name: {"cells": cells // 6 + index} for index, name in enumerate(names)},
+        "inputs": {"x": {"cells": cells // 6, "rate": "100 Hz"}},
+        "currents": {"steady": {"to": names, "amplitude": "130 pA"}},
+        "projections": projections,
+        "record": {
+            "traces": {"interval": "0.1 ms", "cells": {"p0": "all", "p5": [3, 3, 140]}},
+            "synapses": {
+                "projections": [name for name in projections if name[:2] in ("p0", "p5", "ag")],
+                "times": 0,
+            },
+        },
+    }

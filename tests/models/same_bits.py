@@ -28,5 +28,6 @@ MODELS = {
     # The stops fall in the middle of a stimulus's turns.
     "experiment": (protocols.experiment, ["160.1 ms", "185 ms", "333.3 ms", "0.6 s"]),
     "shared_channels": (lambda _: protocols.shared_channels(), ["0.11 s", "0.2 s", "0.3 s"]),
+    "delayed_circuit": (lambda _: protocols.delayed_circuit(), ["0.2 ms", "110 ms", "110.3 ms", "0.3 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
 }

@@ -22,7 +22,7 @@ ALLOWED = {
     "network/cells": f"{SHARED} network/receptor",
     "network/inputs": f"{SHARED} network/receptor",
     "network/wiring": "model kernels",
-    "network/synapses": f"{SHARED} network/lags network/receptor network/wiring",
+    "network/synapses": f"{SHARED} network/history network/lags network/receptor network/wiring",
     "network/plasticity": f"{SHARED} expr network/synapses",
     "ranks": "network",
     "measure": "model network ranks",

@@ -92,6 +92,65 @@ TEST(schemes_follow_from_coefficients) {
     }
 }
 
+/* The currents that some spikes leave in the last cell, and the layout that they went through. */
+static bool deliver_delayed(const Model *model, Share share, float *currents, int steps) {
+    Network network;
+    network_create(&network, model, share, kernels_best(), false);
+    for (int step = 0; step < steps; step++) {
+        network_advance(&network);
+        network_draw_inputs(&network);
+        network_deliver_static(&network);
+        currents[step] = network.channels[0]->stored[network.populations->slice.count - 1];
+    }
+    bool has_ring = network.delayed.has_ring;
+    network_free(&network);
+    return has_ring;
+}
+
+TEST(groups_and_the_ring_give_the_same_bits) {
+    enum { STEPS = 200 };
+    Model model;
+    assert_true(model_read_text(
+        &model,
+        "{duration: 1 s, populations: {e: {cells: 2000}}, inputs: {x: {cells: 50, rate: 2 kHz}}, "
+        "projections: {ex: {from: x, to: e, out_degree: 3000, repeats: true, weight: {normal: {mean: 0 mV, "
+        "sd: 0.1 mV}}, "
+        "synapse: {tau: 2 ms}, delay: {uniform: [0.2 ms, 3 ms]}}}}",
+        "test", &(Error){0}));
+    float grouped[STEPS], ringed[STEPS];
+    assert_false(deliver_delayed(&model, (Share){0, 1}, grouped, STEPS));
+    assert_true(deliver_delayed(&model, (Share){19, 20}, ringed, STEPS));
+    assert_true(grouped[STEPS - 1] != 0);
+    assert_memory_equal(grouped, ringed, sizeof grouped);
+    model_free(&model);
+}
+
+TEST(drawn_weights_are_those_of_one_stream_for_each_synapse) {
+    enum { COUNT = 5000 };
+    static uint32_t targets[COUNT];
+    static float weights[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++)
+        targets[i] = i;
+    const Distribution kinds[] = {{DISTRIBUTION_NORMAL, 1, 2, -1, 20, .cut_low = true},
+                                  {DISTRIBUTION_LOGNORMAL, -3, 2}};
+    for (size_t k = 0; k < LENGTH(kinds); k++) {
+        Model model;
+        read_model(&model, 0.1, "null");
+        model.projections->j = kinds[k];
+        Wiring wiring = wiring_create(&model.pool, &model, model.projections, kernels_best());
+        wiring_weights(&wiring, 7, 100, targets, COUNT, weights);
+        int unequal = 0;
+        for (uint32_t i = 0; i < COUNT; i++) {
+            Random random = random_stream(wiring.weight_key, 7, 100 + i);
+            float expected = (float)distribution_draw(&kinds[k], &random);
+            assert_close(weights[i], expected, 0x1p-23 * fabsf(expected));
+            unequal += weights[i] != expected;
+        }
+        assert_true(unequal <= 2);
+        model_free(&model);
+    }
+}
+
 TEST(an_input_may_start_at_any_step) {
     Model model;
     read_model(&model, 0, "null");
@@ -121,6 +180,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_slice_has_the_whole_rows_synapses),
         cmocka_unit_test(the_transposer_visits_each_synapse_once_in_file_order),
-        cmocka_unit_test(schemes_follow_from_coefficients), cmocka_unit_test(an_input_may_start_at_any_step)};
+        cmocka_unit_test(groups_and_the_ring_give_the_same_bits),
+        cmocka_unit_test(drawn_weights_are_those_of_one_stream_for_each_synapse),
+        cmocka_unit_test(schemes_follow_from_coefficients),
+        cmocka_unit_test(an_input_may_start_at_any_step)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -96,8 +96,8 @@ static void describe(void *context, File *file) {
                  checkpoint->header->warnings);
     if (!checkpoint->header->channels_apart)
         H5_SET_INTEGER(file, "/", "shares_channels", 1);
-    if (!checkpoint->header->judges_largest_term)
-        H5_SET_INTEGER(file, "/", "judges_each_term", 1);
+    if (!checkpoint->header->began_before_format_3)
+        H5_SET_INTEGER(file, "/", "began_with_format_3", 1);
     for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count;
          array++) {
         h5_declare(file, &(Layout){.path = array->path, .element = array->element}, array->total);
@@ -191,7 +191,7 @@ bool checkpoint_read_header(const char *path, Pool *pool, CheckpointHeader *head
     header->model_text = format_read(&file, KIND, CHECKPOINT_VERSION, pool);
     header->warnings = h5_get_attribute_text(&file, "/", "warnings", pool);
     header->channels_apart = !h5_has_attribute(&file, "/", "shares_channels");
-    header->judges_largest_term = !h5_has_attribute(&file, "/", "judges_each_term");
+    header->began_before_format_3 = !h5_has_attribute(&file, "/", "began_with_format_3");
     header->base_step = journal_base_step_in(&file);
     h5_close(&file);
     return error_none(error);

@@ -9,10 +9,10 @@ enum { CHECKPOINT_VERSION = 3 };
 
 typedef struct {
     const char *model_text;
-    const char *warnings;     /* the warnings that a resumed run cannot work out again */
-    bool channels_apart;      /* as in network_create */
-    bool judges_largest_term; /* as in Model */
-    int64_t base_step;        /* of the finished run that this one extends, or 0; only read */
+    const char *warnings;       /* the warnings that a resumed run cannot work out again */
+    bool channels_apart;        /* as in network_create */
+    bool began_before_format_3; /* as in Model */
+    int64_t base_step;          /* of the finished run that this one extends, or 0; only read */
 } CheckpointHeader;
 
 /* Writing and reading are collective. A read fails unless the file holds the model `model_text`, since it may

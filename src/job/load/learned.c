@@ -169,8 +169,8 @@ bool learned_rebuild(const Team *team, Rebuilt *rebuilt, Model *earlier, Project
         CheckpointHeader header = {0};
         if (team_leads(team))
             checkpoint_read_header(training->checkpoint, &pool, &header, error);
-        earlier->judges_largest_term = header.judges_largest_term;
-        team_broadcast(team, &earlier->judges_largest_term, sizeof(bool));
+        earlier->began_before_format_3 = header.began_before_format_3;
+        team_broadcast(team, &earlier->began_before_format_3, sizeof(bool));
         pool_free(&pool);
     }
     projection_create(&rebuilt->projection, scheme_for(earlier, spec), earlier, spec, team->share, kernels,

@@ -40,7 +40,7 @@ bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
 bool learning_is_fine(const Model *model, const ProjectionSpec *spec) {
     double w = rule_clip(&spec->rule, spec->j.mean), largest = rule_typical_change(&spec->rule, w);
     return (largest > 0 && largest < MIN_SHARE * fabs(w)) ||
-           (!model->judges_largest_term && learning_has_fine_term(&spec->rule, w, MIN_SHARE));
+           (!model->began_before_format_3 && learning_has_fine_term(&spec->rule, w, MIN_SHARE));
 }
 
 static size_t ring_length(Lags lags) {

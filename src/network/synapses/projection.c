@@ -62,6 +62,7 @@ static Projection blank(Scheme scheme, const Model *model, const ProjectionSpec 
                         .model = model,
                         .spec = spec,
                         .kernels = kernels,
+                        .share = share,
                         .posts = slice_of(share, model->groups[spec->to].size),
                         .channel = channel,
                         .lags = lags_of(model, spec),
@@ -121,7 +122,7 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
     Channel channel = {0};
     Projection plan = blank(scheme, model, spec, share, kernels_best(), &channel);
     uint32_t sources = model->groups[spec->from].size;
-    Footprint footprint = {scheme.storage->bytes ? scheme.storage->bytes(model, spec, plan.posts.count) : 0};
+    Footprint footprint = {0};
     if (scheme.storage->has_lists) {
         plan.lists =
             lists_shape(spec->p, sources, plan.posts, scheme.engine ? scheme.engine->min_segment : 0);
@@ -138,8 +139,6 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
 void projection_free(Projection *projection) {
     if (projection->engine && projection->engine->release)
         projection->engine->release(projection);
-    if (projection->storage && projection->storage->release)
-        projection->storage->release(projection);
     wiring_rest(&projection->wiring);
     pool_free(&projection->pool);
 }

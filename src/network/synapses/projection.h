@@ -21,19 +21,10 @@ typedef struct {
     bool has_lists;
     bool counts; /* all weights are the same, so none is stored and spikes are only counted */
     void (*create)(Projection *projection);
-    /* The memory that it takes for so many targets, beside any lists and variables. */
-    double (*bytes)(const Model *model, const ProjectionSpec *spec, uint32_t posts);
     void (*prefetch)(const Projection *projection, const Spikes *pre);
     /* Delivers the spikes that reach the synapses at the end of step number `step`, counted from 1. */
     void (*deliver)(Projection *projection, int64_t step, const Spikes *pre);
-    /* For weights without lists: gives a row's local targets and weights, and returns how many. */
-    size_t (*read_row)(const Projection *projection, uint32_t pre, uint32_t *targets, float *j);
     void (*before_checkpoint)(Projection *projection);
-    void (*restored)(Projection *projection);
-    /* For a storage that holds spikes for some steps: takes back those that it got at `step`, before the
-     * checkpoint at `now`. */
-    void (*take_back)(Projection *projection, int64_t step, int64_t now, const Spikes *pre);
-    void (*release)(Projection *projection);
 } Storage;
 
 /* A way to apply plasticity rules to weighted lists. It keeps the weights in its own terms. */
@@ -72,22 +63,24 @@ typedef struct {
     const Engine *engine; /* NULL for a static projection */
 } Scheme;
 
-/* Where a projection's bit rows are. */
+/* Where a projection's synapses are, if they lie in rows together with those of others. */
 typedef struct {
-    int rows, source, channel; /* which OutgoingRows, and the place within that */
-    double current;            /* in mV/ms, that 1 in its channel stands for */
+    int rows, source, channel; /* which OutgoingRows or DelayedSource, and the place within that */
+    bool shares;               /* its channel */
+    double current;            /* in mV/ms, that 1 in its shared channel stands for */
 } RowPlace;
 
 struct Projection {
     const Storage *storage;
     const Engine *engine;
-    void *own; /* the data of the engine, or else of the storage */
+    void *own; /* the engine's data */
     const Model *model;
     const ProjectionSpec *spec;
     const Kernels *kernels;
     Pool pool;
     Variables variables, engine_variables;
     Wiring wiring;
+    Share share;
     Slice posts;
     SynapseLists lists;
     RowPlace place;

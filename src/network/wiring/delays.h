@@ -15,3 +15,8 @@ Delays delays_create(Pool *pool, const Model *model, const ProjectionSpec *spec)
 /* The delays of a part of a row, less the shortest. `targets` are counted from `first_post`. */
 void delays_draw(const Delays *delays, uint32_t pre, uint32_t first_post, const uint32_t *targets,
                  size_t count, uint16_t *drawn);
+
+/* The share of the synapses whose delay is `shortest` + i. */
+static inline double delays_share(const Delays *delays, uint32_t i) {
+    return 0x1p-31 * (delays->thresholds[i] - (i ? delays->thresholds[i - 1] : 0));
+}

@@ -40,10 +40,26 @@ void wiring_weights(const Wiring *wiring, uint32_t pre, uint32_t first_post, con
                count * sizeof *weights);
         return;
     }
-    uint64_t id = 0;
-    for (size_t i = 0; i < count; i++) {
-        id = synapse_id(first_post, targets, i, id);
-        Random random = random_stream(wiring->weight_key, pre, id);
-        weights[i] = (float)distribution_draw(&wiring->spec->j, &random);
+    enum { BATCH = 256 };
+    const Distribution *values = &wiring->spec->j;
+    const bool is_gaussian = values->kind == DISTRIBUTION_NORMAL || values->kind == DISTRIBUTION_LOGNORMAL;
+    uint64_t ids[BATCH + PADDING], id = 0;
+    double drawn[BATCH + PADDING];
+    for (size_t done = 0; done < count; done += BATCH) {
+        size_t length = LESSER(count - done, BATCH);
+        for (size_t i = 0; i < length; i++)
+            ids[i] = id = synapse_id(first_post, targets, done + i, id);
+        memset(ids + length, 0, PADDING / 4 * sizeof *ids);
+        if (is_gaussian) {
+            wiring->kernels->draw_normals(wiring->weight_key.v, pre, ids, length, drawn);
+            distribution_from_normals(values, drawn, length);
+        }
+        for (size_t i = 0; i < length; i++) {
+            if (!is_gaussian || distribution_cuts(values, drawn[i])) {
+                Random random = random_stream(wiring->weight_key, pre, ids[i]);
+                drawn[i] = distribution_draw(values, &random);
+            }
+            weights[done + i] = (float)drawn[i];
+        }
     }
 }

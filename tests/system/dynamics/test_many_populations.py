@@ -5,8 +5,8 @@ import pytest
 import scipy.signal
 
 import poise
-from protocols import SOURCES, cut_network, shared_channels
-from support import run, snapshot, spikes
+from protocols import SOURCES, cut_network, delayed_circuit, shared_channels
+from support import datasets, run, snapshot, spikes
 
 
 @pytest.mark.parametrize("cell", ["eif", "lif"])
@@ -37,3 +37,39 @@ def test_a_long_run_keeps_its_balance(out):
         for source, j in ("e3", 25), ("i1", -150):
             expected = result.statistic("rate", source) / 1000 * result.groups[source] * 0.1 * j / 1800**0.5
             assert result.statistic("current", f"e0_{source}") == pytest.approx(expected, rel=0.03)
+
+
+def test_each_delayed_sources_current_follows_from_its_spikes(out):
+    with poise.open(run(delayed_circuit(), out)) as result:
+        sources = [*(f"p{index}" for index in range(6)), "x"]
+        traced = {
+            (to, source): result.trace(to, source)[1].values for to in ("p0", "p5") for source in sources
+        }
+        means, v = result.currents("p0"), result.trace("p0")[1].values
+    stored = datasets(out)
+    for (to, source), found in traced.items():
+        tau, cells = (2, np.arange(150)) if to == "p0" else (0.5, [3, 3, 140])
+        arrivals, (steps, ids) = np.zeros((3100, 155)), spikes(out, source)
+        for name in [f"{to}_{source}"] + ["again"] * ((to, source) == ("p0", "p1")):
+            indptr, pres, j, delay = (
+                stored[f"synapses/{name}/{part}"] for part in ("indptr", "indices", "j", "delay")
+            )
+            posts = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+            for step, cell in zip(steps, ids, strict=True):
+                row = pres == cell
+                np.add.at(
+                    arrivals, (step + np.rint(delay[row] / 0.1).astype(int), posts[row]), j[0][row] / 100
+                )
+        # The constant current that moves V as much in a step, for tau_m = 10 ms.
+        held = (np.exp(-0.01) - np.exp(-0.1 / tau)) / (1 / tau - 0.1) / (10 * -np.expm1(-0.01))
+        expected = scipy.signal.lfilter([held], [1, -np.exp(-0.1 / tau)], arrivals[:3001, cells], axis=0)
+        assert len(steps) > 200
+        np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-6)
+        if to == "p0":
+            sampled = expected[12::25].mean(axis=1).reshape(3, 40).mean(axis=1)
+            assert means[source].values == pytest.approx(sampled, rel=0.01)
+    # The cells were driven by the sum of those currents.
+    total = sum(found for (to, _), found in traced.items() if to == "p0")[:-1] + 1.3
+    free = v[1:] != -60
+    stepped = -60 + (v[:-1] + 60) * np.exp(-0.01) + total * 10 * -np.expm1(-0.01)
+    np.testing.assert_allclose(v[1:][free], stepped[free], atol=2e-5)
