@@ -108,9 +108,10 @@ typedef struct {
 
 /* A Poisson count is `least`, and one more for each threshold that a random word is above. */
 typedef struct {
-    uint64_t key[2];
+    uint64_t key[2], short_key; /* for the words' lower halves, and for their upper ones */
     const int32_t *thresholds;
-    uint32_t count, usual; /* past the first `usual`, thresholds are seldom passed */
+    const int32_t *upper_halves; /* of each threshold, twice over, and then the largest such pair */
+    uint32_t count, usual;       /* past the first `usual`, thresholds are seldom passed */
     float least, gain;
 } PoissonTable;
 

@@ -102,6 +102,10 @@ INLINE Words bytes_of_bits(uint64_t bits) {
     return (Words)(((Bytes)copies & places) == places);
 }
 
+INLINE Longs multiply_halves(Longs a, Longs b) {
+    return (a & UINT32_MAX) * (b & UINT32_MAX);
+}
+
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high) {
     __uint128_t first = (__uint128_t)a[0] * b, second = (__uint128_t)a[1] * b;
     *high = (Longs){(uint64_t)(first >> 64), (uint64_t)(second >> 64)};

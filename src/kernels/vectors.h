@@ -58,6 +58,8 @@ INLINE Floats load_quads(const char *base, const uint32_t *offsets);
 INLINE Words load_targets(const uint16_t *targets);
 /* Byte k is all ones if bit k is set, and else zero. */
 INLINE Words bytes_of_bits(uint64_t bits);
+/* The products of the lanes' low halves. */
+INLINE Longs multiply_halves(Longs a, Longs b);
 /* Returns the low half of each 128-bit product. */
 INLINE Longs multiply_wide(Longs a, uint64_t b, Longs *high);
 

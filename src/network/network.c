@@ -122,7 +122,7 @@ static void create_histories(Network *network) {
 }
 
 void network_create(Network *network, const Model *model, Share share, const Kernels *kernels, bool apart) {
-    *network = (Network){.model = model, .kernels = kernels, .share = share};
+    *network = (Network){.model = model, .kernels = kernels, .share = share, .learns = model_learns(model)};
     Pool *pool = &network->pool;
     network->populations = NEW(pool, Population, model->population_count);
     network->inputs = NEW(pool, Input, model->group_count - model->population_count);

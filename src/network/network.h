@@ -32,7 +32,7 @@ typedef struct {
     DelayedRows delayed;
     DelayedCurrents *delayed_currents; /* NULL unless delayed projections share a channel */
     History *histories;                /* of each group */
-    bool has_dendritic_delays;
+    bool learns, has_dendritic_delays;
     Spikes delayed_post; /* work space */
 } Network;
 

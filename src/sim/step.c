@@ -6,10 +6,13 @@ static void advance_cells(Simulation *simulation) {
     network_advance(&simulation->network);
 }
 
-/* Now and then, the currents that the cells have just used are added up, and some conductances looked at. */
+static void watch_conductances(Simulation *simulation) {
+    conductances_observe(&simulation->conductances);
+}
+
+/* Now and then, the currents that the cells have just used are added up. */
 static void sample_currents(Simulation *simulation) {
     totals_sample_currents(&simulation->totals);
-    conductances_observe(&simulation->conductances);
 }
 
 /* The next step, from this one on, after which single weights are recorded. */
@@ -82,20 +85,58 @@ static void observe(Simulation *simulation) {
     }
 }
 
+static bool always(const Simulation *simulation) {
+    (void)simulation;
+    return true;
+}
+
+static bool is_sampled(const Simulation *simulation) {
+    return samples_currents_after(simulation->network.step - 1);
+}
+
+static bool has_inputs(const Simulation *simulation) {
+    return simulation->network.model->group_count > simulation->network.model->population_count;
+}
+
+static bool has_inputs_or_drives(const Simulation *simulation) {
+    return has_inputs(simulation) || simulation->network.model->drive_count;
+}
+
+static bool exchanges(const Simulation *simulation) {
+    return simulation->exchange.is_due;
+}
+
+static bool learns(const Simulation *simulation) {
+    return simulation->network.learns;
+}
+
+/* A stage is left out where it has nothing to do, as reading the clock would be much of a small network's
+ * step. */
 static const struct {
     void (*take)(Simulation *simulation);
+    bool (*is_needed)(const Simulation *simulation);
     Phase phase; /* that its time counts to */
 } stages[] = {
-    {advance_cells, TIME_CELLS}, {sample_currents, TIME_OUTPUT}, {send_spikes, TIME_WAITING},
-    {draw_inputs, TIME_INPUTS},  {deliver_inputs, TIME_STATIC},  {receive_spikes, TIME_WAITING},
-    {deliver, TIME_STATIC},      {learn, TIME_PLASTIC},          {observe, TIME_OUTPUT},
+    {advance_cells, always, TIME_CELLS},
+    {watch_conductances, always, TIME_CELLS},
+    {send_spikes, always, TIME_CELLS},
+    {sample_currents, is_sampled, TIME_OUTPUT},
+    {draw_inputs, has_inputs_or_drives, TIME_INPUTS},
+    {deliver_inputs, has_inputs, TIME_STATIC},
+    {receive_spikes, exchanges, TIME_WAITING},
+    {deliver, always, TIME_STATIC},
+    {learn, learns, TIME_PLASTIC},
+    {observe, always, TIME_OUTPUT},
 };
 
 unsigned simulation_step(Simulation *simulation, unsigned requests) {
     exchange_attach(&simulation->exchange, requests, simulation->stopwatch.seconds[TIME_WAITING]);
 #pragma GCC unroll 16
     for (size_t i = 0; i < LENGTH(stages); i++) {
-        stopwatch_turn_to(&simulation->stopwatch, stages[i].phase);
+        if (!stages[i].is_needed(simulation))
+            continue;
+        if (stages[i].phase != simulation->stopwatch.running)
+            stopwatch_turn_to(&simulation->stopwatch, stages[i].phase);
         stages[i].take(simulation);
     }
     return simulation->exchange.requests;

@@ -315,12 +315,44 @@ TEST(packed_rows_hold_each_cell_in_its_place) {
     }
 }
 
+/* Random123's own scalar generators, and thresholds so close that the lower halves often decide. */
+TEST(poisson_counts_follow_from_whole_random_words) {
+    enum { THRESHOLDS = 3000, USUAL_ONES = 2900, FIRST = 70, COUNT = 4100 };
+    static int32_t thresholds[THRESHOLDS], upper_halves[THRESHOLDS];
+    static float counts[3][COUNT + PADDING];
+    for (int i = 0; i < THRESHOLDS; i++) {
+        thresholds[i] = (int32_t)((int64_t)INT32_MIN + 1400003 * (int64_t)(i + 1));
+        upper_halves[i] = (int32_t)(((uint32_t)thresholds[i] >> 16) * 0x10001U);
+    }
+    const uint64_t step = 0x500000007U;
+    const PoissonTable table = {{11, 12},   0xfffffff012345678U, thresholds, upper_halves,
+                                THRESHOLDS, USUAL_ONES,          2,          1};
+    const Kernels *kernels[3];
+    size_t kernel_count = available(kernels);
+    for (size_t k = 0; k < kernel_count; k++)
+        kernels[k]->add_poisson(&table, step, FIRST, COUNT, counts[k]);
+    for (uint32_t cell = FIRST; cell < FIRST + COUNT; cell++) {
+        philox4x32_ctr_t block =
+            philox4x32_R(RANDOM_ROUNDS, (philox4x32_ctr_t){{cell / 64 * 8 + cell % 32 / 4, 7, 5, 0}},
+                         (philox4x32_key_t){{0x12345678, 0xfffffff0}});
+        uint32_t upper = block.v[cell % 64 / 32 * 2 + cell % 4 / 2] >> (cell % 2 * 16);
+        Random random = random_stream((RandomKey){{11, 12}}, step, cell);
+        int32_t word = (int32_t)(upper << 16 | (uint16_t)random_word(&random));
+        int passed = 0;
+        while (passed < THRESHOLDS && word > thresholds[passed])
+            passed++;
+        for (size_t k = 0; k < kernel_count; k++)
+            assert_int_equal(counts[k][cell - FIRST], 2 + passed);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_counted_for_any_number_of_them),
         cmocka_unit_test(powers_of_two_are_right_at_every_quarter),
         cmocka_unit_test(tallies_have_the_same_bits_with_and_without_the_scatter_instruction),
         cmocka_unit_test(drawn_bits_follow_from_the_streams_of_random123),
+        cmocka_unit_test(poisson_counts_follow_from_whole_random_words),
         cmocka_unit_test(packed_rows_hold_each_cell_in_its_place),
         cmocka_unit_test(many_cells_advance_as_their_halves_do),
         cmocka_unit_test(cells_take_an_euler_step_with_the_same_bits_in_every_kernel)};

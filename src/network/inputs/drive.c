@@ -28,6 +28,9 @@ static void fill_table(PoissonDrive *drive, double rate) {
             drive->thresholds[table->count++] = (int32_t)(words_at_most - 1 - 0x1p31);
         table->usual = 1 - cumulative > 1.0 / USUAL_SHARE ? table->count : table->usual;
     }
+    for (uint32_t i = 0; i <= table->count; i++)
+        drive->upper_halves[i] =
+            (int32_t)(((uint32_t)(i < table->count ? drive->thresholds[i] : INT32_MAX) >> 16) * 0x10001U);
 }
 
 void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Drive *spec,
@@ -35,7 +38,8 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
     Slice cells = slice_of(share, model->groups[spec->to].size);
     RandomKey key = random_key(model->seed, DRAW_DRIVE, spec->name);
     double highest = spec->course ? fmax(spec->course->high, 0) : spec->rate;
-    int32_t *thresholds = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1);
+    int32_t *thresholds = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1),
+            *upper_halves = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1);
     *drive = (PoissonDrive){
         .model = model,
         .spec = spec,
@@ -45,9 +49,12 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
         .schedule =
             schedule_create(pool, model, &spec->targets, spec->start, spec->stop, of_selections, share),
         .table = {{key.v[0], key.v[1]},
+                  random_block(key, (philox4x64_ctr_t){{0, 0, 0, 1}}).v[0],
                   thresholds,
+                  upper_halves,
                   .gain = (float)(spec->weight * channel_gain(model, spec->to, &spec->synapse))},
         .thresholds = thresholds,
+        .upper_halves = upper_halves,
         .next_rate = spec->course ? 0 : INT64_MAX,
         .lead = synapse_has_delta(&spec->synapse),
         .drawn = NEW(pool, float, (model->subset_count ? cells.count : 0) + PADDING)};

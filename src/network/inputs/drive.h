@@ -15,11 +15,11 @@ typedef struct {
     Schedule schedule;
     Turn turn;
     PoissonTable table;
-    int32_t *thresholds; /* the table's */
-    double rate;         /* that the table is for */
-    int64_t next_rate;   /* the step at which that may change */
-    int64_t lead;        /* a kick is drawn one step before it acts */
-    float *drawn;        /* work space, for a subset */
+    int32_t *thresholds, *upper_halves; /* the table's */
+    double rate;                        /* that the table is for */
+    int64_t next_rate;                  /* the step at which that may change */
+    int64_t lead;                       /* a kick is drawn one step before it acts */
+    float *drawn;                       /* work space, for a subset */
     Variables variables;
 } PoissonDrive;
 

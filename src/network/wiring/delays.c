@@ -36,14 +36,23 @@ void delays_draw(const Delays *delays, uint32_t pre, uint32_t first_post, const 
             drawn[i] = (uint16_t)(listed[i] - delays->shortest);
         return;
     }
+    /* In two passes, so that a mispredicted search does not throw away the next random words. */
+    enum { BATCH = 256 };
+    uint32_t words[BATCH];
     uint64_t id = 0;
-    for (size_t i = 0; i < count; i++) {
-        id = synapse_id(first_post, targets, i, id);
-        uint32_t word =
-            (uint32_t)(philox2x64_R(RANDOM_ROUNDS, (philox2x64_ctr_t){{id, pre}}, delays->key).v[0] >> 33);
-        uint16_t delay = delays->guide[word >> (31 - GUIDE_BITS)];
-        while (word >= delays->thresholds[delay])
-            delay++;
-        drawn[i] = delay;
+    for (size_t done = 0; done < count; done += BATCH) {
+        size_t length = LESSER(count - done, BATCH);
+        for (size_t i = 0; i < length; i++) {
+            id = synapse_id(first_post, targets, done + i, id);
+            words[i] =
+                (uint32_t)(philox2x64_R(RANDOM_ROUNDS, (philox2x64_ctr_t){{id, pre}}, delays->key).v[0] >>
+                           33);
+        }
+        for (size_t i = 0; i < length; i++) {
+            uint16_t delay = delays->guide[words[i] >> (31 - GUIDE_BITS)];
+            while (words[i] >= delays->thresholds[delay])
+                delay++;
+            drawn[done + i] = delay;
+        }
     }
 }

@@ -3,6 +3,8 @@
  * checkpoint's wiring. */
 #include "network/wiring/sampling.h"
 
+#include <string.h>
+
 /* The next two numbers fix the wiring that a seed gives, and so must never change. */
 enum { LEAF_COUNT = 256 };
 #define NEGLIGIBLE_PROBABILITY 1e-13
@@ -69,32 +71,50 @@ static void insertion_sort(uint32_t *items, size_t sorted, size_t count) {
     }
 }
 
-/* Draws with repeats, in order. Buckets by the leading bits leave little to sort. */
-static void draw_sorted(Random *random, uint32_t width, size_t count, uint32_t *items) {
-    enum { BUCKET_BITS = 9 };
-    uint64_t words[LEAF_COUNT];
-    uint16_t starts[(1 << BUCKET_BITS) + 1] = {0};
-    for (size_t i = 0; i < count; i++) {
-        words[i] = random_word(random);
-        starts[(words[i] >> (64 - BUCKET_BITS)) + 1]++;
+/* Buckets by the leading bits leave little to sort. */
+static void sort_items(uint32_t *items, size_t count, Slice range) {
+    enum { FEW = 8, BUCKETS_PER_ITEM = 2 };
+    if (count > FEW) {
+        const size_t buckets = BUCKETS_PER_ITEM * count;
+        const uint64_t scale = ((uint64_t)buckets << 32) / range.count;
+        uint32_t unsorted[LEAF_COUNT];
+        uint16_t starts[BUCKETS_PER_ITEM * LEAF_COUNT + 1];
+        memcpy(unsorted, items, count * sizeof *items);
+        memset(starts, 0, (buckets + 1) * sizeof *starts);
+        for (size_t i = 0; i < count; i++)
+            starts[((unsorted[i] - range.first) * scale >> 32) + 1]++;
+        for (size_t bucket = 0, sum = 0; bucket < buckets; bucket++)
+            starts[bucket + 1] = (uint16_t)(sum += starts[bucket + 1]);
+        for (size_t i = 0; i < count; i++)
+            items[starts[(unsorted[i] - range.first) * scale >> 32]++] = unsorted[i];
     }
-    for (size_t bucket = 0; bucket < 1 << BUCKET_BITS; bucket++)
-        starts[bucket + 1] += starts[bucket];
-    for (size_t i = 0; i < count; i++)
-        items[starts[words[i] >> (64 - BUCKET_BITS)]++] = (uint32_t)((__uint128_t)words[i] * width >> 64);
     insertion_sort(items, 0, count);
 }
 
-static void draw_leaf(const Choice *choice, Slice range, size_t count, uint32_t *items) {
+/* Draws with repeats, and keeps those that are `wanted`, in order. Returns how many. */
+static size_t draw_sorted(Random *random, Slice range, size_t count, Slice wanted, uint32_t *items) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        items[kept] = range.first + draw_below(random, range.count);
+        kept += slice_has(wanted, items[kept]);
+    }
+    uint32_t first = GREATER(range.first, wanted.first),
+             end = LESSER(range.first + range.count, wanted.first + wanted.count);
+    sort_items(items, kept, (Slice){first, end - first});
+    return kept;
+}
+
+/* Counts the items from the range's first. */
+static void draw_distinct(const Choice *choice, Slice range, size_t count, uint32_t *items) {
     Random random = stream_of(choice, range);
-    if (!choice->repeats && range.count < 4 * count) { /* too crowded to draw again at each repeat */
+    if (range.count < 4 * count) { /* too crowded to draw again at each repeat */
         for (uint32_t item = 0, taken = 0; taken < count; item++)
             if (draw_below(&random, range.count - item) < count - taken)
                 items[taken++] = item;
         return;
     }
-    draw_sorted(&random, range.count, count, items);
-    while (!choice->repeats) {
+    draw_sorted(&random, (Slice){0, range.count}, count, (Slice){0, range.count}, items);
+    for (;;) {
         size_t distinct = 1;
         for (size_t i = 1; i < count; i++)
             if (items[i] != items[distinct - 1])
@@ -119,9 +139,15 @@ static uint32_t *choose_within(const Choice *choice, Slice range, uint64_t count
         return choose_within(choice, (Slice){range.first + half, range.count - half}, count - left, wanted,
                              chosen);
     }
-    uint32_t items[LEAF_COUNT] = {0};
+    uint32_t items[LEAF_COUNT];
+    if (range.count > 1 && choice->repeats) {
+        Random random = stream_of(choice, range);
+        count = draw_sorted(&random, range, count, wanted, items);
+        memcpy(chosen, items, count * sizeof *items);
+        return chosen + count;
+    }
     if (range.count > 1)
-        draw_leaf(choice, range, count, items);
+        draw_distinct(choice, range, count, items);
     for (size_t i = 0; i < count; i++) {
         uint32_t item = range.first + (range.count > 1 ? items[i] : 0);
         if (slice_has(wanted, item))

@@ -48,7 +48,9 @@ static inline size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice po
 /* What tells synapse `i` of a row from the others: its target's global id, and above that how many to the
  * same target came before. `previous` is that of synapse i - 1. */
 static inline uint64_t synapse_id(uint32_t first_post, const uint32_t *targets, size_t i, uint64_t previous) {
-    return i && targets[i] == targets[i - 1] ? previous + ((uint64_t)1 << 32) : first_post + targets[i];
+    uint64_t repeats =
+        -(uint64_t)(i && targets[i] == targets[i - 1]); /* a mask, as a branch would be mispredicted */
+    return (((previous >> 32) + 1) << 32 & repeats) | (first_post + targets[i]);
 }
 
 /* The initial weights of a part of a row, whose `targets` are counted from `first_post`. */
