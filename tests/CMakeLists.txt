@@ -8,8 +8,10 @@ endforeach()
 set_tests_properties(run PROPERTIES ENVIRONMENT
   "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/unit/leaks.supp:print_suppressions=0;OMPI_MCA_pml=ob1;OMPI_MCA_btl=self;OMPI_MCA_ess_singleton_isolated=1")
 
-add_executable(bandwidth benchmarks/bandwidth.c)
-target_link_libraries(bandwidth PRIVATE poise_core)
+foreach(name bandwidth share)
+  add_executable(${name} benchmarks/${name}.c)
+  target_link_libraries(${name} PRIVATE poise_core)
+endforeach()
 
 foreach(name no_shared_memory no_hard_links failing_disk count_gathers slow_link)
   add_library(${name} MODULE harness/${name}.c)

@@ -7,7 +7,7 @@
 #include "plan/memory.h"
 #include "ranks/route.h"
 
-enum { MAX_RANKS = 1 << 16, SMALLER = 4, FEW = 8 };
+enum { MAX_RANKS = 1 << 16, SMALLER = 4, FEW = 8, MANY_PER_FEW = 8 };
 #define LARGEST_SHARE 1e9      /* bytes */
 #define USUAL_MEMORY 2e9       /* of a core */
 #define BYTES_PER_SECOND 5e9   /* between nodes */
@@ -56,25 +56,31 @@ static int ranks_to_fit(const Theory *theory, int ranks, double bytes) {
     return ranks;
 }
 
+/* From shares that do not depend on the number of ranks that was asked about, so that neither does the
+ * advice. Twice the ranks must be 1.5 times as fast. */
+static int best_ranks(const Model *model, const double *rates, int fewest, int few, Cluster cluster) {
+    int many = MANY_PER_FEW * few, best = fewest;
+    Work work = work_of(timing_probe_time(model, rates, few).step, few,
+                        timing_probe_time(model, rates, many).step, many);
+    while (best < MAX_RANKS &&
+           time_on(work, best) + exchange_seconds(model, rates, best, cluster) >
+               1.5 * (time_on(work, 2 * best) + exchange_seconds(model, rates, 2 * best, cluster)))
+        best *= 2;
+    return best;
+}
+
 Estimate estimate_of(const Theory *theory, Model *model, int ranks, Cluster cluster) {
     double rates[MAX_POPULATIONS] = {0}, room = fmin(LARGEST_SHARE, memory_limit(1).bytes / 4);
     for (int g = 0; g < model->population_count; g++)
         rates[g] = budget_mean_rate(theory, g);
-    int timed = ranks_to_fit(theory, ranks, room), few = LESSER(ranks_to_fit(theory, FEW, room), timed),
-        many = SMALLER * timed, best = LESSER(ranks_to_fit(theory, 1, USUAL_MEMORY), MAX_RANKS);
-    if (timed > MAX_RANKS)
-        return (Estimate){false, NAN, NAN, NAN, best};
+    int timed = ranks_to_fit(theory, ranks, room), few = ranks_to_fit(theory, FEW, room),
+        many = SMALLER * timed, fewest = LESSER(ranks_to_fit(theory, 1, USUAL_MEMORY), MAX_RANKS);
+    if (timed > MAX_RANKS || few > MAX_RANKS)
+        return (Estimate){false, NAN, NAN, NAN, fewest};
     timing_probe_prepare(model);
     TimingProbe large = timing_probe_time(model, rates, timed), small = timing_probe_time(model, rates, many);
-    /* Two tiny shares take nearly the same time, and so do not show what fewer ranks would need. */
-    Work step = work_of(large.step, timed, small.step, many),
-         overall =
-             few < timed ? work_of(timing_probe_time(model, rates, few).step, few, small.step, many) : step;
-    /* Twice the ranks must be 1.5 times as fast. */
-    while (best < MAX_RANKS &&
-           time_on(overall, best) + exchange_seconds(model, rates, best, cluster) >
-               1.5 * (time_on(overall, 2 * best) + exchange_seconds(model, rates, 2 * best, cluster)))
-        best *= 2;
+    Work step = work_of(large.step, timed, small.step, many);
+    int best = best_ranks(model, rates, fewest, few, cluster);
     double steps = model->duration / model->dt;
     return (Estimate){true, time_on(work_of(large.construction, timed, small.construction, many), ranks),
                       steps * time_on(step, ranks), steps * exchange_seconds(model, rates, ranks, cluster),

@@ -10,6 +10,7 @@ import statistics
 import sys
 
 import support
+from releases import build_release
 from tables import table
 from targets import judge_floors
 from turns import Program, take_turns
@@ -88,20 +89,8 @@ def formulas(folder):
     return floors
 
 
-def build_release(folder):
-    (folder / "release").mkdir(exist_ok=True)
-    support.call(["git", "archive", "-o", folder / "release.tar", RELEASE], cwd=support.ROOT)
-    for words in (
-        ["tar", "xf", "../release.tar"],
-        ["cmake", "-B", "build"],
-        ["cmake", "--build", "build", "-j2"],
-    ):
-        support.call(words, cwd=folder / "release")
-    return folder / "release/build/poise"
-
-
 def release(folder):
-    programs, rows, floors = (build_release(folder), support.POISE), [], []
+    programs, rows, floors = (build_release(folder, RELEASE) / "poise", support.POISE), [], []
     for size, seconds in RELEASE_SECONDS.items():
         for name in MODELS:
             runs = [(program, name, {"size": size, "duration": f"{seconds} s"}, 2) for program in programs]

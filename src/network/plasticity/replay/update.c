@@ -8,7 +8,8 @@ static int index_of(const TraceArrays *arrays, const Product *product) {
     return k;
 }
 
-TraceArrays update_traces(const Formula *formula, bool is_post) {
+/* The different products of one side's traces. Their arrays are left NULL. */
+static TraceArrays update_traces(const Formula *formula, bool is_post) {
     TraceArrays arrays = {0};
     EACH_TERM (term, formula) {
         const Product *product = is_post ? &term->post : &term->pre;

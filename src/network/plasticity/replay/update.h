@@ -25,9 +25,6 @@ typedef struct {
     float *changes;
 } Update;
 
-/* The different products of one side's traces. Their arrays are left NULL. */
-TraceArrays update_traces(const Formula *formula, bool is_post);
-
 /* In on_pre, the presynaptic traces are the same for a whole row. They have no arrays, and the caller
  * multiplies the terms' coefficients by them. */
 void update_create(Update *update, Pool *pool, const Rule *rule, int formula, const Kernels *kernels);
