@@ -22,25 +22,42 @@ static double ratio_above(const Split *split, double k) {
     return (split->count - k) * (split->left - k) / ((k + 1) * (split->right - split->count + k + 1));
 }
 
-/* Adds up probabilities, relative to that of a value near the mean, first upwards from there and then
- * downwards. Stops at the value where the sum reaches `target`, or where the rest is negligible. */
-static double add_probabilities(const Split *split, double target, double *value) {
+/* Adds probabilities to `sum`, relative to that of a value near the mean, from there in one direction. Stops
+ * at the value where the sum reaches `target`, or where the rest is negligible. */
+static double add_probabilities(const Split *split, int direction, double sum, double target, double *value) {
     double least = split->repeats ? 0 : fmax(split->count - split->right, 0),
            most = split->repeats ? split->count : fmin(split->count, split->left);
-    double middle =
-               fmin(fmax(floor(split->count * (split->left / (split->left + split->right))), least), most),
-           sum = 1;
-    *value = middle;
-    for (int64_t direction = 1; direction >= -1 && sum < target; direction -= 2) {
-        double probability = 1;
-        for (*value = middle; sum < target && probability > NEGLIGIBLE_PROBABILITY &&
-                              (direction > 0 ? *value < most : *value > least);) {
-            probability *= direction > 0 ? ratio_above(split, *value) : 1 / ratio_above(split, *value - 1);
-            *value += (double)direction;
-            sum += probability;
-        }
+    double k = fmin(fmax(floor(split->count * (split->left / (split->left + split->right))), least), most),
+           probability = 1;
+    while (sum < target && probability > NEGLIGIBLE_PROBABILITY && (direction > 0 ? k < most : k > least)) {
+        probability *= direction > 0 ? ratio_above(split, k) : 1 / ratio_above(split, k - 1);
+        k += direction;
+        sum += probability;
     }
+    *value = k;
     return sum;
+}
+
+typedef struct {
+    Split split;
+    double upwards, all; /* the summed probabilities from the value near the mean up, and then down too */
+} SplitSums;
+
+/* The rows of a projection meet the same splits again and again, and summing both tails is most of a draw. */
+static const SplitSums *sums_of(const Split *split) {
+    enum { REMEMBERED_BITS = 12 };
+    static _Thread_local SplitSums remembered[1 << REMEMBERED_BITS];
+    uint64_t hash =
+        ((uint64_t)split->left * 0x9e3779b97f4a7c15U >> (64 - REMEMBERED_BITS)) + (uint64_t)split->count;
+    SplitSums *sums = &remembered[hash % (1 << REMEMBERED_BITS)];
+    if (sums->split.count != split->count || sums->split.left != split->left ||
+        sums->split.right != split->right || sums->split.repeats != split->repeats) {
+        double end = 0;
+        sums->split = *split;
+        sums->upwards = add_probabilities(split, 1, 1, INFINITY, &end);
+        sums->all = add_probabilities(split, -1, sums->upwards, INFINITY, &end);
+    }
+    return sums;
 }
 
 static Random stream_of(const Choice *choice, Slice range) {
@@ -52,8 +69,12 @@ static uint64_t draw_left_count(const Choice *choice, Slice range, uint64_t coun
     const Split split = {(double)count, (double)half * (double)places,
                          (double)(range.count - half) * (double)places, choice->repeats};
     Random random = stream_of(choice, range);
-    double value = 0;
-    add_probabilities(&split, add_probabilities(&split, INFINITY, &value) * random_uniform(&random), &value);
+    const SplitSums *sums = sums_of(&split);
+    double value = 0, target = sums->all * random_uniform(&random);
+    if (target <= sums->upwards)
+        add_probabilities(&split, 1, 1, target, &value);
+    else
+        add_probabilities(&split, -1, sums->upwards, target, &value);
     return (uint64_t)value;
 }
 
