@@ -1,6 +1,8 @@
 """Times the field's networks beside an earlier release, in turn on two cores, and then one rank's share of
 the largest on many ranks. A share is given the spikes that a whole run recorded.
 
+The two draw their drives differently, so where activity is not stable, compare the spikes as well.
+
 Prints Markdown tables. Run it on an idle machine with 8 GB.
 """
 
@@ -39,7 +41,10 @@ def run(program, name, seconds, output):
     changes = [f"duration={seconds} s", "analysis.burn_in=0 s", "checkpoint.final=false"]
     support.call(words + [f"--set={change}" for change in changes], crowded=False)
     root = support.attributes(output)
-    return root["seconds_loop"] / seconds, root["seconds_construction"], root["peak_bytes"] / 1e9
+    spikes = sum(
+        len(ids) for path, ids in support.datasets(output, "spikes/").items() if path.endswith("ids")
+    )
+    return root["seconds_loop"] / seconds, root["seconds_construction"], root["peak_bytes"] / 1e9, spikes
 
 
 def write_share_inputs(result):
@@ -83,7 +88,7 @@ def main():
                 name,
                 *(
                     cell
-                    for figure in range(3)
+                    for figure in range(4)
                     for cell in beside([(then[figure], now[figure]) for then, now in runs])
                 ),
             ]
@@ -98,7 +103,7 @@ def main():
             shares.append([name, ranks, *beside(pairs)])
     columns = [
         column
-        for figure in ("s per model s", "s to build", "GB")
+        for figure in ("s per model s", "s to build", "GB", "spikes")
         for column in (f"Then: {figure}", "Now", "Ratio")
     ]
     table(f"Two ranks, beside {RELEASE}", ["Model", *columns], whole)
