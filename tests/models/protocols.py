@@ -195,7 +195,7 @@ def shared_channels(cell="eif"):
 
 def delayed_circuit(cells=900, duration="0.3 s", p=0.5):
     """Six populations whose synapses have delays of their own, so that most share their targets' channels. On
-    one rank its rows are long enough for groups, and on three they go through a ring."""
+    one rank its rows are long enough for bundles, and on three they go through a ring."""
     names = [f"p{index}" for index in range(6)]
     weights = [
         {"normal": {"mean": "3 pA", "sd": "2 pA"}, "low": "0 pA"},

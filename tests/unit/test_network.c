@@ -107,7 +107,7 @@ static bool deliver_delayed(const Model *model, Share share, float *currents, in
     return has_ring;
 }
 
-TEST(groups_and_the_ring_give_the_same_bits) {
+TEST(bundles_and_the_ring_give_the_same_bits) {
     enum { STEPS = 200 };
     Model model;
     assert_true(model_read_text(
@@ -117,11 +117,11 @@ TEST(groups_and_the_ring_give_the_same_bits) {
         "sd: 0.1 mV}}, "
         "synapse: {tau: 2 ms}, delay: {uniform: [0.2 ms, 3 ms]}}}}",
         "test", &(Error){0}));
-    float grouped[STEPS], ringed[STEPS];
-    assert_false(deliver_delayed(&model, (Share){0, 1}, grouped, STEPS));
+    float bundled[STEPS], ringed[STEPS];
+    assert_false(deliver_delayed(&model, (Share){0, 1}, bundled, STEPS));
     assert_true(deliver_delayed(&model, (Share){19, 20}, ringed, STEPS));
-    assert_true(grouped[STEPS - 1] != 0);
-    assert_memory_equal(grouped, ringed, sizeof grouped);
+    assert_true(bundled[STEPS - 1] != 0);
+    assert_memory_equal(bundled, ringed, sizeof bundled);
     model_free(&model);
 }
 
@@ -180,7 +180,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_slice_has_the_whole_rows_synapses),
         cmocka_unit_test(the_transposer_visits_each_synapse_once_in_file_order),
-        cmocka_unit_test(groups_and_the_ring_give_the_same_bits),
+        cmocka_unit_test(bundles_and_the_ring_give_the_same_bits),
         cmocka_unit_test(drawn_weights_are_those_of_one_stream_for_each_synapse),
         cmocka_unit_test(schemes_follow_from_coefficients),
         cmocka_unit_test(an_input_may_start_at_any_step)};

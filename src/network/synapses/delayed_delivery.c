@@ -44,11 +44,11 @@ static void add_to_ring(const DelayedRows *rows, const DelayedSource *source, co
 static void add_flights(DelayedRows *rows, const DelayedSource *source, const Spikes *spikes, int64_t step,
                         uint32_t past) {
     for (size_t i = 0; i < spikes->count; i++) {
-        const uint16_t *group = source->words + source->starts[spikes->items[i]];
-        while (group[COUNT] && group[DELAY] < past)
-            group = next_group(group);
-        if (group[COUNT])
-            PUSH(rows->flights, (SpikeInFlight){group, (uint32_t)step, group[DELAY], group[COUNT]});
+        const uint16_t *bundle = source->words + source->starts[spikes->items[i]];
+        while (bundle[COUNT] && bundle[DELAY] < past)
+            bundle = next_bundle(bundle);
+        if (bundle[COUNT])
+            PUSH(rows->flights, (SpikeInFlight){bundle, (uint32_t)step, bundle[DELAY], bundle[COUNT]});
     }
 }
 
@@ -60,18 +60,18 @@ static void take_spikes(DelayedRows *rows, const DelayedSource *source, const Sp
         add_flights(rows, source, spikes, step, past);
 }
 
-static void add_group(float *arrivals, const uint16_t *group) {
+static void add_bundle(float *arrivals, const uint16_t *bundle) {
     enum { ROUND = 8 };
-    const size_t count = group[COUNT];
-    const uint16_t *places = group + HEADER_WORDS;
-    arrivals += (size_t)group[BLOCK] << BLOCK_SHIFT;
+    const size_t count = bundle[COUNT];
+    const uint16_t *places = bundle + HEADER_WORDS;
+    arrivals += (size_t)bundle[BLOCK] << BLOCK_SHIFT;
     size_t i = 0;
     for (; i + ROUND <= count; i += ROUND)
 #pragma GCC unroll 8
         for (size_t k = 0; k < ROUND; k++)
-            arrivals[places[i + k]] += weight_in(group, count, i + k);
+            arrivals[places[i + k]] += weight_in(bundle, count, i + k);
     for (; i < count; i++)
-        arrivals[places[i]] += weight_in(group, count, i);
+        arrivals[places[i]] += weight_in(bundle, count, i);
 }
 
 static void deliver_flights(DelayedRows *rows, uint32_t now) {
@@ -82,15 +82,15 @@ static void deliver_flights(DelayedRows *rows, uint32_t now) {
         const SpikeInFlight *coming = &flights[LESSER(i + AHEAD, count - 1)];
         if (coming->entered + coming->delay == now)
             prefetch_bytes(
-                coming->group,
+                coming->bundle,
                 LESSER(sizeof(uint16_t) * (2 * HEADER_WORDS + WORDS_PER_SYNAPSE * (size_t)coming->count),
                        MAX_PREFETCHED));
         SpikeInFlight flight = flights[i];
         while (flight.count && flight.entered + flight.delay == now) {
-            add_group(rows->arrivals, flight.group);
-            flight.group = next_group(flight.group);
-            flight.count = flight.group[COUNT];
-            flight.delay = flight.group[DELAY];
+            add_bundle(rows->arrivals, flight.bundle);
+            flight.bundle = next_bundle(flight.bundle);
+            flight.count = flight.bundle[COUNT];
+            flight.delay = flight.bundle[DELAY];
         }
         flights[kept] = flight;
         kept += flight.count > 0;

@@ -2,15 +2,15 @@
 #include "network/synapses/delayed_words.h"
 #include "network/wiring/delays.h"
 
-/* A ring pays where groups would be shorter than this, unless it is too large for the caches. Neither changes
- * a bit. */
-#define MIN_SYNAPSES_IN_GROUP 14
+/* A ring pays where bundles would be shorter than this, unless it is too large for the caches. Neither
+ * changes a bit. */
+#define MIN_SYNAPSES_IN_BUNDLE 14
 #define MAX_RING_BYTES 8e6
 
 /* What is expected of the rows that leave one group. */
 typedef struct {
     int64_t first_lag, last_lag;
-    double synapses, groups; /* in a row */
+    double synapses, bundles; /* in a row */
 } RowShape;
 
 static RowShape row_shape(const Model *model, int group, Share share, double places) {
@@ -31,7 +31,7 @@ static RowShape row_shape(const Model *model, int group, Share share, double pla
                            GREATER(shape.last_lag, lags.last_delivery), shape.synapses + synapses};
     }
     for (int64_t lag = shape.first_lag; by_lag && lag <= shape.last_lag; lag++)
-        shape.groups -= blocks * expm1(-by_lag[lag] / blocks);
+        shape.bundles -= blocks * expm1(-by_lag[lag] / blocks);
     pool_free(&pool);
     return shape;
 }
@@ -43,20 +43,20 @@ typedef struct {
 } RowLayout;
 
 static RowLayout choose_layout(const Model *model, Share share, double places) {
-    double rows = 0, synapses = 0, groups = 0, slots = 1;
+    double rows = 0, synapses = 0, bundles = 0, slots = 1;
     for (int g = 0; g < model->group_count; g++) {
         RowShape shape = row_shape(model, g, share, places);
         if (shape.last_lag < 0)
             continue;
         rows += model->groups[g].size;
         synapses += model->groups[g].size * shape.synapses;
-        groups += model->groups[g].size * shape.groups;
+        bundles += model->groups[g].size * shape.bundles;
         slots = fmax(slots, (double)(shape.last_lag - shape.first_lag + 1));
     }
     bool has_ring =
-        synapses < MIN_SYNAPSES_IN_GROUP * groups && slots * places * sizeof(float) <= MAX_RING_BYTES;
+        synapses < MIN_SYNAPSES_IN_BUNDLE * bundles && slots * places * sizeof(float) <= MAX_RING_BYTES;
     double words = has_ring ? WORDS_PER_RING_SYNAPSE * synapses
-                            : WORDS_PER_SYNAPSE * synapses + HEADER_WORDS * (groups + rows);
+                            : WORDS_PER_SYNAPSE * synapses + HEADER_WORDS * (bundles + rows);
     slots = has_ring ? slots : 1;
     return (RowLayout){has_ring, (size_t)slots,
                        words * sizeof(uint16_t) + rows * sizeof(uint64_t) + slots * places * sizeof(float)};
@@ -118,22 +118,22 @@ static void sort_by_delay(const UnpackedRow *row, uint32_t delay_count, uint32_t
 }
 
 /* Returns the end of the row. */
-static uint16_t *write_groups(const UnpackedRow *sorted, const uint32_t *ends, uint16_t *group) {
+static uint16_t *write_bundles(const UnpackedRow *sorted, const uint32_t *ends, uint16_t *bundle) {
     for (size_t first = 0; first < sorted->count;) {
         const uint32_t *places = sorted->places + first, block = *places >> BLOCK_SHIFT;
         size_t length = LESSER(ends[sorted->delays[first]] - first, UINT16_MAX);
         while (places[length - 1] >> BLOCK_SHIFT != block)
             length--;
-        group[COUNT] = (uint16_t)length;
-        group[DELAY] = sorted->delays[first];
-        group[BLOCK] = (uint16_t)block;
+        bundle[COUNT] = (uint16_t)length;
+        bundle[DELAY] = sorted->delays[first];
+        bundle[BLOCK] = (uint16_t)block;
         for (size_t i = 0; i < length; i++)
-            group[HEADER_WORDS + i] = (uint16_t)places[i];
-        memcpy(group + HEADER_WORDS + length, sorted->weights + first, length * sizeof(float));
-        group += HEADER_WORDS + WORDS_PER_SYNAPSE * length;
+            bundle[HEADER_WORDS + i] = (uint16_t)places[i];
+        memcpy(bundle + HEADER_WORDS + length, sorted->weights + first, length * sizeof(float));
+        bundle += HEADER_WORDS + WORDS_PER_SYNAPSE * length;
         first += length;
     }
-    return group + HEADER_WORDS;
+    return bundle + HEADER_WORDS;
 }
 
 static uint16_t *write_ring_row(const UnpackedRow *sorted, uint32_t places, uint16_t *words) {
@@ -148,10 +148,10 @@ static double max_words(const DelayedRows *rows, const DelayedSource *source) {
     double synapses = 0;
     for (int m = 0; m < source->member_count; m++)
         synapses += wiring_max_synapses(&source->members[m]->wiring, source->members[m]->posts);
-    double groups = fmin(synapses, synapses / UINT16_MAX + (double)source->size * source->delay_count *
-                                                               (1 + (place_count(rows) >> BLOCK_SHIFT)));
+    double bundles = fmin(synapses, synapses / UINT16_MAX + (double)source->size * source->delay_count *
+                                                                (1 + (place_count(rows) >> BLOCK_SHIFT)));
     return rows->has_ring ? WORDS_PER_RING_SYNAPSE * synapses
-                          : WORDS_PER_SYNAPSE * synapses + HEADER_WORDS * (groups + source->size);
+                          : WORDS_PER_SYNAPSE * synapses + HEADER_WORDS * (bundles + source->size);
 }
 
 static void draw_source(const DelayedRows *rows, DelayedSource *source, Pool *pool) {
@@ -177,7 +177,7 @@ static void draw_source(const DelayedRows *rows, DelayedSource *source, Pool *po
             draw_part(rows, source, m, &delays[m], pre, &row);
         sort_by_delay(&row, source->delay_count, ends, &sorted);
         end = rows->has_ring ? write_ring_row(&sorted, place_count(rows), end)
-                             : write_groups(&sorted, ends, end);
+                             : write_bundles(&sorted, ends, end);
         source->starts[pre + 1] = (uint64_t)(end - source->words);
     }
     INVARIANT((double)source->starts[source->size] <= max_words(rows, source));
@@ -249,15 +249,15 @@ void delayed_rows_unpack(const DelayedRows *rows, const DelayedSource *source, u
             row->weights[count] = synapse->weight;
         }
     } else {
-        for (const uint16_t *group = source->words + source->starts[pre]; group[COUNT];
-             group = next_group(group)) {
-            const size_t length = group[COUNT];
-            const uint16_t delay = group[DELAY];
+        for (const uint16_t *bundle = source->words + source->starts[pre]; bundle[COUNT];
+             bundle = next_bundle(bundle)) {
+            const size_t length = bundle[COUNT];
+            const uint16_t delay = bundle[DELAY];
             for (size_t i = 0; i < length; i++) {
-                row->places[count + i] = (uint32_t)group[BLOCK] << BLOCK_SHIFT | group[HEADER_WORDS + i];
+                row->places[count + i] = (uint32_t)bundle[BLOCK] << BLOCK_SHIFT | bundle[HEADER_WORDS + i];
                 row->delays[count + i] = delay;
             }
-            memcpy(row->weights + count, group + HEADER_WORDS + length, length * sizeof(float));
+            memcpy(row->weights + count, bundle + HEADER_WORDS + length, length * sizeof(float));
             count += length;
         }
     }

@@ -5,7 +5,7 @@
  * that are due in a step are summed for each place, in the order in which their spikes came, and the sum is
  * then added to the channel. There are two layouts, which add in that same order and so give the same bits:
  *
- * - A long row is sorted into groups of one delay. A spike stays in flight, and delivers each group when it
+ * - A long row is sorted into bundles of one delay. A spike stays in flight, and delivers each bundle when it
  * is due.
  * - A short row is delivered whole, into a ring that has the places of each coming step. */
 #pragma once
@@ -28,9 +28,9 @@ typedef struct {
 } DelayedSource;
 
 typedef struct {
-    const uint16_t *group;
+    const uint16_t *bundle;
     uint32_t entered;      /* the step, modulo 2^32, in which the shortest delay was over */
-    uint16_t delay, count; /* of the group */
+    uint16_t delay, count; /* of the bundle */
 } SpikeInFlight;
 
 typedef struct {
@@ -70,7 +70,7 @@ UnpackedRow unpacked_row_create(Pool *pool, const DelayedSource *source);
 void delayed_rows_unpack(const DelayedRows *rows, const DelayedSource *source, uint32_t pre,
                          UnpackedRow *row);
 
-/* A power of two so small that a row's weights are whole multiples of it, nearly, and their sum fits 64 bits.
+/* The unit in which a row's weights are summed, as whole numbers, so that the sum is the same on any ranks.
  */
 static inline double weight_quantum(const ProjectionSpec *spec) {
     enum { BITS = 34 };

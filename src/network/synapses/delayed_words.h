@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-/* Without a ring, a group is a header, its places within one block, and then their float32 weights. All lie
- * together, so that a group is fetched in one go. A count of 0 ends the row. */
+/* Without a ring, a bundle is a header, its places within one block, and then their float32 weights. All lie
+ * together, so that a bundle is fetched in one go. A count of 0 ends the row. */
 enum { COUNT, DELAY, BLOCK, HEADER_WORDS };
 enum { BLOCK_SHIFT = 16, WORDS_PER_SYNAPSE = 3 };
 
@@ -17,13 +17,13 @@ typedef struct __attribute__((may_alias)) {
 } RingSynapse;
 enum { WORDS_PER_RING_SYNAPSE = sizeof(RingSynapse) / sizeof(uint16_t) };
 
-static inline const uint16_t *next_group(const uint16_t *group) {
-    return group + HEADER_WORDS + WORDS_PER_SYNAPSE * (size_t)group[COUNT];
+static inline const uint16_t *next_bundle(const uint16_t *bundle) {
+    return bundle + HEADER_WORDS + WORDS_PER_SYNAPSE * (size_t)bundle[COUNT];
 }
 
-static inline float weight_in(const uint16_t *group, size_t count, size_t i) {
+static inline float weight_in(const uint16_t *bundle, size_t count, size_t i) {
     float weight;
-    memcpy(&weight, group + HEADER_WORDS + count + 2 * i, sizeof weight);
+    memcpy(&weight, bundle + HEADER_WORDS + count + 2 * i, sizeof weight);
     return weight;
 }
 
