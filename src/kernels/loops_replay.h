@@ -64,58 +64,87 @@ static void put_synapses_back(const Batch *all, const Batch *picked) {
 
 enum { WAYS = 4, SPAN = WAYS * LANES };
 
+/* Calls work(i, ways, ...) over `count` elements. Several vectors go side by side, but not a last one or two:
+ * on many ranks most batches are that short. */
+#define IN_SPANS(count, work, ...)                                                                           \
+    do {                                                                                                     \
+        size_t i = 0;                                                                                        \
+        for (; i + (size_t)2 * LANES < (count); i += SPAN)                                                   \
+            work(i, WAYS, __VA_ARGS__);                                                                      \
+        if (i + LANES < (count))                                                                             \
+            work(i, 2, __VA_ARGS__);                                                                         \
+        else if (i < (count))                                                                                \
+            work(i, 1, __VA_ARGS__);                                                                         \
+    } while (0)
+
+INLINE void fade_span(size_t i, size_t ways, float *out, const FadingTrace *trace, const float *times) {
+    Floats ages[WAYS], values[WAYS];
+    EACH_WAY (k, ways)
+        values[k] = (ages[k] = load(times + i + k * LANES) - trace->time) * trace->log2_decay;
+    precise_powers(values, ways);
+    EACH_WAY (k, ways)
+        store(out + i + k * LANES,
+              choose(ages[k] > 0, choose(ages[k] < trace->life, values[k] * trace->after, splat(0)),
+                     splat(trace->before)));
+}
+
 static void fade_trace(float *out, const FadingTrace *shared, const float *times, size_t count) {
     const FadingTrace trace = *shared;
-    for (size_t i = 0; i < count; i += SPAN) {
-        Floats ages[WAYS], values[WAYS];
-        EACH_WAY (k, WAYS)
-            values[k] = (ages[k] = load(times + i + k * LANES) - trace.time) * trace.log2_decay;
-        precise_powers(values, WAYS);
-        EACH_WAY (k, WAYS)
-            store(out + i + k * LANES,
-                  choose(ages[k] > 0, choose(ages[k] < trace.life, values[k] * trace.after, splat(0)),
-                         splat(trace.before)));
-    }
+    IN_SPANS(count, fade_span, out, &trace, times);
+}
+
+/* A Power, ready for vectors. */
+typedef struct {
+    float shift, slope, exponent, lowest, at_zero;
+    uint32_t sign; /* the bit that the result takes from the base */
+} RoundedPower;
+
+INLINE void raise_span(size_t i, size_t ways, float *out, const RoundedPower *power, const float *w) {
+    Floats bases[WAYS], values[WAYS];
+    EACH_WAY (k, ways)
+        values[k] = magnitude(
+            bases[k] = greater(splat(power->lowest),
+                               fused(load(w + i + k * LANES), splat(power->slope), splat(power->shift))));
+    logarithms(values, ways);
+    EACH_WAY (k, ways)
+        values[k] *= power->exponent;
+    precise_powers(values, ways);
+    EACH_WAY (k, ways)
+        store(out + i + k * LANES, choose(bases[k] == 0, splat(power->at_zero),
+                                          (Floats)((Words)values[k] | ((Words)bases[k] & power->sign))));
 }
 
 static void raise_weights(float *out, const Power *power, const float *w, size_t count) {
-    const Floats shift = splat((float)power->shift), slope = splat((float)power->slope);
     const bool is_whole = power->exponent == rint(power->exponent);
-    const float exponent = (float)power->exponent, lowest = is_whole ? -INFINITY : 0,
-                at_zero = exponent > 0 ? 0 : 0x1p60F;
-    const uint32_t sign = is_whole && (int64_t)power->exponent % 2 ? 1U << 31 : 0;
-    for (size_t i = 0; i < count; i += SPAN) {
-        Floats bases[WAYS], values[WAYS];
-        EACH_WAY (k, WAYS)
-            values[k] =
-                magnitude(bases[k] = greater(splat(lowest), fused(load(w + i + k * LANES), slope, shift)));
-        logarithms(values, WAYS);
-        EACH_WAY (k, WAYS)
-            values[k] *= exponent;
-        precise_powers(values, WAYS);
-        EACH_WAY (k, WAYS)
-            store(out + i + k * LANES, choose(bases[k] == 0, splat(at_zero),
-                                              (Floats)((Words)values[k] | ((Words)bases[k] & sign))));
+    const RoundedPower rounded = {(float)power->shift,
+                                  (float)power->slope,
+                                  (float)power->exponent,
+                                  .lowest = is_whole ? -INFINITY : 0,
+                                  .at_zero = (float)power->exponent > 0 ? 0 : 0x1p60F,
+                                  .sign = is_whole && (int64_t)power->exponent % 2 ? 1U << 31 : 0};
+    IN_SPANS(count, raise_span, out, &rounded, w);
+}
+
+INLINE void sum_span(size_t i, size_t ways, float *out, const ArrayTerm *terms, int term_count,
+                     const float *const *operands) {
+    Floats sums[WAYS] = {{0}};
+    for (const ArrayTerm *term = terms; term < terms + term_count; term++) {
+        Floats products[WAYS];
+        EACH_WAY (k, ways)
+            products[k] = splat(term->coefficient);
+        for (size_t factor = 0; factor < term->count; factor++)
+            EACH_WAY (k, ways)
+                products[k] *= load(operands[term->operands[factor]] + i + k * LANES);
+        EACH_WAY (k, ways)
+            sums[k] += products[k];
     }
+    EACH_WAY (k, ways)
+        store(out + i + k * LANES, sums[k]);
 }
 
 static void sum_terms(float *out, const ArrayTerm *terms, int term_count, const float *const *operands,
                       size_t count) {
-    for (size_t i = 0; i < count; i += SPAN) {
-        Floats sums[WAYS] = {{0}};
-        for (const ArrayTerm *term = terms; term < terms + term_count; term++) {
-            Floats products[WAYS];
-            EACH_WAY (k, WAYS)
-                products[k] = splat(term->coefficient);
-            for (size_t factor = 0; factor < term->count; factor++)
-                EACH_WAY (k, WAYS)
-                    products[k] *= load(operands[term->operands[factor]] + i + k * LANES);
-            EACH_WAY (k, WAYS)
-                sums[k] += products[k];
-        }
-        EACH_WAY (k, WAYS)
-            store(out + i + k * LANES, sums[k]);
-    }
+    IN_SPANS(count, sum_span, out, terms, term_count, operands);
 }
 
 static void add_changes(const Batch *shared, const float *changes, float low, float high) {

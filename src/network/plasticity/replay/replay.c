@@ -29,6 +29,9 @@ static void use_rows(Replay *replay, const Spikes *pre, float *output, bool lear
     Projection *projection = replay->projection;
     const SynapseLists *lists = &projection->lists;
     const int64_t step = projection->learning->clock;
+    /* A short segment is over before its delivery could fetch the next, so that one's start is fetched first.
+     */
+    enum { LANES_AHEAD = 16, MAX_PREFETCHED = 128 };
     for (uint32_t block = 0; block < lists->block_count; block++) {
         for (size_t i = 0, repeats = 0; i < pre->count; i += repeats) {
             repeats = spikes_run_length(pre, i);
@@ -36,6 +39,8 @@ static void use_rows(Replay *replay, const Spikes *pre, float *output, bool lear
             Segment segment = lists_segment(lists, pre->items[i], block),
                     coming = lists_segment(lists, pre->items[is_last ? 0 : i + repeats],
                                            LESSER(block + is_last, lists->block_count - 1));
+            projection_prefetch_run(projection, coming.begin,
+                                    LESSER(coming.count + LANES_AHEAD, MAX_PREFETCHED));
             for (uint32_t done = 0; done < segment.count; done += BATCH_LENGTH) {
                 Batch batch = replay_batch(replay, &segment, done);
                 replay_catch_up(replay, row_of(replay, pre->items[i]), &batch, segment.first_cell, step);
