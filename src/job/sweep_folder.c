@@ -22,7 +22,7 @@ typedef struct {
     Points points;   /* that have a result or a state folder, ascending */
     size_t matching; /* how many of the points that have been looked at belong to this sweep */
     Text changed_starts;
-} FileSummary;
+} FolderScan;
 
 const char *sweep_point_path(Pool *pool, const char *folder, int64_t point) {
     return pool_format(pool, "%s/point-%05lld.h5", folder, (long long)point);
@@ -70,31 +70,31 @@ static bool has_same_keys(const Source *source, const char *result_path) {
     return same;
 }
 
-static void compare_models(FileSummary *summary, int64_t point, const StoredRun *stored, Error *difference) {
+static void compare_models(FolderScan *scan, int64_t point, const StoredRun *stored, Error *difference) {
     Loaded loaded;
-    if (source_load(summary->source, point, &loaded, difference)) {
-        source_read_as_stored(summary->source, point, &stored->model, &loaded);
+    if (source_load(scan->source, point, &loaded, difference)) {
+        source_read_as_stored(scan->source, point, &stored->model, &loaded);
         if (stored->model.start_from && learned_describe(&loaded, NULL, &(Error){0}) &&
             !model_learned_alike(&loaded.model, &stored->model))
-            text_add(&summary->changed_starts, "\n%s\n", stored->model.start_from);
+            text_add(&scan->changed_starts, "\n%s\n", stored->model.start_from);
         model_take_learned(&loaded.model, &stored->model);
-        summary->matching += model_continues(&loaded.model, &stored->model, stored->model_path, difference);
+        scan->matching += model_continues(&loaded.model, &stored->model, stored->model_path, difference);
     }
     loaded_free(&loaded);
 }
 
 /* A point past the sweep's end belongs to it if the earlier ones do: the list of values has only been cut
  * short. */
-static bool belongs(FileSummary *summary, int64_t point, Error *difference) {
+static bool belongs(FolderScan *scan, int64_t point, Error *difference) {
     Pool pool = {0};
-    Workspace workspace = workspace_of(sweep_point_path(&pool, summary->folder, point));
+    Workspace workspace = workspace_of(sweep_point_path(&pool, scan->folder, point));
     StoredRun stored;
     stored_run_read(&stored, &workspace);
-    bool in_range = (size_t)point < summary->source->points;
+    bool in_range = (size_t)point < scan->source->points;
     if (stored.has_model && in_range)
-        compare_models(summary, point, &stored, difference);
-    if ((stored.has_result && !has_same_keys(summary->source, workspace.result)) ||
-        (stored.has_model && !in_range && !summary->matching))
+        compare_models(scan, point, &stored, difference);
+    if ((stored.has_result && !has_same_keys(scan->source, workspace.result)) ||
+        (stored.has_model && !in_range && !scan->matching))
         error_set(
             difference, STATUS_BAD_INPUT,
             "%s is a point of another sweep; choose another folder, or use --overwrite to replace that sweep",
@@ -106,11 +106,11 @@ static bool belongs(FileSummary *summary, int64_t point, Error *difference) {
 }
 
 /* Each task of an array comes here, so those look only at a sample. */
-static bool all_belong(FileSummary *summary, bool sampled, Error *difference) {
+static bool all_belong(FolderScan *scan, bool sampled, Error *difference) {
     enum { SAMPLE = 64 };
-    size_t count = summary->points.count, looked_at = sampled ? LESSER(count, SAMPLE) : count;
+    size_t count = scan->points.count, looked_at = sampled ? LESSER(count, SAMPLE) : count;
     for (size_t i = 0; i < looked_at && error_none(difference); i++)
-        belongs(summary, summary->points.items[i ? i * (count - 1) / (looked_at - 1) : 0], difference);
+        belongs(scan, scan->points.items[i ? i * (count - 1) / (looked_at - 1) : 0], difference);
     return error_none(difference);
 }
 
@@ -143,27 +143,27 @@ static void set_point_aside(const char *folder, Workspace *workspace, Error *err
 }
 
 /* Whether it is another sweep's, or started from weights that have changed since. */
-static bool is_outdated(FileSummary *summary, int64_t point) {
-    size_t changed = summary->changed_starts.count;
-    return !belongs(summary, point, &(Error){0}) || summary->changed_starts.count > changed ||
-           (size_t)point >= summary->source->points;
+static bool is_outdated(FolderScan *scan, int64_t point) {
+    size_t changed = scan->changed_starts.count;
+    return !belongs(scan, point, &(Error){0}) || scan->changed_starts.count > changed ||
+           (size_t)point >= scan->source->points;
 }
 
 /* With --point, the user has asked to lose only that one. Other tasks of an array may be doing the same. */
-static void set_outdated_aside(FileSummary *summary, Error *error) {
-    for (size_t i = 0; i < summary->points.count && error_none(error); i++) {
-        int64_t point = summary->points.items[i];
-        if (!is_outdated(summary, point))
+static void set_outdated_aside(FolderScan *scan, Error *error) {
+    for (size_t i = 0; i < scan->points.count && error_none(error); i++) {
+        int64_t point = scan->points.items[i];
+        if (!is_outdated(scan, point))
             continue;
         Pool pool = {0};
-        Workspace workspace = workspace_of(sweep_point_path(&pool, summary->folder, point));
+        Workspace workspace = workspace_of(sweep_point_path(&pool, scan->folder, point));
         Error busy = {0};
         bool locked = workspace_lock(&workspace, &busy);
         Entries entries = workspace_list(&workspace);
         bool is_there = path_exists(workspace.result) || entries.count;
-        if (is_there && is_outdated(summary, point) && locked)
-            set_point_aside(summary->folder, &workspace, error);
-        else if (is_there && is_outdated(summary, point))
+        if (is_there && is_outdated(scan, point) && locked)
+            set_point_aside(scan->folder, &workspace, error);
+        else if (is_there && is_outdated(scan, point))
             *error = busy;
         free(entries.items);
         workspace_close(&workspace);
@@ -172,11 +172,10 @@ static void set_outdated_aside(FileSummary *summary, Error *error) {
 }
 
 /* The last goes first, so that what a kill leaves is still seen to be another sweep's. */
-static void remove_all(const FileSummary *summary, Error *error) {
-    for (size_t i = summary->points.count; i-- > 0 && error_none(error);) {
+static void remove_all(const FolderScan *scan, Error *error) {
+    for (size_t i = scan->points.count; i-- > 0 && error_none(error);) {
         Pool pool = {0};
-        Workspace workspace =
-            workspace_of(sweep_point_path(&pool, summary->folder, summary->points.items[i]));
+        Workspace workspace = workspace_of(sweep_point_path(&pool, scan->folder, scan->points.items[i]));
         if (workspace_lock(&workspace, error))
             remove_point(&workspace, error);
         workspace_close(&workspace);
@@ -188,18 +187,18 @@ const char *sweep_folder_prepare(const char *folder, const Source *source, const
                                  Pool *pool, Error *error) {
     if (mkdir(path_follow(pool, folder), 0777) != 0 && errno != EEXIST)
         error_set(error, STATUS_FAILURE, "cannot create the folder %s: %s", folder, strerror(errno));
-    FileSummary summary = {folder, source, list_points(folder)};
+    FolderScan scan = {folder, source, list_points(folder)};
     bool one_point = settings->point >= 0;
     if (!settings->overwrite)
-        all_belong(&summary, one_point, error);
+        all_belong(&scan, one_point, error);
     else if (!one_point)
-        remove_all(&summary, error);
-    else if (!all_belong(&summary, true, &(Error){0}) || summary.changed_starts.count)
-        set_outdated_aside(&summary, error);
-    if (error_none(error) && !settings->overwrite && summary.points.count &&
-        (size_t)summary.points.items[summary.points.count - 1] >= source->points)
+        remove_all(&scan, error);
+    else if (!all_belong(&scan, true, &(Error){0}) || scan.changed_starts.count)
+        set_outdated_aside(&scan, error);
+    if (error_none(error) && !settings->overwrite && scan.points.count &&
+        (size_t)scan.points.items[scan.points.count - 1] >= source->points)
         notify("warning: %s also holds later points, from a longer list of values", folder);
-    free(summary.points.items);
-    const char *changed = text_finish(&summary.changed_starts, pool);
+    free(scan.points.items);
+    const char *changed = text_finish(&scan.changed_starts, pool);
     return error_none(error) ? settings->overwrite ? "" : changed : NULL;
 }

@@ -222,7 +222,7 @@ def delayed_circuit(cells=900, duration="0.3 s", p=0.5):
     projections["p1_p0"]["synapse"] = {"shape": "alpha", "tau": "1 ms"}
     return {
         "duration": duration,
-        "analysis": {"burn_in": "0.1 s"},
+        "analysis": {"burn_in": "0 s"},
         "neuron": LIF,
         "populations": {name: {"cells": cells // 6 + index} for index, name in enumerate(names)},
         "inputs": {"x": {"cells": cells // 6, "rate": "100 Hz"}},
