@@ -37,8 +37,6 @@ static ExactSum total_current(const Network *network, int k, bool as_used) {
 
 void totals_sample_currents(Totals *totals) {
     const Network *network = totals->network;
-    if (!samples_currents_after(network->step - 1))
-        return;
     for (int k = 0; k < model_channel_count(network->model); k++)
         totals->currents[k] += total_current(network, k, true);
     totals->samples++;

@@ -23,7 +23,7 @@ static inline size_t reading_length(const Model *model) {
 
 /* Collective. */
 void totals_create(Totals *totals, Pool *pool, const Team *team, const Network *network);
-/* Right after the cells have advanced, which leaves no counts to add. */
+/* Right after the cells have advanced in a sampled step, which leaves no counts to add. */
 void totals_sample_currents(Totals *totals);
 /* For each step, once its spikes are known. */
 void totals_count_spikes(Totals *totals, int64_t step);

@@ -123,8 +123,7 @@ void weights_summarise_delayed(const Team *team, const DelayedRows *rows, const 
     struct Stretch {
         ColumnSums *sums;
         uint32_t first_place;
-    } *stretches =
-        NEW(&pool, struct Stretch, rows->first_places[rows->channel_count] / PADDING); /* of PADDING places */
+    } *stretches = NEW(&pool, struct Stretch, place_count(rows) / PADDING); /* of PADDING places */
     for (int m = 0; m < source->member_count; m++) {
         const uint32_t *places = rows->first_places + source->members[m]->place.channel;
         all[m] = column_sums(&pool, source->members[m]);

@@ -24,21 +24,11 @@ typedef struct {
 
 typedef struct {
     const char *top;
-    Stream *time; /* NULL if nothing is traced */
-    Trace *traces;
-    size_t count, capacity, row_length;
+    Stream *time;         /* NULL if nothing is traced */
+    VECTOR(Trace) traces; /* in the recorder's pool, once the set is made */
+    size_t row_length;
     double *row; /* one sample of every trace */
 } TraceSet;
-
-static void add_trace(Recorder *recorder, TraceSet *set, Trace trace) {
-    if (set->count == set->capacity) {
-        Trace *traces = NEW(&recorder->pool, Trace, set->capacity = 2 * set->count + 1);
-        for (size_t t = 0; t < set->count; t++)
-            traces[t] = set->traces[t];
-        set->traces = traces;
-    }
-    set->traces[set->count++] = trace;
-}
 
 static bool feeds(const Model *model, int channel, int source, int population) {
     return model_channel_source(model, channel) == source &&
@@ -68,7 +58,7 @@ static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int sou
             : model_drive_label(model, &model->drives[source - model->group_count], &recorder->pool);
     trace.stream =
         journal_add(&recorder->journal, ELEMENT_F32, count, "mV/ms", "%s/currents/%s", trace.folder, name);
-    add_trace(recorder, set, trace);
+    PUSH(set->traces, trace);
 }
 
 static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places, int selection) {
@@ -82,16 +72,16 @@ static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places,
     const uint32_t *members = subset ? subset_cells(pool, model, subset).cells : NULL;
     for (size_t i = 0; i < places->count; i++)
         trace.cells[i] = members ? members[places->cells[i]] : places->cells[i];
-    size_t first = set->count;
+    size_t first = set->traces.count;
     EACH_VARIABLE (variable, &recorder->simulation->network.populations[trace.index].variables) {
         if (!variable->unit)
             continue;
         trace.values = variable->values;
         trace.stream = journal_add(&recorder->journal, ELEMENT_F32, trace.count, variable->unit, "%s/%s",
                                    trace.folder, variable->name);
-        add_trace(recorder, set, trace);
+        PUSH(set->traces, trace);
     }
-    set->traces[first].names_cells = true;
+    set->traces.items[first].names_cells = true;
     for (int source = 0; source < model->group_count + model->drive_count; source++)
         add_currents(recorder, set, trace, source);
 }
@@ -108,10 +98,10 @@ static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynaps
                      asked->traced_count, traced.count);
     const char *folder = pool_format(&recorder->pool, "%s/weights/%s", set->top, spec->name);
     if (traced.count)
-        add_trace(recorder, set,
-                  (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
-                                      weight_unit_name(spec->synapse.unit), "%s/j", folder),
-                          folder, k, traced.post, traced.count, .names_cells = true, .pre = traced.pre});
+        PUSH(set->traces,
+             (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
+                                 weight_unit_name(spec->synapse.unit), "%s/j", folder),
+                     folder, k, traced.post, traced.count, .names_cells = true, .pre = traced.pre});
 }
 
 static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, int number, Error *error) {
@@ -125,10 +115,14 @@ static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, in
     for (int k = 0; k < model->projection_count; k++)
         if (record->projections[k].traced_count)
             add_synapses(recorder, set, &record->projections[k], k, error);
-    for (size_t t = 0; t < set->count; t++)
-        set->row_length += set->traces[t].count;
+    Trace *grown = set->traces.items;
+    set->traces.items =
+        grown ? pool_copy(pool, grown, set->traces.count, sizeof *grown) : NEW(pool, Trace, 0);
+    free(grown);
+    for (size_t t = 0; t < set->traces.count; t++)
+        set->row_length += set->traces.items[t].count;
     set->row = NEW(pool, double, set->row_length);
-    if (set->count)
+    if (set->traces.count)
         set->time = journal_add(&recorder->journal, ELEMENT_F64, 0, "ms", "%s/time", set->top);
     return set;
 }
@@ -164,12 +158,12 @@ static float sample(const Network *network, const Trace *trace, size_t i) {
 
 static void record_row(Recorder *recorder, const TraceSet *set, int64_t step) {
     double *row = set->row;
-    for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++)
+    for (const Trace *trace = set->traces.items; trace < set->traces.items + set->traces.count; trace++)
         for (size_t i = 0; i < trace->count; i++)
             *row++ = sample(&recorder->simulation->network, trace, i);
     team_add_inexact(recorder->simulation->team, set->row, set->row_length);
     row = set->row;
-    for (const Trace *trace = set->traces; trace < set->traces + set->count; trace++) {
+    for (const Trace *trace = set->traces.items; trace < set->traces.items + set->traces.count; trace++) {
         float values[MAX_TRACED];
         for (size_t i = 0; i < trace->count; i++)
             values[i] = (float)(*row++ + 0.0); /* a sum over ranks would lose the sign of a zero */
@@ -191,9 +185,9 @@ static void describe(Recorder *recorder, void *own, File *file) {
     TraceSet *const *sets = own;
     Pool pool = {0};
     for (int period = 0; period <= recorder->model->earlier_count; period++) {
-        if ((!period || sets[period] != sets[period - 1]))
-            for (size_t t = 0; t < sets[period]->count; t++) {
-                const Trace *trace = &sets[period]->traces[t];
+        if (!period || sets[period] != sets[period - 1])
+            for (size_t t = 0; t < sets[period]->traces.count; t++) {
+                const Trace *trace = &sets[period]->traces.items[t];
                 if (trace->names_cells)
                     h5_put_ids(file,
                                pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),

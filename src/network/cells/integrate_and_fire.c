@@ -125,10 +125,9 @@ static float conductance_of(const Population *population, uint32_t cell) {
             channel->stored[cell] * (channel->counts ? channel->unit : 1 / GREATER(channel->decay, 0.1F));
         for (const Filter *filter = receptor->filters;
              filter < receptor->filters + receptor->filter_count && filter->conducts; filter++) {
-            float level = receptor->is_level ? held : filter->level[cell], rise = receptor->is_rise ? held
-                                                                                  : filter->rise
-                                                                                      ? filter->rise[cell]
-                                                                                      : 0;
+            float own_rise = filter->rise ? filter->rise[cell] : 0;
+            float level = receptor->is_level ? held : filter->level[cell];
+            float rise = receptor->is_rise ? held : own_rise;
             sum += level * filter->level_to_v + rise * filter->rise_to_v;
         }
     }

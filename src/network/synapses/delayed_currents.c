@@ -175,7 +175,7 @@ static void find_synapses(const DelayedCurrents *currents, int s) {
     const DelayedRows *rows = currents->rows;
     const DelayedSource *source = &rows->sources[s];
     Pool pool = {0};
-    DelayedProbe **at_place = NEW(&pool, DelayedProbe *, rows->first_places[rows->channel_count]);
+    DelayedProbe **at_place = NEW(&pool, DelayedProbe *, place_count(rows));
     bool is_probed = false;
     for (DelayedProbe *probe = currents->probes; probe; probe = probe->next) {
         if (probe->projection->place.rows != s)

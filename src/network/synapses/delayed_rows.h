@@ -45,6 +45,10 @@ typedef struct {
     VECTOR(SpikeInFlight) flights;
 } DelayedRows;
 
+static inline uint32_t place_count(const DelayedRows *rows) {
+    return rows->first_places[rows->channel_count];
+}
+
 /* A row as plain arrays, each with its source's `room`. */
 typedef struct {
     size_t count;

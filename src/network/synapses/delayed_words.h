@@ -30,7 +30,3 @@ static inline float weight_in(const uint16_t *bundle, size_t count, size_t i) {
 static inline const RingSynapse *ring_row(const DelayedSource *source, uint32_t pre) {
     return (const RingSynapse *)(source->words + source->starts[pre]);
 }
-
-static inline uint32_t place_count(const DelayedRows *rows) {
-    return rows->first_places[rows->channel_count];
-}
