@@ -60,6 +60,14 @@ INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest) {
     return _mm256_blendv_ps(rest, _mm256_permutevar8x32_ps(a, (__m256i)order), (Floats)(order << 28));
 }
 
+INLINE Floats looked_up(Floats table, Words places) {
+    return _mm256_permutevar8x32_ps(table, (__m256i)places);
+}
+
+INLINE Floats joined(const Quad *quads) {
+    return _mm256_set_m128(quads[1], quads[0]);
+}
+
 INLINE Floats load_counts(const uint8_t *counts) {
     return _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadu_si64(counts)));
 }

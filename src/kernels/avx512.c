@@ -42,6 +42,15 @@ INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest) {
     return _mm512_mask_expand_ps(rest, (__mmask16)lanes, a);
 }
 
+INLINE Floats looked_up(Floats table, Words places) {
+    return _mm512_permutexvar_ps((__m512i)places, table);
+}
+
+INLINE Floats joined(const Quad *quads) {
+    return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_set_m128(quads[1], quads[0])),
+                              _mm256_set_m128(quads[3], quads[2]), 1);
+}
+
 INLINE Floats load_counts(const uint8_t *counts) {
     return _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)counts)));
 }

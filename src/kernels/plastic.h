@@ -72,26 +72,43 @@ typedef struct {
     void *owner;
 } LazyArrays;
 
-/* Synapses of one row, side by side. Times are whole numbers of steps. */
+/* A number for each row of a batch. Kernels with shorter vectors take fewer rows. */
+enum { MAX_BATCH_ROWS = 16 };
+typedef float ByRow[MAX_BATCH_ROWS];
+
+/* Where a synapse of a batch belongs. Its row is in the low bits, which a vector looks up in one step. */
+typedef struct {
+    uint16_t row, cell;
+} SynapseEnds;
+
+/* Copies of the synapses of a few rows onto one block of cells, side by side. Times are whole numbers of
+ * steps. */
 typedef struct {
     size_t count;
-    uint32_t *cells;
+    SynapseEnds *ends;
     float *w, *residuals; /* a residual is what rounding has left out of w, or NULL */
     float *times;         /* of the postsynaptic spikes that they are about to take */
-    float *earlier;       /* of their cells' last spikes before those */
+    float *earlier;       /* of their cells' last spikes before those; NULL unless there is a drift */
     uint16_t *picks;      /* for each vector, the lanes that `pick` took */
 } Batch;
 
+/* Consecutive synapses where they are stored. */
+typedef struct {
+    size_t count;
+    const uint16_t *targets;
+    float *w, *residuals;
+} StoredSynapses;
+
 /* A product of presynaptic traces, from the step of its cell's last spike on. */
 typedef struct {
-    float time, before, after; /* that spike, and the value in its step without and with it */
+    ByRow time, before, after; /* that spike, and the value in its step without and with it */
     float log2_decay, life;    /* in each step; and the steps after which it counts as 0 */
-} FadingTrace;
+} FadingTraces;
 
 /* The steps for which a batch drifts: from the later of `since` and its `earlier`, to `times` or else to
  * `until`. */
 typedef struct {
-    float since;
+    const float *since; /* by row */
     const float *times;
     float until;
 } Stride;
@@ -115,21 +132,46 @@ typedef struct {
     uint8_t count, operands[2 + MAX_TERM_FACTORS];
 } ArrayTerm;
 
-/* All arrays have room for whole vectors past `count`. Only weights are left as they are there. */
+/* A Power, ready for vectors. */
 typedef struct {
-    void (*widen)(uint32_t *cells, const uint16_t *targets, size_t count);
-    void (*gather)(float *out, const float *table, const uint32_t *cells, size_t count);
-    /* Fills `picked` with the synapses whose `earlier` is after `mark`. */
-    void (*pick)(const Batch *all, float mark, Batch *picked);
+    float shift, slope, exponent, lowest, at_zero;
+    uint32_t sign; /* the bit that the result takes from the base */
+} RoundedPower;
+
+/* A formula as products of operands: w, its powers, the presynaptic traces and then the postsynaptic ones. */
+typedef struct {
+    int term_count, power_count, pre_count, post_count;
+    ArrayTerm terms[MAX_TERMS];
+    RoundedPower powers[MAX_POWERS];
+    bool fades;         /* and otherwise a presynaptic trace is its `before` */
+    FadingTraces *pre;  /* for the batch's rows */
+    const float *post;  /* by cell, for the batch's block */
+    size_t post_stride; /* from one postsynaptic trace to the next */
+    float low, high;
+} ArrayFormula;
+
+/* All arrays have room for whole vectors past `count`. Only stored weights are left as they are there. */
+typedef struct {
+    size_t rows; /* that a batch may have */
+    void (*append)(Batch *batch, const StoredSynapses *synapses, uint16_t row);
+    /* Stores the batch's weights from `first` on. */
+    void (*write_back)(const Batch *batch, size_t first, const StoredSynapses *synapses);
+    /* Fills `picked` with the synapses whose cells' `spikes` are after their rows' `marks`. Those times
+     * become the batch's `earlier`. */
+    void (*pick)(const Batch *all, const float *spikes, const float *marks, Batch *picked);
     void (*put_back)(const Batch *all, const Batch *picked);
-    void (*fade)(float *out, const FadingTrace *trace, const float *times, size_t count);
-    void (*raise)(float *out, const Power *power, const float *w, size_t count);
-    void (*sum_terms)(float *out, const ArrayTerm *terms, int term_count, const float *const *operands,
-                      size_t count);
-    /* Adds to the weights, and clips them. */
-    void (*add)(const Batch *batch, const float *changes, float low, float high);
-    /* Of the weights' magnitudes. NaN counts as infinite. */
-    float (*largest)(const Batch *batch);
+    /* Adds each weight times its row's gain to its cell's current, and meanwhile fetches the stored synapses
+     * that are `coming`. */
+    void (*deliver)(const Batch *batch, const float *gains, float *currents, const StoredSynapses *coming,
+                    size_t coming_count);
+    /* Gives the values of a formula without traces. */
+    void (*evaluate)(const ArrayFormula *formula, const float *w, size_t count, float *out);
+    /* Adds a formula's values to the weights, and clips them. */
+    void (*apply)(const ArrayFormula *formula, const Batch *batch);
+    /* Like `apply`, with changes that are given. */
+    void (*add)(const ArrayFormula *formula, const Batch *batch, const float *changes);
+    /* The largest of `known` and the weights' magnitudes. NaN counts as infinite. */
+    float (*largest)(const Batch *batch, float known);
     void (*drift_linearly)(const LinearDrift *drift, const Batch *batch, const Stride *stride,
                            float *changes);
     /* Sets the steps, and the middles from the slopes. */

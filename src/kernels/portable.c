@@ -62,6 +62,15 @@ INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest) {
     return choose((lanes & (Words){1, 2, 4, 8}) != 0, spread, rest);
 }
 
+INLINE Floats looked_up(Floats table, Words places) {
+    places %= LANES;
+    return (Floats){table[places[0]], table[places[1]], table[places[2]], table[places[3]]};
+}
+
+INLINE Floats joined(const Quad *quads) {
+    return *quads;
+}
+
 INLINE Floats load_counts(const uint8_t *counts) {
     return (Floats){counts[0], counts[1], counts[2], counts[3]};
 }

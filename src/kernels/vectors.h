@@ -45,6 +45,9 @@ INLINE Floats leading(uint32_t count, Floats a, Floats b);
 /* The lanes of a whose bits are set, moved to the front; and the reverse, with `rest` in the other lanes. */
 INLINE Floats packed(unsigned lanes, Floats a);
 INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest);
+/* For each lane, the lane of `table` that the low bits of `places` name. */
+INLINE Floats looked_up(Floats table, Words places);
+INLINE Floats joined(const Quad *quads);
 INLINE Floats load_counts(const uint8_t *counts);
 /* Loads the counts of two vectors of cells. */
 INLINE void load_count_pair(const uint8_t *counts, Floats *pair);

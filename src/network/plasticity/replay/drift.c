@@ -20,7 +20,8 @@ void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule
         (Drift){.dt = model->dt,
                 .arrays = {(float)model->dt, (float)rule->low, (float)rule->high,
                            NEW(pool, float, BATCH_LENGTH + PADDING), NEW(pool, float, BATCH_LENGTH + PADDING),
-                           NEW(pool, float, BATCH_LENGTH + PADDING)}};
+                           NEW(pool, float, BATCH_LENGTH + PADDING)},
+                .changes = NEW(pool, float, BATCH_LENGTH + PADDING)};
     drift->is_linear = find_line(&rule->formulas[DRIFT], model->dt, &drift->line);
     update_create(&drift->update, pool, rule, DRIFT, kernels);
 }
@@ -47,20 +48,20 @@ double drifted(const Rule *rule, double dt, double w, double steps) {
 static void find_curved_changes(Drift *drift, const Batch *batch, const Stride *stride) {
     Update *update = &drift->update;
     const DriftArrays *arrays = &drift->arrays;
-    update_evaluate(update, batch->w, batch->count, arrays->slopes);
+    update->kernels->evaluate(&update->arrays, batch->w, batch->count, arrays->slopes);
     update->kernels->start_drift(arrays, batch, stride);
-    update_evaluate(update, arrays->middles, batch->count, update->changes);
-    if (update->kernels->finish_drift(arrays, batch, update->changes))
+    update->kernels->evaluate(&update->arrays, arrays->middles, batch->count, drift->changes);
+    if (update->kernels->finish_drift(arrays, batch, drift->changes))
         for (size_t i = 0; i < batch->count; i++)
-            if (isnan(update->changes[i]))
-                update->changes[i] =
+            if (isnan(drift->changes[i]))
+                drift->changes[i] =
                     (float)(drifted(update->rule, drift->dt, batch->w[i], arrays->steps[i]) - batch->w[i]);
 }
 
 void drift_batch(Drift *drift, const Batch *batch, const Stride *stride) {
     if (drift->is_linear)
-        drift->update.kernels->drift_linearly(&drift->line, batch, stride, drift->update.changes);
+        drift->update.kernels->drift_linearly(&drift->line, batch, stride, drift->changes);
     else
         find_curved_changes(drift, batch, stride);
-    update_add(&drift->update, batch);
+    drift->update.kernels->add(&drift->update.arrays, batch, drift->changes);
 }

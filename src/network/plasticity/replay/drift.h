@@ -9,6 +9,7 @@ typedef struct {
     bool is_linear;
     LinearDrift line;
     DriftArrays arrays;
+    float *changes;
 } Drift;
 
 void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule, const Kernels *kernels);

@@ -1,27 +1,8 @@
-/* The replay engine's step, and its state in a checkpoint. replay_state.h has the idea. */
+/* The replay engine's step, and its state in a checkpoint. state.h has the idea. */
 #include "network/plasticity/lazy/lazy.h"
 #include "network/plasticity/replay/state.h"
 
 #include <string.h>
-
-static void take_pre_spikes(Replay *replay, const Batch *batch, uint32_t first_cell, uint32_t pre,
-                            size_t repeats) {
-    const Traces *traces = &replay->projection->learning->traces;
-    Update *update = &replay->on_pre;
-    ArrayTerm *made = update->terms;
-    EACH_TERM (term, update->formula)
-        made++->coefficient =
-            (float)(term->coefficient * traces_rounded(traces_value(traces, &term->pre, pre)) *
-                    traces_decay(traces, &term->post));
-    for (int k = 0; k < update->post.count; k++)
-        replay->kernels->gather(update->post.values[k],
-                                replay->traces + (size_t)k * replay->cells + first_cell, batch->cells,
-                                batch->count);
-    for (size_t spike = 0; spike < repeats; spike++)
-        update_apply(update, batch);
-    if (fmax(-update->rule->low, update->rule->high) > replay->projection->model->max_weight)
-        projection_note_weight(replay->projection, replay->kernels->largest(batch));
-}
 
 /* Brings the spikes' rows up to date, delivers through them if there is an output, and applies on_pre if they
  * learn. It goes block by block, so that a block's spikes and currents are fetched once for all rows. */
@@ -29,38 +10,29 @@ static void use_rows(Replay *replay, const Spikes *pre, float *output, bool lear
     Projection *projection = replay->projection;
     const SynapseLists *lists = &projection->lists;
     const int64_t step = projection->learning->clock;
-    /* A short segment is over before its delivery could fetch the next, so that one's start is fetched first.
-     */
-    enum { LANES_AHEAD = 16, MAX_PREFETCHED = 128 };
     for (uint32_t block = 0; block < lists->block_count; block++) {
         for (size_t i = 0, repeats = 0; i < pre->count; i += repeats) {
             repeats = spikes_run_length(pre, i);
-            bool is_last = i + repeats == pre->count;
-            Segment segment = lists_segment(lists, pre->items[i], block),
-                    coming = lists_segment(lists, pre->items[is_last ? 0 : i + repeats],
-                                           LESSER(block + is_last, lists->block_count - 1));
-            projection_prefetch_run(projection, coming.begin,
-                                    LESSER(coming.count + LANES_AHEAD, MAX_PREFETCHED));
-            for (uint32_t done = 0; done < segment.count; done += BATCH_LENGTH) {
-                Batch batch = replay_batch(replay, &segment, done);
-                replay_catch_up(replay, row_of(replay, pre->items[i]), &batch, segment.first_cell, step);
-                if (output)
-                    lists_add_weights(output + segment.first_cell, lists->targets + segment.begin + done,
-                                      batch.w, (uint32_t)batch.count,
-                                      (float)((double)repeats * projection_gain(projection, pre->items[i])),
-                                      (ptrdiff_t)(coming.begin - segment.begin));
-                if (learns)
-                    take_pre_spikes(replay, &batch, segment.first_cell, pre->items[i], repeats);
-            }
+            replay_add_segment(replay, pre->items[i], lists_segment(lists, pre->items[i], block),
+                               (uint32_t)repeats);
         }
     }
+    replay_visit(replay, &(Visit){step, output, learns});
     for (size_t i = 0; i < pre->count; i++) {
         row_of(replay, pre->items[i])->visited = replay->now;
         row_of(replay, pre->items[i])->drifted = drift_time(replay, step);
     }
 }
 
+static void prefetch(const Projection *projection, const Spikes *pre) {
+    projection_prefetch_offsets(projection, pre);
+    traces_prefetch(&projection->learning->traces, false, pre);
+    for (size_t i = 0; i < pre->count; i++)
+        __builtin_prefetch(row_of(projection->own, pre->items[i]));
+}
+
 static void deliver_early(Projection *projection, const Spikes *pre) {
+    prefetch(projection, pre);
     use_rows(projection->own, pre, projection->channel->stored, false);
 }
 
@@ -160,7 +132,10 @@ static void create(Projection *projection) {
         const Product *product = &replay->on_post.pre.products[k];
         replay->fadings[k] = (FadingTrace){.log2_decay = (float)(-M_LOG2E * product_fall(rule, product)),
                                            .life = life_of(rule, product)};
+        replay->on_post.arrays.pre[k] =
+            (FadingTraces){.log2_decay = replay->fadings[k].log2_decay, .life = replay->fadings[k].life};
     }
+    replay->on_pre.arrays.post_stride = replay->on_post.arrays.post_stride = replay->cells;
     replay->memory =
         replay->drifts || projection->engine->has_residuals || !replay->on_post.pre.count ? INFINITY : 0;
     EACH_TERM (term, &rule->formulas[ON_POST])
@@ -177,19 +152,12 @@ static void create(Projection *projection) {
                                             .room = (size_t)replay->on_pre.post.count * replay->cells});
     const size_t room = (size_t)(REMEMBERED + 2) * (BATCH_LENGTH + PADDING);
     replay->space = (Batch){0,
-                            NEW(pool, uint32_t, room),
+                            NEW(pool, SynapseEnds, room),
                             NEW(pool, float, room),
                             projection->residuals ? NEW(pool, float, room) : NULL,
                             NEW(pool, float, room),
-                            NEW(pool, float, room),
+                            replay->drifts ? NEW(pool, float, room) : NULL,
                             NEW(pool, uint16_t, room / 4)};
-}
-
-static void prefetch(const Projection *projection, const Spikes *pre) {
-    projection_prefetch_offsets(projection, pre);
-    traces_prefetch(&projection->learning->traces, false, pre);
-    for (size_t i = 0; i < pre->count; i++)
-        __builtin_prefetch(row_of(projection->own, pre->items[i]));
 }
 
 /* Once all rows are visited, only the time of each cell's last spike still matters. */
@@ -203,13 +171,19 @@ static void restored(Projection *projection, int64_t step) {
     refresh_cells(replay);
 }
 
+static void release(Projection *projection) {
+    Replay *replay = projection->own;
+    free(replay->pieces.items);
+    free(replay->stored.items);
+}
+
 #define REPLAY_ENGINE                                                                                        \
     .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |                           \
                 FEATURE(LEARNED_WEIGHTS) | FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(DRIFT) |              \
                 FEATURE(BOUNDS) | FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),                             \
-    .explain = lazy_why_unsupported, .min_segment = BATCH_LENGTH * 7 / 16, .create = create,                 \
-    .restart = restart, .write = projection_write_clipped, .read = replay_read, .prefetch = prefetch,        \
-    .step = take_step, .deliver_early = deliver_early, .update_weights = update_weights,                     \
+    .explain = lazy_why_unsupported, .release = release, .create = create, .restart = restart,               \
+    .write = projection_write_clipped, .read = replay_read, .prefetch = prefetch, .step = take_step,         \
+    .deliver_early = deliver_early, .update_weights = update_weights,                                        \
     .before_checkpoint = before_checkpoint, .restored = restored
 
 const Engine engine_fine_replay = {

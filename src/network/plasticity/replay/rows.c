@@ -1,85 +1,151 @@
-/* Picks out the synapses that have spikes to take, and has them take those in order. */
+/* Gathers rows into batches, picks out the synapses that have spikes to take, and has them take those in
+ * order. */
 #include "network/plasticity/replay/state.h"
 
 #include <string.h>
 
-/* From each synapse's last event, which is its row's or its cell's, to `times`, or if that is NULL to
- * `until`. */
-static void catch_up_drift(Replay *replay, const ReplayRow *row, const Batch *batch, const float *times,
-                           float until) {
-    const float start =
-        (float)LESSER(replay->projection->learning->start - replay->origin, (int64_t)2 * EPOCH_STEPS);
-    drift_batch(&replay->drift, batch, &(Stride){GREATER(row->drifted, start), times, until});
-}
-
 /* Where the next batch can go. */
-static Batch space_after(const Batch *batch, const Batch *space) {
-    size_t length = (batch->count + (size_t)2 * PADDING - 1) / PADDING * PADDING;
+static Batch space_after(const Batch *batch) {
+    size_t length = round_up(batch->count + PADDING, PADDING);
     return (Batch){0,
-                   space->cells + length,
-                   space->w + length,
-                   space->residuals ? space->residuals + length : NULL,
-                   space->times + length,
-                   space->earlier + length,
-                   space->picks + length / 4};
+                   batch->ends + length,
+                   batch->w + length,
+                   batch->residuals ? batch->residuals + length : NULL,
+                   batch->times + length,
+                   batch->earlier ? batch->earlier + length : NULL,
+                   batch->picks + length / 4};
 }
 
-/* Has the batch take its cells' spikes from this age back to the row's last visit. It lies at `space`. */
-static void take_spikes(Replay *replay, const ReplayRow *row, const Batch *batch, const Batch *space,
-                        uint32_t first_cell, size_t age) {
-    INVARIANT(age <= REMEMBERED && row->visited >= replay->oldest);
+/* Has the batch take its cells' spikes from this age back to its rows' last visits. */
+static void take_post_spikes(Replay *replay, const Batch *batch, uint32_t first_cell, size_t age) {
+    INVARIANT(age <= REMEMBERED);
     const float *spikes = spikes_of_age(replay, age, first_cell);
-    Update *update = &replay->on_post;
-    Batch fired = space_after(batch, space);
-    replay->kernels->gather(batch->earlier, spikes, batch->cells, batch->count);
-    replay->kernels->pick(batch, row->visited, &fired);
+    Batch fired = space_after(batch);
+    replay->kernels->pick(batch, spikes, replay->visited, &fired);
     if (!fired.count)
         return;
-    take_spikes(replay, row, &fired, &fired, first_cell, age + 1);
+    take_post_spikes(replay, &fired, first_cell, age + 1);
     if (replay->drifts)
-        catch_up_drift(replay, row, &fired, fired.times, 0);
-    for (int k = 0; k < update->pre.count; k++)
-        replay->kernels->fade(update->pre.values[k], &row->traces[k], fired.times, fired.count);
-    for (int k = 0; k < update->post.count; k++)
-        replay->kernels->gather(update->post.values[k], spikes + (size_t)(1 + k) * replay->cells, fired.cells,
-                                fired.count);
-    update_apply(update, &fired);
+        drift_batch(&replay->drift, &fired, &(Stride){replay->drift_starts, fired.times});
+    replay->on_post.arrays.post = spikes + replay->cells;
+    replay->kernels->apply(&replay->on_post.arrays, &fired);
     replay->kernels->put_back(batch, &fired);
 }
 
-bool replay_is_behind(const Replay *replay, const ReplayRow *row) {
-    return row->visited < replay->now &&
-           (isinf(replay->memory) || row->visited - row->traces[0].time < replay->memory);
+/* Tells the kernels of a batch's row. Returns whether it may have spikes to take. */
+static bool describe_row(Replay *replay, const ReplayRow *row, size_t r) {
+    const bool is_behind = replay_is_behind(replay, row);
+    INVARIANT(!is_behind || row->visited >= replay->oldest);
+    replay->visited[r] = is_behind ? row->visited : INFINITY;
+    if (replay->drifts)
+        replay->drift_starts[r] =
+            GREATER(row->drifted, (float)LESSER(replay->projection->learning->start - replay->origin,
+                                                (int64_t)2 * EPOCH_STEPS));
+    for (int k = 0; k < replay->on_post.pre.count; k++) {
+        FadingTraces *traces = &replay->on_post.arrays.pre[k];
+        traces->time[r] = row->traces[k].time;
+        traces->before[r] = row->traces[k].before;
+        traces->after[r] = row->traces[k].after;
+    }
+    return is_behind;
 }
 
-Batch replay_batch(const Replay *replay, const Segment *segment, uint32_t done) {
-    const Projection *projection = replay->projection;
+/* Copies so many pieces into a batch, and brings that up to date. */
+static Batch catch_up(Replay *replay, const RowPiece *pieces, const StoredSynapses *stored, size_t count,
+                      int64_t step) {
     Batch batch = replay->space;
-    batch.count = LESSER(segment->count - done, BATCH_LENGTH);
-    batch.w = projection->weights + segment->begin + done;
-    batch.residuals = projection->residuals ? projection->residuals + segment->begin + done : NULL;
-    replay->kernels->widen(batch.cells, projection->lists.targets + segment->begin + done, batch.count);
+    const bool drifts = replay->drifts && step >= 0;
+    bool is_behind = false;
+    for (size_t r = 0; r < count; r++) {
+        is_behind |= describe_row(replay, row_of(replay, pieces[r].pre), r);
+        replay->kernels->append(&batch, &stored[r], (uint16_t)r);
+    }
+    if (is_behind || drifts)
+        take_post_spikes(replay, &batch, pieces->first_cell, 0);
+    if (drifts)
+        drift_batch(&replay->drift, &batch,
+                    &(Stride){replay->drift_starts, .until = drift_time(replay, step)});
     return batch;
 }
 
-void replay_catch_up(Replay *replay, const ReplayRow *row, const Batch *batch, uint32_t first_cell,
-                     int64_t step) {
-    if (replay_is_behind(replay, row))
-        take_spikes(replay, row, batch, &replay->space, first_cell, 0);
-    else if (replay->drifts && step >= 0)
-        replay->kernels->gather(batch->earlier, spikes_of_age(replay, 0, first_cell), batch->cells,
-                                batch->count);
-    if (replay->drifts && step >= 0)
-        catch_up_drift(replay, row, batch, NULL, drift_time(replay, step));
+static void take_pre_spikes(Replay *replay, const Batch *batch, const RowPiece *pieces, size_t count) {
+    Projection *projection = replay->projection;
+    const Traces *traces = &projection->learning->traces;
+    Update *update = &replay->on_pre;
+    ArrayTerm *made = update->arrays.terms;
+    EACH_TERM (term, update->formula)
+        made++->coefficient = (float)(term->coefficient * traces_decay(traces, &term->post));
+    for (int k = 0; k < update->pre.count; k++)
+        for (size_t r = 0; r < count; r++)
+            update->arrays.pre[k].before[r] =
+                traces_rounded(traces_value(traces, &update->pre.products[k], pieces[r].pre));
+    update->arrays.post = replay->traces + pieces->first_cell;
+    for (uint32_t spike = 0; spike < pieces->spikes; spike++)
+        replay->kernels->apply(&update->arrays, batch);
+    if (GREATER(-update->rule->low, update->rule->high) > projection->model->max_weight)
+        projection_note_weight(projection,
+                               replay->kernels->largest(batch, (float)projection->largest_weight));
+}
+
+/* How many of the pieces from `first` on make the next batch. */
+static size_t pieces_in_batch(const Replay *replay, size_t first) {
+    const RowPiece *pieces = replay->pieces.items + first;
+    const size_t most = LESSER(replay->pieces.count - first, replay->kernels->rows);
+    size_t count = 0;
+    for (size_t synapses = 0; count < most; count++) {
+        synapses += replay->stored.items[first + count].count;
+        if (synapses > BATCH_LENGTH || pieces[count].first_cell != pieces->first_cell ||
+            pieces[count].spikes != pieces->spikes)
+            break;
+    }
+    return count;
+}
+
+static void visit_batch(Replay *replay, const Visit *visit, size_t first, size_t count) {
+    const RowPiece *pieces = replay->pieces.items + first;
+    const StoredSynapses *stored = replay->stored.items + first;
+    const Batch batch = catch_up(replay, pieces, stored, count, visit->step);
+    if (visit->output) {
+        ByRow gains = {0};
+        for (size_t r = 0; r < count; r++)
+            gains[r] = (float)(pieces->spikes * projection_gain(replay->projection, pieces[r].pre));
+        replay->kernels->deliver(&batch, gains, visit->output + pieces->first_cell, stored + count,
+                                 replay->pieces.count - first - count);
+    }
+    if (visit->learns)
+        take_pre_spikes(replay, &batch, pieces, count);
+    for (size_t r = 0, done = 0; r < count; done += stored[r++].count)
+        replay->kernels->write_back(&batch, done, &stored[r]);
+}
+
+void replay_visit(Replay *replay, const Visit *visit) {
+    for (size_t first = 0, count = 0; first < replay->pieces.count; first += count) {
+        count = pieces_in_batch(replay, first);
+        visit_batch(replay, visit, first, count);
+    }
+    replay->pieces.count = replay->stored.count = 0;
+}
+
+/* Up to BATCH_LENGTH synapses of a segment, from `done` on. */
+static StoredSynapses stored_from(const Projection *projection, const Segment *segment, uint32_t done) {
+    const uint64_t begin = segment->begin + done;
+    return (StoredSynapses){LESSER(segment->count - done, BATCH_LENGTH), projection->lists.targets + begin,
+                            projection->weights + begin,
+                            projection->residuals ? projection->residuals + begin : NULL};
+}
+
+void replay_add_segment(Replay *replay, uint32_t pre, Segment segment, uint32_t spikes) {
+    for (uint32_t done = 0; done < segment.count; done += BATCH_LENGTH) {
+        PUSH(replay->pieces, (RowPiece){pre, segment.first_cell, spikes});
+        PUSH(replay->stored, stored_from(replay->projection, &segment, done));
+    }
 }
 
 void replay_read(const Projection *projection, uint32_t pre, const Segment *segment, float *out) {
-    Replay *replay = projection->own;
     for (uint32_t done = 0; done < segment->count; done += BATCH_LENGTH) {
-        Batch copy = replay_batch(replay, segment, done);
-        copy.w = memcpy(out + done, copy.w, copy.count * sizeof *out);
-        if (copy.residuals)
-            copy.residuals = memcpy(replay->space.residuals, copy.residuals, copy.count * sizeof *out);
-        replay_catch_up(replay, row_of(replay, pre), &copy, segment->first_cell, projection->learning->clock);
+        const StoredSynapses stored = stored_from(projection, segment, done);
+        Batch batch = catch_up(projection->own, &(RowPiece){pre, segment->first_cell}, &stored, 1,
+                               projection->learning->clock);
+        memcpy(out + done, batch.w, batch.count * sizeof *out);
     }
 }

@@ -2,22 +2,26 @@
 #include "network/plasticity/replay/state.h"
 
 /* Visits the rows that were last visited before a time, which for some is up to `spread` later. `step` is
- * as for replay_catch_up. */
+ * as in a Visit. */
 static void visit_rows(Replay *replay, Slice rows, float before, float spread, int64_t step) {
     const SynapseLists *lists = &replay->projection->lists;
-    for (uint32_t pre = rows.first; pre < rows.first + rows.count; pre++) {
-        ReplayRow *row = row_of(replay, pre);
-        if (row->visited >= before + spread * (float)(pre % 16) / 16)
-            continue;
-        uint32_t blocks = replay->drifts || replay_is_behind(replay, row) ? lists->block_count : 0;
-        for (uint32_t block = 0; block < blocks; block++) {
-            Segment segment = lists_segment(lists, pre, block);
-            for (uint32_t done = 0; done < segment.count; done += BATCH_LENGTH) {
-                Batch batch = replay_batch(replay, &segment, done);
-                replay_catch_up(replay, row, &batch, segment.first_cell, step);
-            }
+    for (uint32_t pre = rows.first; pre < rows.first + rows.count;) {
+        uint32_t due[MAX_BATCH_ROWS], count = 0;
+        for (; count < MAX_BATCH_ROWS && pre < rows.first + rows.count; pre++) {
+            ReplayRow *row = row_of(replay, pre);
+            if (row->visited >= before + spread * (float)(pre % 16) / 16)
+                continue;
+            if (replay->drifts || replay_is_behind(replay, row))
+                due[count++] = pre;
+            else
+                row->visited = replay->now;
         }
-        row->visited = replay->now;
+        for (uint32_t block = 0; block < lists->block_count; block++)
+            for (uint32_t i = 0; i < count; i++)
+                replay_add_segment(replay, due[i], lists_segment(lists, due[i], block), 0);
+        replay_visit(replay, &(Visit){step});
+        for (uint32_t i = 0; i < count; i++)
+            row_of(replay, due[i])->visited = replay->now;
     }
 }
 
@@ -39,7 +43,7 @@ void replay_flush_stale_rows(Replay *replay) {
 
 void replay_remember(Replay *replay, const Spikes *post) {
     const Traces *traces = &replay->projection->learning->traces;
-    const TraceArrays *kept = &replay->on_post.post;
+    const TraceProducts *kept = &replay->on_post.post;
     float forgotten = 0;
     for (size_t i = 0; i < post->count; i++) {
         forgotten = GREATER(forgotten, *spikes_of_age(replay, REMEMBERED - 1, post->items[i]));

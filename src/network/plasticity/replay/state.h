@@ -4,7 +4,7 @@
  *
  * The synapses whose cells have fired since then are picked out. From those are picked the ones whose cells
  * have fired twice, and so on. Going back up, each of these batches takes its spike, so that all vectors are
- * full.
+ * full. Several rows go into one batch, so that this holds for short rows too.
  *
  * A weight goes through the same float32 steps whenever that is done. So rows may be visited at any time
  * without changing a bit: for a checkpoint, or because a cell is about to forget a spike that they still
@@ -20,11 +20,21 @@ enum {
     EPOCH_STEPS = 1 << 23 /* times count from the last restart, so that float32 holds them exactly */
 };
 
+/* A product of presynaptic traces, as in FadingTraces. The last two numbers are the same in all rows. */
+typedef struct {
+    float time, before, after, log2_decay, life;
+} FadingTrace;
+
 typedef struct {
     float visited;        /* the row has taken the postsynaptic spikes up to this time */
     float drifted;        /* and has drifted up to this one, or up to the last of those spikes */
     FadingTrace traces[]; /* the products in on_post */
 } ReplayRow;
+
+/* Some consecutive synapses of one row and one block. */
+typedef struct {
+    uint32_t pre, first_cell, spikes;
+} RowPiece;
 
 typedef struct {
     Projection *projection;
@@ -44,8 +54,11 @@ typedef struct {
     size_t row_bytes, cells;
     /* [age][what][cell], where age 0 is the last spike. `what` is its time, and then on_post's traces. */
     float *spikes;
-    float *traces; /* [product][cell]: the u of on_pre's postsynaptic traces */
-    Batch space;   /* for the batches of one replay, end to end */
+    float *traces;                 /* [product][cell]: the u of on_pre's postsynaptic traces */
+    Batch space;                   /* for the batches of one replay, end to end */
+    VECTOR(RowPiece) pieces;       /* that are about to be visited */
+    VECTOR(StoredSynapses) stored; /* of each piece */
+    ByRow visited, drift_starts;   /* of the present batch's rows */
 } Replay;
 
 static inline ReplayRow *row_of(const Replay *replay, uint32_t pre) {
@@ -66,13 +79,23 @@ static inline float drift_time(const Replay *replay, int64_t step) {
     return (float)GREATER(LESSER(step, learning->stop) - replay->origin, 0);
 }
 
-/* Brings the synapses of a row up to date. */
-bool replay_is_behind(const Replay *replay, const ReplayRow *row);
-/* Up to BATCH_LENGTH synapses of a segment, from `done` on, with their stored weights. */
-Batch replay_batch(const Replay *replay, const Segment *segment, uint32_t done);
-/* Drift is caught up to `step`, if that is not negative. */
-void replay_catch_up(Replay *replay, const ReplayRow *row, const Batch *batch, uint32_t first_cell,
-                     int64_t step);
+/* Whether the row may have spikes to take. */
+static inline bool replay_is_behind(const Replay *replay, const ReplayRow *row) {
+    return row->visited < replay->now &&
+           (isinf(replay->memory) || row->visited - row->traces[0].time < replay->memory);
+}
+
+/* What a visit does once a row has taken its postsynaptic spikes. */
+typedef struct {
+    int64_t step;  /* up to which it drifts, or -1 */
+    float *output; /* for the charges of its presynaptic spikes, or NULL */
+    bool learns;   /* from those spikes */
+} Visit;
+
+/* Adds a segment of a row, which has so many presynaptic spikes, to the next visit. */
+void replay_add_segment(Replay *replay, uint32_t pre, Segment segment, uint32_t spikes);
+/* Brings the synapses of those segments up to date. The caller notes that in their rows. */
+void replay_visit(Replay *replay, const Visit *visit);
 void replay_read(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
 
 /* The cells' memory of their spikes, and the visits to rows that keep it from overflowing. */
