@@ -16,3 +16,14 @@ static inline double clock_lap(double *mark, double *total) {
     *mark = now;
     return lap;
 }
+
+/* The same time to within a few ms, for a fifth of the cost. */
+static inline double clock_seconds_roughly(void) {
+#ifdef CLOCK_MONOTONIC_COARSE
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+#else
+    return clock_seconds();
+#endif
+}

@@ -139,7 +139,7 @@ static unsigned run_steps(Job *job, Error *runaway) {
     bool leads = team_leads(job->team), shows = job_speaks(job);
     Stopwatch *stopwatch = &simulation->stopwatch;
     stopwatch_start(stopwatch);
-    double started = stopwatch->mark;
+    double started = clock_seconds();
     const double running_from = time_limit_now();
     Timetable due = time_limit_for_steps(job, running_from, started);
     Oversubscription oversubscription = oversubscription_start();
@@ -149,7 +149,7 @@ static unsigned run_steps(Job *job, Error *runaway) {
     bool has_warned = false;
     while (network->step < last && requests < REQUEST_STOP &&
            recorder_before_step(&job->recorder, job->error)) {
-        double now = stopwatch->mark;
+        double now = clock_seconds_roughly();
         unsigned when_near = due.is_guess ? REQUEST_CHECKPOINT : REQUEST_TIME_UP;
         requests = (stop_requested ? REQUEST_STOP : 0U) |
                    (leads && now >= job->progress_log.due ? REQUEST_LOOK : 0U) |
@@ -174,11 +174,11 @@ static unsigned run_steps(Job *job, Error *runaway) {
             team_broadcast(job->team, &requests, sizeof requests);
         }
     }
-    stopwatch_turn_to(stopwatch, TIME_OUTPUT);
-    job->timings.loop = stopwatch->mark - started;
+    job->timings.loop = clock_seconds() - started;
+    stopwatch_stop(stopwatch, job->timings.loop);
     job->timings.steps = network->step - first;
     if (shows)
-        progress_finish(&progress, stopwatch->mark);
+        progress_finish(&progress, started + job->timings.loop);
     return network->step < last && error_none(runaway) ? requests : 0;
 }
 

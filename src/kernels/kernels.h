@@ -127,7 +127,8 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    /* One Euler step. Lists the cells that fired, ascending, and returns how many. */
+    /* One Euler step. Lists the cells that fired, ascending, and returns how many. `fired` has PADDING spare
+     * elements. */
     size_t (*advance_eif)(const EifCells *cells, uint32_t *fired);
     /* One step of cells with any parts. Lists the cells that fired, ascending, and returns how many. */
     size_t (*advance_integrate_and_fire)(const IfCells *neurons, uint32_t *fired);

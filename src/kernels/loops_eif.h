@@ -80,17 +80,46 @@ INLINE void take_any_currents(const EifCells *cells, size_t cell, Floats *change
     }
 }
 
-/* A bit for each of the STRIDE cells that is at the threshold. */
-INLINE uint64_t firing_lanes(const Membrane *membrane, const Floats *v) {
+/* Whether any of the STRIDE cells is at the threshold. A branch on that would be mispredicted at the end of a
+ * long chain, so the loops only note it, as one bit of a word, and come back after a run of strides. */
+INLINE uint64_t any_fires(const Membrane *membrane, const Floats *v) {
     Floats highest = splat(membrane->reset);
     EACH_WAY (k, MAX_WAYS)
         highest = greater(v[k], highest); /* a NaN must not hide a neighbour */
-    if (__builtin_expect(!lanes_at_least(highest, splat(membrane->threshold)), 1))
-        return 0;
-    uint64_t lanes = 0;
-    EACH_WAY (k, MAX_WAYS)
-        lanes |= (uint64_t)lanes_at_least(v[k], splat(membrane->threshold)) << k * LANES;
-    return lanes;
+    return lanes_at_least(highest, splat(membrane->threshold)) != 0;
+}
+
+enum { RUN_CELLS = 64 * STRIDE };
+
+INLINE bool ends_run(size_t cell, size_t count) {
+    return (cell + STRIDE) % RUN_CELLS == 0 || cell + STRIDE >= count;
+}
+
+/* Resets and lists the cells of a run that are at their threshold, which `raise` adds to unless it is NULL.
+ * Returns the end of the list. */
+INLINE uint32_t *list_firing(const Membrane *membrane, float *v, const float *raise, size_t first,
+                             uint64_t strides, uint32_t *listed) {
+    for (; strides; strides &= strides - 1) {
+        const size_t cell = first + STRIDE * (size_t)__builtin_ctzll(strides);
+        uint64_t lanes = 0;
+        EACH_WAY (k, MAX_WAYS) {
+            Floats level = load(v + cell + k * LANES);
+            level = raise ? level - load(raise + cell + k * LANES) : level;
+            lanes |= (uint64_t)lanes_at_least(level, splat(membrane->threshold)) << k * LANES;
+        }
+        do {
+            *listed = (uint32_t)cell + (uint32_t)__builtin_ctzll(lanes);
+            v[*listed++] = membrane->reset;
+        } while (lanes &= lanes - 1);
+    }
+    return listed;
+}
+
+/* Leaves out the cells of the padding. */
+INLINE size_t count_real(const uint32_t *fired, const uint32_t *end, uint32_t cells) {
+    while (end > fired && end[-1] >= cells)
+        end--;
+    return (size_t)(end - fired);
 }
 
 /* `counted` is ANY_CHANNELS, or says how many of the usual number are counted. Then their constants stay in
@@ -101,7 +130,9 @@ INLINE size_t advance_through(const EifCells *cells, int counted, bool streamed,
     Feed feeds[USUAL_CHANNELS];
     EACH_WAY (c, usual)
         feeds[c] = feed_at(&cells->channels[c], (int)c < counted, membrane.dt, 0);
-    size_t count = cells->count, fired_count = 0;
+    size_t count = cells->count;
+    uint32_t *listed = fired;
+    uint64_t strides = 0;
     float *voltages = cells->v;
     for (size_t i = 0; i < count; i += STRIDE, voltages += STRIDE) {
         Floats v[MAX_WAYS], change[MAX_WAYS];
@@ -121,14 +152,13 @@ INLINE size_t advance_through(const EifCells *cells, int counted, bool streamed,
             v[k] = load(voltages + k * LANES) + change[k];
         EACH_WAY (k, MAX_WAYS)
             store(voltages + k * LANES, v[k]);
-        for (uint64_t lanes = firing_lanes(&membrane, v); lanes; lanes &= lanes - 1) {
-            size_t lane = (size_t)__builtin_ctzll(lanes);
-            voltages[lane] = membrane.reset;
-            if (i + lane < count)
-                fired[fired_count++] = (uint32_t)(i + lane);
+        strides |= any_fires(&membrane, v) << i / STRIDE % 64;
+        if (ends_run(i, count)) {
+            listed = list_firing(&membrane, cells->v, NULL, i / RUN_CELLS * RUN_CELLS, strides, listed);
+            strides = 0;
         }
     }
-    return fired_count;
+    return count_real(fired, listed, cells->count);
 }
 
 INLINE size_t advance_usual(const EifCells *cells, int counted, uint32_t *fired) {

@@ -177,7 +177,6 @@ INLINE void move_thresholds(const IfCells *neurons, size_t cell, Floats *v) {
 }
 
 INLINE void fire(const IfCells *neurons, size_t cell) {
-    neurons->v[cell] = neurons->membrane.reset;
     if (neurons->rest)
         neurons->rest[cell] = neurons->refractory_steps;
     if (neurons->raise)
@@ -190,7 +189,8 @@ INLINE void fire(const IfCells *neurons, size_t cell) {
 INLINE size_t advance_neurons_as(const IfCells *given, bool plain, uint32_t *fired) {
     const IfCells copy = *given, *neurons = &copy; /* which no store can change */
     const Membrane *membrane = &neurons->membrane;
-    size_t fired_count = 0;
+    uint32_t *listed = fired;
+    uint64_t strides = 0;
     for (size_t i = 0; i < neurons->count; i += STRIDE) {
         const float *voltages = neurons->v + i;
         OPTIMISER_BARRIER(voltages);
@@ -207,14 +207,16 @@ INLINE size_t advance_neurons_as(const IfCells *given, bool plain, uint32_t *fir
         move_voltages(neurons, plain, i, v);
         if (neurons->raise)
             move_thresholds(neurons, i, v);
-        for (uint64_t lanes = firing_lanes(membrane, v); lanes; lanes &= lanes - 1) {
-            size_t cell = i + (size_t)__builtin_ctzll(lanes);
-            fire(neurons, cell);
-            if (cell < neurons->count)
-                fired[fired_count++] = (uint32_t)cell;
+        strides |= any_fires(membrane, v) << i / STRIDE % 64;
+        if (ends_run(i, neurons->count)) {
+            listed =
+                list_firing(membrane, neurons->v, neurons->raise, i / RUN_CELLS * RUN_CELLS, strides, listed);
+            strides = 0;
         }
     }
-    return fired_count;
+    for (const uint32_t *cell = fired; cell < listed; cell++)
+        fire(neurons, *cell);
+    return count_real(fired, listed, neurons->count);
 }
 
 static size_t advance_integrate_and_fire(const IfCells *neurons, uint32_t *fired) {

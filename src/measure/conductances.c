@@ -19,15 +19,21 @@ static void look_at(const Population *population, uint32_t cell, double *peak) {
 
 /* Cells take turns by their global ids, so that the peak is the same on any ranks. */
 void conductances_observe(Conductances *conductances) {
-    enum { LONGEST_ROUND = 2048 }; /* steps */
+    enum { LONGEST_ROUND = 2048, MANY_CELLS = 500, STEPS_APART = 8 };
+    const int64_t step = conductances->network->step;
     for (int w = 0; w < conductances->watched_count; w++) {
         const Population *population = &conductances->network->populations[conductances->watched[w]];
+        const bool is_large =
+            population->group->size >= MANY_CELLS; /* so that a sample of its steps will do */
+        if (is_large && step % STEPS_APART)
+            continue;
+        const uint32_t turn = (uint32_t)(is_large ? step / STEPS_APART : step);
         double *peak = &conductances->peaks[population->index];
         for (size_t i = 0; i < population->fired.count; i++)
             look_at(population, population->fired.items[i], peak);
         uint32_t round = LESSER(1U << (31 - __builtin_clz(population->group->size)), (uint32_t)LONGEST_ROUND);
-        for (uint32_t cell = ((uint32_t)conductances->network->step - population->slice.first) & (round - 1);
-             cell < population->slice.count; cell += round)
+        for (uint32_t cell = (turn - population->slice.first) & (round - 1); cell < population->slice.count;
+             cell += round)
             look_at(population, cell, peak);
     }
 }

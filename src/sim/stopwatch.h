@@ -3,6 +3,8 @@
 
 #include "base/clock.h"
 
+#include <stdint.h>
+
 typedef enum {
     TIME_CELLS,
     TIME_INPUTS,
@@ -22,16 +24,44 @@ static inline const char *phase_name(int phase) {
 
 typedef struct {
     Phase running;
-    double mark, seconds[TIME_PHASES];
+    int64_t mark; /* in ticks */
+    double tick, seconds[TIME_PHASES];
 } Stopwatch;
 
+/* The processor's own counter is read three times as fast as the clock, which shows in a small network. */
+static inline int64_t stopwatch_ticks(void) {
+#ifdef __x86_64__
+    return (int64_t)__builtin_ia32_rdtsc();
+#else
+    return (int64_t)(1e9 * clock_seconds());
+#endif
+}
+
 static inline void stopwatch_start(Stopwatch *stopwatch) {
+    const double span = 2e-4, started = clock_seconds(); /* over which a tick is measured */
+    const int64_t first = stopwatch_ticks();
+    double now = started;
+    while (now - started < span)
+        now = clock_seconds();
+    stopwatch->mark = stopwatch_ticks();
+    stopwatch->tick = (now - started) / (double)(stopwatch->mark - first);
     stopwatch->running = TIME_OUTPUT;
-    stopwatch->mark = clock_seconds();
 }
 
 /* Books the time so far, and counts what follows to `next`. */
 static inline void stopwatch_turn_to(Stopwatch *stopwatch, Phase next) {
-    clock_lap(&stopwatch->mark, &stopwatch->seconds[stopwatch->running]);
+    const int64_t now = stopwatch_ticks(), ticks = now - stopwatch->mark;
+    stopwatch->seconds[stopwatch->running] += ticks > 0 ? stopwatch->tick * (double)ticks : 0;
+    stopwatch->mark = now;
     stopwatch->running = next;
+}
+
+/* Makes the phases add up to the clock's `total`, in case the tick was measured badly. */
+static inline void stopwatch_stop(Stopwatch *stopwatch, double total) {
+    stopwatch_turn_to(stopwatch, TIME_OUTPUT);
+    double sum = 0;
+    for (int phase = 0; phase < TIME_PHASES; phase++)
+        sum += stopwatch->seconds[phase];
+    for (int phase = 0; phase < TIME_PHASES && sum > 0; phase++)
+        stopwatch->seconds[phase] *= total / sum;
 }

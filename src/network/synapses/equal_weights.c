@@ -23,15 +23,17 @@ enum { ROWS_AHEAD = 3, ROUND = 16 };
 
 static void count_segment(uint8_t *counts, const uint16_t *targets, uint32_t count, ptrdiff_t ahead) {
     OPTIMISER_BARRIER(counts);
-    for (; count >= ROUND; count -= ROUND, targets += ROUND) {
+    for (; count > ROUND; count -= ROUND, targets += ROUND) {
         __builtin_prefetch(targets + ahead);
 #pragma GCC unroll 16
         for (size_t k = 0; k < ROUND; k++)
             counts[targets[k]]++;
     }
     __builtin_prefetch(targets + ahead);
-    for (size_t k = 0; k < count; k++)
-        counts[targets[k]]++;
+    /* Adding 0 past the end is quicker than mispredicting it. */
+#pragma GCC unroll 16
+    for (size_t k = 0; k < ROUND; k++)
+        counts[targets[k]] = (uint8_t)(counts[targets[k]] + (k < count));
 }
 
 static void count_lists(Projection *projection, const uint32_t *cells, size_t count) {

@@ -89,7 +89,8 @@ static void add_variables(Projection *projection, bool only_plans) {
     if (!projection->storage->has_lists)
         return;
     if (projection->storage->counts) {
-        projection->channel->counts = variables_add(own, (Variable){NULL, PER_CELL, ELEMENT_BYTE});
+        projection->channel->counts = variables_add(
+            own, (Variable){NULL, PER_CELL, ELEMENT_BYTE, .room = lists_padded_cells(&projection->lists)});
     } else if (projection->engine) {
         projection->weights = variables_add(engines, (Variable){"w", PER_SYNAPSE, ELEMENT_F32});
         if (projection->engine->has_residuals)
