@@ -17,7 +17,7 @@ static inline double clock_lap(double *mark, double *total) {
     return lap;
 }
 
-/* The same time to within a few ms, for a fifth of the cost. */
+/* What clock_seconds gives, to within a few ms and for a fifth of the cost. */
 static inline double clock_seconds_roughly(void) {
 #ifdef CLOCK_MONOTONIC_COARSE
     struct timespec now;

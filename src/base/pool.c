@@ -37,9 +37,7 @@ static struct PoolBlock *map_block(size_t bytes) {
     return block;
 }
 
-void *pool_alloc(Pool *pool, size_t count, size_t size) {
-    if (size && count > SIZE_MAX / 2 / size)
-        out_of_memory(count, size);
+static void *add_block(Pool *pool, size_t count, size_t size) {
     size_t bytes = count * size + CACHE_LINE;
     void *memory = NULL;
     if (bytes >= HUGE_PAGE)
@@ -52,6 +50,27 @@ void *pool_alloc(Pool *pool, size_t count, size_t size) {
     block->next = pool->blocks;
     pool->blocks = block;
     return (char *)memory + CACHE_LINE;
+}
+
+void *pool_alloc(Pool *pool, size_t count, size_t size) {
+#ifdef POISE_SANITIZE /* which must see each thing's end */
+    const size_t small = 0;
+#else
+    const size_t small = 256;
+#endif
+    enum { ALIGNMENT = 16, LARGEST_BLOCK = 1 << 16 };
+    if (size && count > SIZE_MAX / 2 / size)
+        out_of_memory(count, size);
+    if (count * size >= small)
+        return add_block(pool, count, size);
+    const size_t bytes = (count * size / ALIGNMENT + 1) * ALIGNMENT;
+    if (bytes > pool->spare_bytes) {
+        pool->spare_bytes = LESSER(pool->small_bytes + small, LARGEST_BLOCK);
+        pool->spare = add_block(pool, pool->spare_bytes, 1);
+    }
+    pool->small_bytes += bytes;
+    pool->spare_bytes -= bytes;
+    return (pool->spare += bytes) - bytes;
 }
 
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size) {
@@ -80,6 +99,7 @@ void pool_free(Pool *pool) {
         else
             free(block);
     }
+    *pool = (Pool){0};
 }
 
 void *vector_grow(void *items, size_t *capacity, size_t needed, size_t size) {

@@ -10,9 +10,11 @@ enum { CACHE_LINE = 64 };
 
 typedef struct {
     struct PoolBlock *blocks;
+    char *spare; /* of the block that small things are cut from */
+    size_t spare_bytes, small_bytes;
 } Pool;
 
-/* Zeroed and aligned to a cache line. */
+/* Zeroed, and from 256 bytes on aligned to a cache line. */
 void *pool_alloc(Pool *pool, size_t count, size_t size);
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size);
 char *pool_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2);

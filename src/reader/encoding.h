@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 
-enum { MAX_MODEL_BYTES = 4 << 20 };
+enum { MAX_MODEL_BYTES = 64 << 20 };
 
 /* Reads UTF-8 or UTF-16, with any line ends, and with any bytes in comments. Minus signs, quotes and spaces
  * pasted from typeset text become ASCII. Returns NULL on failure; `source` names the text in messages. */

@@ -20,27 +20,31 @@ static const Respelling synonyms[] = {{"n", "size"},   {"q", "fraction"},      {
                                       {"std", "sd"},   {"stdev", "sd"},        {"stddev", "sd"},
                                       {"sigma", "sd"}, {"gaussian", "normal"}, {"normalize", "normalise"}};
 
-/* Adds the letter that `word` starts with, and returns how many bytes that took. */
-static size_t add_letter(Word *plain, const char *word) {
-    size_t length = strlen(plain->text), room = sizeof plain->text - length;
-    for (size_t i = 0; (unsigned char)*word >= 0x80 && i < LENGTH(letters); i++) {
-        if (strncmp(word, letters[i].written, strlen(letters[i].written)) == 0) {
-            snprintf(plain->text + length, room, "%s", letters[i].meant);
-            return strlen(letters[i].written);
-        }
-    }
-    if (room > 1 && !strchr("_- ", *word))
-        plain->text[length] = (char)(*word >= 'A' && *word <= 'Z' ? *word - 'A' + 'a' : *word);
-    return 1;
+/* The Greek letter that `word` starts with, or NULL. */
+static const Respelling *greek_letter(const char *word) {
+    for (size_t i = 0; (unsigned char)*word >= 0x80 && i < LENGTH(letters); i++)
+        if (strncmp(word, letters[i].written, strlen(letters[i].written)) == 0)
+            return &letters[i];
+    return NULL;
 }
 
 /* A word too long for this is cut, and then matches no key of poise's. */
 static Word plain_form(const char *word, size_t length) {
-    Word plain = {""};
-    for (size_t at = 0; at < length;)
-        at += add_letter(&plain, word + at);
+    Word plain;
+    char *next = plain.text, *last = plain.text + sizeof plain.text - 1;
+    for (const char *at = word; at < word + length; at++) {
+        const Respelling *letter = greek_letter(at);
+        if (letter) {
+            for (const char *meant = letter->meant; *meant && next < last;)
+                *next++ = *meant++;
+            at += strlen(letter->written) - 1;
+        } else if (next < last && *at != '_' && *at != '-' && *at != ' ') {
+            *next++ = (char)(*at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+        }
+    }
+    *next = 0;
     for (size_t i = 0; i < LENGTH(synonyms); i++)
-        if (strcmp(plain.text, synonyms[i].written) == 0)
+        if (*plain.text == *synonyms[i].written && strcmp(plain.text, synonyms[i].written) == 0)
             snprintf(plain.text, sizeof plain.text, "%s", synonyms[i].meant);
     return plain;
 }

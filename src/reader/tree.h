@@ -62,4 +62,4 @@ void tree_error_choice(Error *error, const Node *node, const char *what, const c
 /* For an entry that was not in its mapping: which of the others may be meant. */
 const char *tree_advise_sibling(Pool *pool, const Node *entry);
 
-enum { MAX_DEPTH = 32, MAX_NODES = 200000, MAX_KEYS = 4096 };
+enum { MAX_DEPTH = 32, MAX_NODES = 4000000, MAX_KEYS = 65536 };

@@ -3,9 +3,13 @@
 
 #include "reader/encoding.h"
 
+#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
+
+/* A longer file may have a value for each of its bytes. So a few lines of aliases cannot fill the memory. */
+enum { NODES_OF_SHORT_FILE = 200000 };
 
 typedef struct {
     const char *name;
@@ -18,7 +22,7 @@ typedef struct {
     const char *source;
     yaml_parser_t yaml;
     yaml_event_t event;
-    size_t nodes;
+    size_t nodes, max_nodes;
     VECTOR(Anchor) anchors;
 } YamlParser;
 
@@ -47,10 +51,10 @@ static bool admit(YamlParser *parser, const Node *node, int depth) {
     if (depth > MAX_DEPTH)
         return fail_here(parser,
                          pool_format(parser->pool, "nested deeper than the limit of %d levels", MAX_DEPTH));
-    if (++parser->nodes > MAX_NODES)
-        return fail_here(
-            parser,
-            pool_format(parser->pool, "more values than the limit of %d, with aliases expanded", MAX_NODES));
+    if (++parser->nodes > parser->max_nodes)
+        return fail_here(parser,
+                         pool_format(parser->pool, "more values than the limit of %zu, with aliases expanded",
+                                     parser->max_nodes));
     EACH_CHILD (child, node)
         if (!admit(parser, child, depth + 1))
             return false;
@@ -101,7 +105,16 @@ static bool merge(YamlParser *parser, Node *map, const Node *merged, bool list_a
 
 static Node *parse_node(YamlParser *parser, int depth);
 
-static bool parse_map(YamlParser *parser, Node *map, int depth) {
+static int by_text(const void *a, const void *b) {
+    return strcmp(((const Node *)a)->text, ((const Node *)b)->text);
+}
+
+static void leave_in_pool(void *node) {
+    (void)node;
+}
+
+/* `keys` is a search tree of those so far. */
+static bool parse_entries(YamlParser *parser, Node *map, int depth, void **keys) {
     while (advance(parser) && parser->event.type != YAML_MAPPING_END_EVENT) {
         const Node *key = parse_node(parser, depth + 1);
         if (!key)
@@ -109,11 +122,12 @@ static bool parse_map(YamlParser *parser, Node *map, int depth) {
         if (key->kind != NODE_SCALAR || strlen(key->text) > 1000)
             return FAIL_AT(parser->error, key,
                            "a key must be a short name, not a list, mapping or long text");
-        const Node *earlier = tree_find(map, key->text);
+        const Node *const *found = (const Node *const *)tsearch(key, keys, by_text),
+                          *earlier = found ? *found : key;
         bool number = *key->text >= '0' && *key->text <= '9';
-        if (earlier)
+        if (earlier != key)
             return FAIL_AT(parser->error, key, "duplicate key '%.120s', first given on line %d%s", key->text,
-                           earlier->key_line, number ? "; if this is a decimal comma, write a point" : "");
+                           earlier->line, number ? "; if this is a decimal comma, write a point" : "");
         Node *value = advance(parser) ? parse_node(parser, depth + 1) : NULL;
         if (!value)
             return false;
@@ -123,6 +137,13 @@ static bool parse_map(YamlParser *parser, Node *map, int depth) {
         if (!add_entry(parser, map, value))
             return false;
     }
+    return error_none(parser->error);
+}
+
+static bool parse_map(YamlParser *parser, Node *map, int depth) {
+    void *keys = NULL;
+    parse_entries(parser, map, depth, &keys);
+    tdestroy(keys, leave_in_pool);
     const Node *merged = tree_find(map, "<<");
     tree_remove(map, merged);
     return error_none(parser->error) && (!merged || merge(parser, map, merged, true));
@@ -203,7 +224,10 @@ static Node *parse_document(YamlParser *parser) {
 
 Node *tree_parse(Pool *pool, const char *bytes, size_t count, const char *source, Error *error) {
     const char *text = encoding_normalise(pool, bytes, count, source, error);
-    YamlParser parser = {.pool = pool, .error = error, .source = source};
+    YamlParser parser = {.pool = pool,
+                         .error = error,
+                         .source = source,
+                         .max_nodes = LESSER(GREATER(count, NODES_OF_SHORT_FILE), MAX_NODES)};
     if (!text)
         return NULL;
     if (!yaml_parser_initialize(&parser.yaml)) {
