@@ -18,6 +18,11 @@ static inline Slice slice_of(Share share, uint32_t total) {
     return (Slice){(uint32_t)first, (uint32_t)(end - first)};
 }
 
+/* The rank whose slice has the cell. */
+static inline int slice_owner(int ranks, uint32_t total, uint32_t cell) {
+    return (int)((((uint64_t)cell + 1) * (uint64_t)ranks - 1) / total);
+}
+
 static inline bool slice_has(Slice slice, uint32_t cell) {
     return cell - slice.first < slice.count;
 }

@@ -5,7 +5,7 @@
 #include "io/formats/sonata_writer.h"
 #include "io/store/result.h"
 #include "job/load/learned.h"
-#include "job/load/user_data.h"
+#include "job/load/synapse_files.h"
 #include "plan/memory.h"
 
 #include <errno.h>
@@ -38,7 +38,10 @@ static bool fill_matrix(void *context, int k, Matrix *matrix, Error *error) {
     if (moved && !path_exists(spec->file->path) &&
         path_exists(moved)) /* Python's arrays, with their result */
         spec->file->path = moved;
-    if (spec->file && !user_data_load_wiring(export->alone, &export->model, spec, error))
+    SynapseFiles files = {export->alone};
+    bool is_loaded = !spec->file || synapse_files_load(&files, &export->model, spec, error);
+    synapse_files_free(&files);
+    if (!is_loaded)
         return false;
     Rebuilt rebuilt;
     if (learned_rebuild(export->alone, &rebuilt, &export->model, spec, kernels_best(), &export->training,

@@ -12,7 +12,8 @@ typedef struct {
     const Settings *settings;
     Error *error;
     double started; /* on clock_seconds() */
-    Loaded loaded;  /* other ranks than 0 have only its model */
+    Loaded loaded;
+    SynapseFiles synapse_files; /* other ranks than 0 have only its model */
     const Model *model;
     const char *model_text; /* as results store it */
     Workspace workspace;

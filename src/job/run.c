@@ -71,7 +71,7 @@ static bool predict(Job *job) {
 }
 
 static bool build(Job *job, const Kernels *kernels, Start start) {
-    if (!user_data_load(job->team, &job->loaded.model, job->error))
+    if (!user_data_load(&job->synapse_files, &job->loaded.model, job->error))
         return false;
     simulation_create(&job->simulation, job->team, job->model, kernels, job->settings->route,
                       job->channels_apart);
@@ -216,6 +216,7 @@ bool job_run(const Team *team, const Source *source, int64_t point, const char *
                .error = error,
                .started = settings->started,
                .workspace = workspace_of(output),
+               .synapse_files = {team},
                .kept_step = -1};
     job.model = &job.loaded.model;
     time_limit_note("starting");
@@ -224,6 +225,7 @@ bool job_run(const Team *team, const Source *source, int64_t point, const char *
         simulate(&job, out);
     if (error->status == STATUS_STOPPED)
         stop_requested = 0;
+    synapse_files_free(&job.synapse_files);
     recorder_free(&job.recorder);
     simulation_free(&job.simulation);
     theory_free(&job.theory);

@@ -268,7 +268,15 @@ static Start lead(Job *job, const Source *source, int64_t point) {
 
 Start job_choose_start(Job *job, const Source *source, int64_t point) {
     const Team *team = job->team;
-    Start start = team_leads(team) ? lead(job, source, point) : START_NOTHING;
+    Start start = START_NOTHING;
+    if (team_leads(team)) {
+        source->summaries->with_team = &job->synapse_files;
+        start = lead(job, source, point);
+        source->summaries->with_team = NULL;
+        synapse_files_dismiss(&job->synapse_files);
+    } else {
+        synapse_files_help(&job->synapse_files);
+    }
     team_broadcast(team, &start, sizeof start);
     if (!team_agree(team, job->error) || start == START_NOTHING)
         return START_NOTHING;

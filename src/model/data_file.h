@@ -31,6 +31,17 @@ typedef struct DataFile {
     Pool loaded; /* for what is needed only while the network is built */
 } DataFile;
 
+static inline void data_file_copy_contents(DataFile *file, const DataFile *known) {
+    file->rows = known->rows;
+    file->checksum = known->checksum;
+    file->has_values = known->has_values;
+    file->has_times = known->has_times;
+    file->unit = known->unit;
+    file->unit_scale = known->unit_scale;
+    file->values = known->values;
+    file->times = known->times;
+}
+
 /* Fills in what the file holds. */
 typedef struct FileSummariser {
     const char *model_path;

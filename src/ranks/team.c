@@ -129,6 +129,22 @@ void team_gather_cells(const Team *team, double *values, uint32_t size) {
     pool_free(&pool);
 }
 
+void team_announce(const Team *team, const int *sent, int *received) {
+    WAITING(WAIT_FOR_WORK, MPI_Alltoall(sent, 1, MPI_INT, received, 1, MPI_INT, team->comm));
+}
+
+void team_deal(const Team *team, const void *bytes, const int *sent, void *room, const int *received) {
+    Pool pool = {0};
+    int ranks = team->share.ranks, *from = NEW(&pool, int, ranks), *to = NEW(&pool, int, ranks);
+    for (int rank = 1; rank < ranks; rank++) {
+        from[rank] = from[rank - 1] + sent[rank - 1];
+        to[rank] = narrow((size_t)to[rank - 1] + (size_t)received[rank - 1]);
+    }
+    WAITING(WAIT_FOR_WORK,
+            MPI_Alltoallv(bytes, sent, from, MPI_BYTE, room, received, to, MPI_BYTE, team->comm));
+    pool_free(&pool);
+}
+
 void exact_add(ExactSum *sum, double value) {
     if (fabs(value) < 0x1p18) /* the usual case, and much the faster conversion */
         *sum += (int64_t)(value * (double)((uint64_t)1 << EXACT_FRACTION_BITS));

@@ -51,6 +51,11 @@ void team_gather(const Team *team, int value, int *all);
 /* Fills in the other ranks' slices of an array with a double for each of `size` cells. */
 void team_gather_cells(const Team *team, double *values, uint32_t size);
 
+/* Each rank says how many bytes it has for each, and learns how many each has for it. */
+void team_announce(const Team *team, const int *sent, int *received);
+/* Passes the bytes that were announced, which lie in the order of the ranks. */
+void team_deal(const Team *team, const void *bytes, const int *sent, void *room, const int *received);
+
 /* A sum in fixed point, which is the same in any order, and so on any number of ranks. */
 __extension__ typedef __int128 ExactSum;
 enum { EXACT_FRACTION_BITS = 44 };

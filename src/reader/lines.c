@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { PIECE_BYTES = 1 << 16, LONGEST_LINE = 1 << 20 };
 
@@ -17,6 +18,7 @@ static bool read_piece(Lines *lines) {
     Text *buffer = &lines->buffer;
     bool is_first = !lines->number && !buffer->count;
     memmove(buffer->items, buffer->items + lines->next, buffer->count -= lines->next);
+    lines->buffer_place += lines->next;
     lines->next = 0;
     RESERVE(*buffer, buffer->count + PIECE_BYTES + 1);
     char *piece = buffer->items + buffer->count;
@@ -39,7 +41,7 @@ static bool read_piece(Lines *lines) {
 }
 
 bool lines_open(Lines *lines, const char *path, Error *error) {
-    *lines = (Lines){.path = path, .error = error, .file = fopen(path, "rb")};
+    *lines = (Lines){.path = path, .error = error, .file = fopen(path, "rb"), .end = UINT64_MAX};
     RESERVE(lines->buffer, 1);
     RESERVE(lines->plain, 1);
     if (!lines->file)
@@ -61,7 +63,7 @@ static char *made_plain(Lines *lines, char *line, size_t length) {
 }
 
 char *lines_next(Lines *lines) {
-    for (bool more = true; error_none(lines->error);) {
+    for (bool more = true; error_none(lines->error) && lines->buffer_place + lines->next < lines->end;) {
         char *line = lines->buffer.items + lines->next;
         size_t length = strcspn(line, "\r\n"), left = lines->buffer.count - lines->next;
         if (length > LONGEST_LINE || (length < left && !line[length]))
@@ -84,6 +86,26 @@ char *lines_next(Lines *lines) {
         }
     }
     return NULL;
+}
+
+bool lines_keep_part(Lines *lines, Share part) {
+    struct stat status;
+    if (lines->encoding != UTF8 || fstat(fileno(lines->file), &status) != 0)
+        return false;
+    const uint64_t start = lines->buffer_place + lines->next,
+                   each = ((uint64_t)status.st_size - start) / (uint64_t)part.ranks + 1,
+                   first = start + each * (uint64_t)part.rank;
+    if (part.rank > 0) { /* the line that the byte before belongs to is the last part's */
+        lines->buffer_place = first - 1;
+        lines->next = lines->buffer.count = 0;
+        lines->after_return = false;
+        if (fseeko(lines->file, (off_t)first - 1, SEEK_SET) != 0)
+            return false;
+        read_piece(lines);
+        lines_next(lines);
+    }
+    lines->end = first + each;
+    return true;
 }
 
 void lines_close(Lines *lines) {

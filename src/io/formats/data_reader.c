@@ -41,29 +41,109 @@ static void warn_if_one_of_several(const DataRows *rows, Pool *pool) {
                      path, path_name(other));
 }
 
-bool data_read(DataFile *file, DataSink *sink, void *context, Warnings *warnings, Error *error) {
-    struct stat status;
-    if (!path_exists(file->path) || stat(file->path, &status) != 0)
+static bool find_file(const DataFile *file, struct stat *status, Error *error) {
+    if (!path_exists(file->path) || stat(file->path, status) != 0)
         return FAIL(error, STATUS_BAD_INPUT, "cannot read %s: %s", file->path, strerror(errno));
-    if (!S_ISREG(status.st_mode))
-        return FAIL(error, STATUS_BAD_INPUT, "%s is not a plain file", file->path);
+    return S_ISREG(status->st_mode) || FAIL(error, STATUS_BAD_INPUT, "%s is not a plain file", file->path);
+}
+
+static void forget_contents(DataFile *file) {
     file->rows = file->checksum = 0;
     file->unit = NULL;
     file->unit_scale = 1;
-    Pool pool = {0};
-    DataRows rows = {file, warnings, error, sink, context, .batch = NEW(&pool, DataRow, DATA_BATCH)};
+}
+
+static void read_part(DataRows *rows, Pool *pool) {
+    DataFile *file = rows->file;
+    rows->batch = NEW(pool, DataRow, DATA_BATCH);
     if (h5_is_hdf5(file->path))
-        read_sonata(&rows, &pool);
+        read_sonata(rows, pool);
     else if (file->old_reading || file->population ||
-             !(data_from_matrix_market(&rows) || data_from_auryn_spikes(&rows)))
-        data_from_csv(&rows, &pool);
-    warn_if_one_of_several(&rows, &pool);
+             !(data_from_matrix_market(rows) || data_from_auryn_spikes(rows)))
+        data_from_csv(rows, pool);
+    warn_if_one_of_several(rows, pool);
     if (file->kind == DATA_COURSE && !file->rows)
-        error_set(error, STATUS_BAD_INPUT, "%s has no values under its header", file->path);
+        error_set(rows->error, STATUS_BAD_INPUT, "%s has no values under its header", file->path);
+    if (error_none(rows->error))
+        rows_hand_on(rows);
+}
+
+bool data_read(DataFile *file, DataSink *sink, void *context, Warnings *warnings, Error *error) {
+    if (!find_file(file, &(struct stat){0}, error))
+        return false;
+    forget_contents(file);
+    Pool pool = {0};
+    DataRows rows = {file, warnings, error, sink, context, .part = {0, 1}};
+    read_part(&rows, &pool);
     if (error_none(error))
         rows_finish(&rows);
     pool_free(&pool);
     return error_none(error);
+}
+
+/* Collective. Whether the readers saw the same file, and understood it alike. */
+static bool parts_agree(const Team *team, const DataRows *rows, const struct stat *status, bool reads,
+                        Pool *pool) {
+    const DataFile *file = rows->file;
+    const char *seen =
+        pool_format(pool, "%lld %lld %s %a %s", (long long)status->st_size, (long long)status->st_mtime,
+                    file->unit ? file->unit : "", file->unit_scale, warnings_lines(rows->warnings));
+    const char *seen_first = team_broadcast_string(team, pool, seen);
+    uint64_t counts[] = {reads && strcmp(seen, seen_first) != 0, rows->decimal_mark == '.',
+                         rows->decimal_mark == ','};
+    team_add(team, counts, LENGTH(counts));
+    return !counts[0] && !(counts[1] && counts[2]);
+}
+
+static void join_scatters(const Team *team, Scatter *scatter, bool has_rows) {
+    ExactSum sums[] = {scatter->sum, scatter->squares};
+    double ends[] = {has_rows ? -scatter->low : -INFINITY, has_rows ? scatter->high : -INFINITY};
+    team_add_exact(team, sums, LENGTH(sums));
+    team_max(team, ends, LENGTH(ends));
+    if (isfinite(ends[0]))
+        *scatter = (Scatter){sums[0], sums[1], -ends[0], ends[1]};
+}
+
+static void join_parts(const Team *team, DataRows *rows) {
+    DataFile *file = rows->file;
+    join_scatters(team, &rows->values, file->rows);
+    join_scatters(team, &rows->times, file->rows);
+    team_add(team, &file->rows, 1);
+    team_add(team, &file->checksum, 1);
+    team_add(team, (uint64_t *)&rows->counts, sizeof rows->counts / sizeof(uint64_t));
+}
+
+int data_readers(const DataFile *file, int ranks) {
+    enum { MIN_PART_BYTES = 1 << 16 };
+    struct stat status;
+    return stat(file->path, &status) == 0 ? (int)GREATER(LESSER(status.st_size / MIN_PART_BYTES, ranks), 1)
+                                          : 1;
+}
+
+bool data_read_in_parts(const Team *team, int readers, DataFile *file, const TeamSink *sink,
+                        Warnings *warnings, Error *error) {
+    Pool pool = {0};
+    struct stat status = {0};
+    const bool reads = team->share.rank < readers;
+    DataRows rows = {file, warnings, error, sink->take, sink->context, .part = {team->share.rank, readers}};
+    forget_contents(file);
+    if (reads && find_file(file, &status, error))
+        read_part(&rows, &pool);
+    sink->end(sink->context);
+    if (team_agree(team, error) && !parts_agree(team, &rows, &status, reads, &pool))
+        error_set(error, STATUS_BAD_INPUT, "the parts of %s do not go together", file->path);
+    if (error_none(error)) {
+        join_parts(team, &rows);
+        rows_finish(&rows);
+    }
+    pool_free(&pool);
+    return error_none(error);
+}
+
+bool data_is_unchanged(const DataFile *file, const DataFile *now, Error *error) {
+    return (now->checksum == file->checksum && now->rows == file->rows) ||
+           FAIL(error, STATUS_BAD_INPUT, "the contents of %s have changed since the model was read",
+                file->path);
 }
 
 typedef struct {
@@ -91,10 +171,8 @@ bool data_share(const Team *team, const DataFile *file, DataSink *sink, void *co
     if (team_leads(team)) {
         DataFile now = *file;
         Warnings repeated = {0};
-        if (data_read(&now, send_rows, &relay, &repeated, error) &&
-            (now.checksum != file->checksum || now.rows != file->rows))
-            error_set(error, STATUS_BAD_INPUT, "the contents of %s have changed since the model was read",
-                      file->path);
+        if (data_read(&now, send_rows, &relay, &repeated, error))
+            data_is_unchanged(file, &now, error);
         warnings_free(&repeated);
         pass_on(&relay, NULL, 0);
     } else {

@@ -106,7 +106,8 @@ static bool read_cell(const DataRows *rows, Csv *csv, int column, double *scale,
     if (!csv_number(csv, column, value, column >= TIME ? &unit : NULL))
         return false;
     double own = 0;
-    bool known = *unit ? scale_of(rows, column, unit + strspn(unit, " "), &own)
+    /* Such a unit holds for the rows after it too. */
+    bool known = *unit ? rows_expect_whole(rows) && scale_of(rows, column, unit + strspn(unit, " "), &own)
                        : *scale != 0 || *value == 0 || guess_scale(rows, csv, column, scale);
     *value *= *unit ? own : *scale;
     return known;
@@ -137,6 +138,9 @@ static void read_rows(DataRows *rows, Csv *csv, const char *population) {
     warn_of_ids(rows, csv);
     double scales[] = {1, 1, column_scale(rows, &csv->headings[TIME], TIME),
                        column_scale(rows, &csv->headings[VALUE], VALUE)};
+    rows->takes_part =
+        rows->part.ranks > 1 && error_none(rows->error) && lines_keep_part(&csv->lines, rows->part);
+    csv->held_line = rows->takes_part && rows->part.rank > 0 ? NULL : csv->held_line;
     for (bool read = error_none(rows->error); read && csv_next(csv);) {
         if (population && strcmp(csv_cell(csv, POPULATION), population) != 0)
             continue;
@@ -146,6 +150,7 @@ static void read_rows(DataRows *rows, Csv *csv, const char *population) {
             read = csv->headings[c].place < 0 || read_cell(rows, csv, c, &scales[c], &cells[c]);
         read = read && rows_add(rows, cells, cells[TIME], cells[VALUE]);
     }
+    rows->decimal_mark = csv->decimal_mark;
 }
 
 void data_from_csv(DataRows *rows, Pool *pool) {

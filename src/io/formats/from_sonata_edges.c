@@ -34,8 +34,6 @@ typedef struct {
     bool has[EDGE_PROPERTIES];
     const char *paths[EDGE_COLUMNS]; /* NULL for a column that is not there or not needed */
     Text unused;                     /* lists the datasets that poise has no use for */
-    uint64_t untyped, inhibitory,
-        negative; /* edges: of no known type; with a sign of -1; with a negative weight too */
     Pool *pool;
     /* For a batch. */
     double *columns[EDGE_COLUMNS], *properties[EDGE_PROPERTIES], *stretch;
@@ -140,7 +138,7 @@ static void take_types(Edges *edges, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (edges->paths[TYPE_ID] && (!type || type->id != edges->columns[TYPE_ID][i]))
             type = edge_types_find(&edges->table, edges->columns[TYPE_ID][i]);
-        edges->untyped += edges->paths[TYPE_ID] && !type;
+        edges->rows->counts.untyped += edges->paths[TYPE_ID] && !type;
         for (int p = 0; p < EDGE_PROPERTIES; p++)
             edges->properties[p][i] = type ? type->properties[p] : NAN;
     }
@@ -169,6 +167,8 @@ static void take_listing(const Edges *edges, Listing *listing, uint64_t first, s
     if (!end)
         return;
     if (!listing->whole && end - low > LONGEST_STRETCH) {
+        if (!rows_expect_whole(edges->rows)) /* or every reader would hold it */
+            return;
         listing->whole = NEW(edges->pool, double, listing->length);
         h5_read(edges->file, listing->path, ELEMENT_F64, 0, listing->length, listing->whole);
     }
@@ -183,8 +183,8 @@ static void take_listing(const Edges *edges, Listing *listing, uint64_t first, s
 
 /* A sign of -1 makes a weight negative, and never positive. */
 static double signed_weight(Edges *edges, double weight, double sign) {
-    edges->inhibitory += sign < 0;
-    edges->negative += sign < 0 && weight < 0;
+    edges->rows->counts.inhibitory += sign < 0;
+    edges->rows->counts.negative += sign < 0 && weight < 0;
     return sign < 0 && weight > 0 && !edges->rows->file->conducts ? -weight : weight;
 }
 
@@ -209,24 +209,6 @@ static bool add_edge(Edges *edges, size_t i) {
     return added;
 }
 
-static void warn_of_types(const Edges *edges) {
-    const DataFile *file = edges->rows->file;
-    Warnings *warnings = edges->rows->warnings;
-    if (edges->untyped)
-        warnings_add(warnings, "%llu of the edges in %s have a type that %s lacks",
-                     (unsigned long long)edges->untyped, file->path, edges->table.path);
-    if (edges->inhibitory && (file->conducts || !file->has_values))
-        warnings_add(warnings, "the sign of -1 that %llu of the edges in %s have has no effect, as %s",
-                     (unsigned long long)edges->inhibitory, file->path,
-                     file->conducts ? "a conductance inhibits through its reversal potential"
-                                    : "the weight is the model's");
-    if (edges->negative)
-        warnings_add(warnings,
-                     "%llu of the edges in %s have both a negative syn_weight and a sign of -1; they inhibit "
-                     "here, though BioNet would multiply the two",
-                     (unsigned long long)edges->negative, file->path);
-}
-
 void data_from_sonata_edges(DataRows *rows, File *file, Pool *pool) {
     Edges edges = {rows, file, .pool = pool, .stretch = NEW(pool, double, LONGEST_STRETCH)};
     rows->noun = "edge";
@@ -234,8 +216,12 @@ void data_from_sonata_edges(DataRows *rows, File *file, Pool *pool) {
     uint64_t length = population ? look_around(&edges, population, pool) : 0;
     rows->file->has_times = edges.has[EDGE_DELAY] && length;
     rows->file->has_values = edges.has[EDGE_WEIGHT];
-    for (uint64_t first = 0; first < length && error_none(rows->error); first += DATA_BATCH) {
-        size_t count = LESSER(length - first, DATA_BATCH);
+    rows->types_path = edges.table.path;
+    rows->takes_part = true;
+    const uint64_t each = length / (uint64_t)rows->part.ranks + 1, start = each * (uint64_t)rows->part.rank,
+                   end = LESSER(start + each, length);
+    for (uint64_t first = start; first < end && error_none(rows->error); first += DATA_BATCH) {
+        size_t count = LESSER(end - first, DATA_BATCH);
         for (int c = 0; c < EDGE_COLUMNS; c++)
             if (edges.paths[c])
                 h5_read(file, edges.paths[c], ELEMENT_F64, first, count, edges.columns[c]);
@@ -245,7 +231,6 @@ void data_from_sonata_edges(DataRows *rows, File *file, Pool *pool) {
         for (rows->place = first; rows->place < first + count && error_none(rows->error); rows->place++)
             add_edge(&edges, rows->place - first);
     }
-    warn_of_types(&edges);
     free(edges.listings.items);
     free(edges.table.types.items);
 }

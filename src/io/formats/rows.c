@@ -123,7 +123,7 @@ static bool read_time(DataRows *rows, double time, double *steps) {
         return rows_fail(rows, "expected a %s of at most %g steps, got %g ms", is_delay ? "delay" : "time",
                          most, time);
     double whole = (double)(int64_t)(exact + 0.5 + 1e-9);
-    rows->off_grid += fabs(exact - whole) > 0.01 + 1e-7 * whole && file->kind != DATA_COURSE;
+    rows->counts.off_grid += fabs(exact - whole) > 0.01 + 1e-7 * whole && file->kind != DATA_COURSE;
     *steps = file->kind == DATA_COURSE ? rint(1e6 * exact) / 1e6
                                        : GREATER(whole, (double)(file->kind == DATA_SPIKES));
     return true;
@@ -143,17 +143,21 @@ static bool read_value(const DataRows *rows, double given, double *value) {
     return true;
 }
 
-static void hand_on(DataRows *rows) {
+void rows_hand_on(DataRows *rows) {
     if (rows->sink && rows->count)
         rows->sink(rows->context, rows->batch, rows->count);
     rows->count = 0;
 }
 
+bool rows_expect_whole(const DataRows *rows) {
+    return rows->part.ranks == 1 || rows_fail(rows, "it cannot be read in parts");
+}
+
 bool rows_add(DataRows *rows, const double *ids, double time, double value) {
     DataFile *file = rows->file;
     DataRow row = {0};
-    if (!read_ids(rows, ids, row.cells) || !read_time(rows, time, &row.steps) ||
-        !read_value(rows, value, &row.value))
+    if (!(rows->takes_part || rows_expect_whole(rows)) || !read_ids(rows, ids, row.cells) ||
+        !read_time(rows, time, &row.steps) || !read_value(rows, value, &row.value))
         return false;
     uint64_t hash = checksum_of(ELEMENT_U64, 0, sizeof row / sizeof(uint64_t), &row);
     /* After the checksum, which is of the file alone. */
@@ -168,7 +172,7 @@ bool rows_add(DataRows *rows, const double *ids, double time, double value) {
     file->rows++;
     rows->batch[rows->count++] = row;
     if (rows->count == DATA_BATCH)
-        hand_on(rows);
+        rows_hand_on(rows);
     return true;
 }
 
@@ -181,9 +185,26 @@ static Distribution distribution_of(const Scatter *scatter, double count) {
     return (Distribution){DISTRIBUTION_FILE, mean, fmax(sd, 2e-30), scatter->low, scatter->high};
 }
 
+static void warn_of_types(const DataRows *rows) {
+    const DataFile *file = rows->file;
+    Warnings *warnings = rows->warnings;
+    if (rows->counts.untyped)
+        warnings_add(warnings, "%llu of the edges in %s have a type that %s lacks",
+                     (unsigned long long)rows->counts.untyped, file->path, rows->types_path);
+    if (rows->counts.inhibitory && (file->conducts || !file->has_values))
+        warnings_add(warnings, "the sign of -1 that %llu of the edges in %s have has no effect, as %s",
+                     (unsigned long long)rows->counts.inhibitory, file->path,
+                     file->conducts ? "a conductance inhibits through its reversal potential"
+                                    : "the weight is the model's");
+    if (rows->counts.negative)
+        warnings_add(warnings,
+                     "%llu of the edges in %s have both a negative syn_weight and a sign of -1; they inhibit "
+                     "here, though BioNet would multiply the two",
+                     (unsigned long long)rows->counts.negative, file->path);
+}
+
 void rows_finish(DataRows *rows) {
     DataFile *file = rows->file;
-    hand_on(rows);
     Distribution steps = distribution_of(&rows->times, (double)file->rows);
     file->values = distribution_of(&rows->values, (double)file->rows);
     file->times =
@@ -191,12 +212,13 @@ void rows_finish(DataRows *rows) {
                        grid_time(file->dt, llround(steps.low)), grid_time(file->dt, llround(steps.high))};
     if (file->times.low == file->times.high)
         file->times = distribution_constant(file->times.low);
+    warn_of_types(rows);
     char shapes[300];
     if (*describe_shapes(rows, shapes, sizeof shapes))
         warnings_add(rows->warnings, "%s: %s", file->path, shapes);
-    if (rows->off_grid)
+    if (rows->counts.off_grid)
         warnings_add(rows->warnings,
                      "%llu of the %s in %s lie between steps of %g ms, and are moved to the nearest",
-                     (unsigned long long)rows->off_grid, file->kind == DATA_SPIKES ? "spikes" : "delays",
-                     file->path, file->dt);
+                     (unsigned long long)rows->counts.off_grid,
+                     file->kind == DATA_SPIKES ? "spikes" : "delays", file->path, file->dt);
 }

@@ -34,8 +34,16 @@ typedef struct {
     size_t count;
     Scatter values, times;
     double last_steps;
-    uint64_t off_grid;
-    uint64_t shape[2]; /* the pre- and postsynaptic cells of a file that is a matrix, and otherwise 0 */
+    struct RowCounts {
+        uint64_t off_grid;
+        uint64_t untyped, inhibitory,
+            negative; /* edges: of no known type; with a sign of -1; with a negative weight too */
+    } counts;
+    const char *types_path; /* of the table of edge types */
+    Share part;             /* of the rows, that is wanted */
+    bool takes_part;        /* a format that reads only that part says so */
+    char decimal_mark;      /* or 0 */
+    uint64_t shape[2];      /* the pre- and postsynaptic cells of a file that is a matrix, and otherwise 0 */
 } DataRows;
 
 /* Sets the error, naming the file and the row. Always false. */
@@ -48,7 +56,10 @@ void rows_warn_of_unused(const DataRows *rows, const char *noun, Text *list, con
 bool rows_time_scale(const DataRows *rows, const char *unit, double *scale);
 bool rows_value_scale(const DataRows *rows, const char *unit, double *scale);
 
+/* Fails if only a part is wanted, for a file that cannot be read in parts. */
+bool rows_expect_whole(const DataRows *rows);
 /* Takes the ids, the time in ms, and the value. What the file lacks is 0. */
 bool rows_add(DataRows *rows, const double *ids, double time, double value);
-/* Hands on the last rows, and completes the file's description. */
+void rows_hand_on(DataRows *rows);
+/* Completes the file's description. */
 void rows_finish(DataRows *rows);

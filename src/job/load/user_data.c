@@ -4,37 +4,8 @@
 #include "io/formats/data_reader.h"
 #include "network/inputs/trains.h"
 #include "network/schemes.h"
-#include "network/wiring/file_wiring.h"
 
 #include <stdlib.h>
-
-static void count_synapses(void *wiring, const DataRow *rows, size_t count) {
-    for (const DataRow *row = rows; row < rows + count; row++)
-        file_wiring_count(wiring, row->cells[0], row->cells[1]);
-}
-
-static void place_synapses(void *wiring, const DataRow *rows, size_t count) {
-    for (const DataRow *row = rows; row < rows + count; row++)
-        file_wiring_place(wiring, row->cells[0], row->cells[1], (float)row->value, (uint16_t)row->steps);
-}
-
-/* The file is read twice, so that each synapse goes straight to its place. */
-bool user_data_load_wiring(const Team *team, Model *model, ProjectionSpec *spec, Error *error) {
-    FileWiring *wiring = spec->loaded = NEW(&model->pool, FileWiring, 1);
-    file_wiring_create(wiring, &spec->file->loaded, model->groups[spec->from].size,
-                       slice_of(team->share, model->groups[spec->to].size));
-    if (!data_share(team, spec->file, count_synapses, wiring, error))
-        return false;
-    file_wiring_make_room(wiring, &spec->file->loaded, spec->j.kind == DISTRIBUTION_FILE,
-                          spec->delay.kind == DISTRIBUTION_FILE);
-    if (!data_share(team, spec->file, place_synapses, wiring, error))
-        return false;
-    file_wiring_sort(wiring);
-    double most_repeated = wiring->most_repeated;
-    team_max(team, &most_repeated, 1);
-    spec->repeats = most_repeated > 0;
-    return true;
-}
 
 typedef struct {
     const DataFile *file;
@@ -108,7 +79,8 @@ static void load_course(const Team *team, Model *model, Course *course, Error *e
     free(samples.items);
 }
 
-bool user_data_load(const Team *team, Model *model, Error *error) {
+bool user_data_load(SynapseFiles *files, Model *model, Error *error) {
+    const Team *team = files->team;
     for (Group *group = model->groups; group < model->groups + model->group_count && error_none(error);
          group++) {
         if (group->file)
@@ -121,7 +93,8 @@ bool user_data_load(const Team *team, Model *model, Error *error) {
         load_course(team, model, model->drives[d].course, error);
     for (int k = 0; k < model->projection_count && error_none(error); k++)
         if (model->projections[k].file)
-            user_data_load_wiring(team, model, &model->projections[k], error);
+            synapse_files_load(files, model, &model->projections[k], error);
+    synapse_files_free(files);
     return error_none(error);
 }
 

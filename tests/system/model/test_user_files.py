@@ -269,3 +269,71 @@ def test_the_papers_network_runs_the_same_from_its_export(tmp_path):
     for name in "ee", "ei", "ie", "ii", "ex", "ix":
         settings[f"projections.{name}"] = {"from": name[1], "to": name[0], "file": str(tmp_path / "edges.h5")}
     assert_same(first, run("static", tmp_path / "second.h5", settings=settings), "spikes/")
+
+
+def large_edge_table(rows=30_000):
+    random = np.random.default_rng(5)
+    return np.column_stack(
+        [
+            random.integers(0, 300, (rows, 2)),
+            random.integers(1, 999, rows) / 1000,
+            random.integers(1, 30, rows) / 10,
+        ]
+    )
+
+
+def large_file_model(path):
+    return {
+        "duration": "1 ms",
+        "populations": {"e": {"cells": 300, "tau_syn": "5 ms"}},
+        "projections": {"ee": {"from": "e", "to": "e", "file": str(path)}},
+        "record": {"synapses": {"projections": ["ee"], "times": ["0 s"]}},
+    }
+
+
+@pytest.mark.ranks
+@pytest.mark.parametrize(
+    ("ending", "encoding", "unit"),
+    [("\n", "utf-8", ""), ("\r\n", "utf-8-sig", ""), ("\n", "utf-16", ""), ("\r", "utf-8", " mV")],
+)
+def test_ranks_that_each_read_a_part_of_a_file_get_all_its_synapses(out, ending, encoding, unit):
+    """UTF-16 and units in cells are left to one reader."""
+    table, path = large_edge_table(), out.with_name("edges.csv")
+    lines = ["pre,post,weight (mV),delay (ms)", *(f"{a:.0f},{b:.0f},{w}{unit},{d}" for a, b, w, d in table)]
+    path.write_bytes(ending.join(lines).encode(encoding))
+    expected = table[np.lexsort(table[:, [2, 3, 0, 1]].T)]
+
+    def check(result):
+        found = support.datasets(result, "synapses/ee/")
+        assert np.array_equal(found["synapses/ee/indices"], expected[:, 0])
+        assert np.array_equal(np.repeat(np.arange(300), np.diff(found["synapses/ee/indptr"])), expected[:, 1])
+        assert np.array_equal(found["synapses/ee/j"][0], expected[:, 2].astype(np.float32))
+        assert found["synapses/ee/delay"] == pytest.approx(expected[:, 3])
+
+    check(support.run(large_file_model(path), out, ranks=3))
+    if ending == "\r\n":
+        assert support.stored_model(out) == support.stored_model(
+            support.run(large_file_model(path), out.with_name("one.h5"))
+        )
+        support.poise("export", out, "--sonata", out.with_name("circuit"))
+        check(
+            support.run(
+                large_file_model(out.with_name("circuit") / "edges.h5"), out.with_name("again.h5"), ranks=3
+            )
+        )
+
+
+@pytest.mark.ranks
+@pytest.mark.parametrize(
+    ("late_row", "cause"),
+    [("5;300;0.5", "row 30002: post 300 is not one"), ("5;7;0,5", "row 30002: the ','")],
+)
+def test_a_fault_in_a_later_part_of_a_file_is_named_by_its_row(out, late_row, cause):
+    """The decimal comma is the only mark in its part of the file."""
+    path = out.with_name("edges.csv")
+    rows = [f"{a:.0f};{b:.0f};{w if k < 100 else 1}" for k, (a, b, w, _) in enumerate(large_edge_table())]
+    path.write_text("\n".join(["pre;post;weight (mV)", *rows, late_row]))
+    failed = support.poise(
+        "run", support.model_file(large_file_model(path), out.parent), "-o", out, ranks=3, expect=2
+    )
+    assert cause in failed.stderr
