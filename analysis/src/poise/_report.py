@@ -29,6 +29,7 @@ pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: 
 .disagrees { border-color: #D55E00; background: #fdeee3; }
 """
 
+MOST_GROUPS, MOST_LINES, MOST_ROWS = 32, 1200, 1500
 THEORIES = """<p class="shown">“The paper” is Akil, Rosenbaum and Josić, “Synaptic Plasticity in Correlated
 Balanced Networks” (2020), whose theory is for an infinite network. The finite-size theory is for one of this
 size.</p>"""
@@ -98,7 +99,7 @@ def _comparison(check: Any) -> str:
             _percent(row, "allowed_gap", ".0f"),
             row["verdict"],
         ]
-        for row in check["rows"]
+        for row in check["rows"][:MOST_ROWS]
     ]
     return _table(
         [
@@ -152,6 +153,21 @@ def _fullest_theory(result: Result) -> tuple[Any, Any]:
     return result.theory, result.check
 
 
+def _sizes(result: Result) -> str:
+    if len(result.groups) > MOST_GROUPS:
+        return f"{sum(result.groups.values())} cells in {len(result.groups)} populations and inputs"
+    return ", ".join(f"{count} {name}" for name, count in result.groups.items()) + " cells"
+
+
+def _shortened(model: str) -> str:
+    lines = model.splitlines()
+    if len(lines) <= MOST_LINES:
+        return model
+    return "\n".join(
+        [*lines[:MOST_LINES], f"… and {len(lines) - MOST_LINES} more lines, which `result.model` has"]
+    )
+
+
 def report(result: Result, path: PathLike) -> None:
     """Writes the page. If the run left out the finite-size theory, `poise` adds it, where that is found."""
     output = expanded(path)
@@ -159,7 +175,6 @@ def report(result: Result, path: PathLike) -> None:
         raise ResultError(f"the report would replace {output}, which is a result or another HDF5 file")
     theory, check = _fullest_theory(result)
     title = escape(result.path.name)
-    sizes = ", ".join(f"{count} {name}" for name, count in result.groups.items())
     page = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f'<meta name="viewport" content="width=device-width"><title>{title}</title>',
@@ -167,13 +182,15 @@ def report(result: Result, path: PathLike) -> None:
         _verdict(result, check),
         _warnings(result),
         THEORIES,
-        f"<p>{result.duration:g} s of {escape(sizes)} cells.</p>",
+        f"<p>{result.duration:g} s of {escape(_sizes(result))}.</p>",
         *_figures(result, theory, check),
         "<h2>Simulation beside theory</h2>",
         COLUMNS,
         _comparison(check),
+        f"<p>The table has the first {MOST_ROWS} rows; `result.check` has all.</p>"
+        * (len(check["rows"]) > MOST_ROWS),
         _untested(check),
-        f"<h2>Model</h2><pre>{escape(result.model)}</pre>",
+        f"<h2>Model</h2><pre>{escape(_shortened(result.model))}</pre>",
         "<h2>Provenance</h2>",
         _table(["attribute", "value"], [[key, _number(value)] for key, value in result.attributes.items()]),
         "</html>",

@@ -13,7 +13,7 @@ from poise._result import Result, groups_for_raster
 from poise._statistics import has_windows
 from poise._style import COLOURS
 
-MOST_PANELS, MOST_COVARIANCES, MOST_CORRELATED = 24, 10, 3
+MOST_GROUPS, MOST_PANELS, MOST_COVARIANCES, MOST_CORRELATED = 32, 24, 10, 3
 
 
 class Section(NamedTuple):
@@ -32,9 +32,22 @@ class Section(NamedTuple):
         return figure
 
 
+def _named(names: Sequence[str]) -> str:
+    more = f"; and {len(names) - MOST_PANELS} more" if len(names) > MOST_PANELS else ""
+    return "; ".join(names[:MOST_PANELS]) + more
+
+
+def _sample(names: Sequence[str], notes: list[str]) -> list[str]:
+    """All the groups, or of very many a few that are evenly spread over the model."""
+    if len(names) <= MOST_GROUPS:
+        return list(names)
+    notes.append(f"This shows {len(COLOURS)} of the {len(names)} groups.")
+    return [names[round(place)] for place in np.linspace(0, len(names) - 1, len(COLOURS))]
+
+
 def _first(names: Sequence[str], most: int, notes: list[str], what: str) -> list[str]:
     if len(names) > most:
-        notes.append(f"{what} not drawn: {'; '.join(names[most:])}.")
+        notes.append(f"{what} not drawn: {_named(names[most:])}.")
     return list(names[:most])
 
 
@@ -45,7 +58,7 @@ def _batches(names: Sequence[str]) -> list[list[str]]:
 
 def _unrecorded(result: Result) -> list[str]:
     names = [name for name in result.populations if not result.recorded(name)]
-    return [f"Spikes were not recorded for: {'; '.join(names)}."] if names else []
+    return [f"Spikes were not recorded for: {_named(names)}."] if names else []
 
 
 def _repeated_colours(names: Sequence[str]) -> list[str]:
@@ -53,14 +66,15 @@ def _repeated_colours(names: Sequence[str]) -> list[str]:
 
 
 def _spikes(result: Result) -> Section:
-    names = groups_for_raster(result)
+    notes = _unrecorded(result)
+    names = _sample(groups_for_raster(result), notes)
     together: dict[tuple[float, float], list[str]] = {}
     for name in names:
         together.setdefault(last_stretch(result.recorded(name)), []).append(name)
     return Section(
         "Spikes",
         [partial(plot.raster, result, group) for group in together.values()],
-        _unrecorded(result) + _repeated_colours(names),
+        notes + _repeated_colours(names),
         1,
         3.2,
     )
@@ -69,7 +83,7 @@ def _spikes(result: Result) -> Section:
 def _rates(result: Result, theory: Any) -> Section:
     notes: list[str] = []
     subsets = _first(list(result.subsets), MOST_PANELS, notes, "Subsets")
-    batches = _batches(result.populations) + _batches(subsets)
+    batches = _batches(_sample(result.populations, notes)) + _batches(subsets)
     return Section(
         "Rates", [partial(plot.rates, result, names, theory=theory) for names in batches], notes, 1
     )
@@ -101,12 +115,14 @@ def _subsets(result: Result) -> Section:
 
 
 def _currents(result: Result) -> Section:
-    fed = {name: sources for name in result.populations if (sources := list(result.currents(name)))}
-    notes = (
-        ["These are synaptic currents, without any that are injected."]
-        if fed and "\ncurrents:\n" in result.model
-        else []
-    )
+    notes: list[str] = []
+    fed = {
+        name: sources
+        for name in _sample(result.populations, notes)
+        if (sources := list(result.currents(name)))
+    }
+    if fed and "\ncurrents:\n" in result.model:
+        notes.append("These are synaptic currents, without any that are injected.")
     panels = [
         partial(plot.currents, result, name) for name in _first(list(fed), MOST_PANELS, notes, "Populations")
     ]
@@ -118,15 +134,17 @@ def _currents(result: Result) -> Section:
 def _distributions(result: Result) -> Section:
     if result.duration <= result.burn_in:
         return Section("Distributions", [], ["The run has nothing after its burn-in."])
-    notes = _unrecorded(result) + _repeated_colours(result.populations)
-    panels: list[Callable[..., Any]] = [partial(plot.distribution, result, "rate")]
-    if any(has_windows(result, name) for name in result.populations):
-        panels += [partial(plot.distribution, result, "cv"), partial(plot.distribution, result, "fano")]
+    notes = _unrecorded(result)
+    names = _sample(result.populations, notes)
+    notes += _repeated_colours(names)
+    panels: list[Callable[..., Any]] = [partial(plot.distribution, result, "rate", names)]
+    if recorded := [name for name in names if has_windows(result, name)]:
+        panels += [partial(plot.distribution, result, quantity, recorded) for quantity in ("cv", "fano")]
     elif result.recorded_groups:
         notes.append("The recorded time is too short for Fano factors and CVs.")
     matrices = [name for name in result.plastic if len(result.snapshot_times(name))]
     if unseen := [name for name in result.plastic if name not in matrices]:
-        notes.append(f"There is no snapshot, and so no distribution of weights, for: {'; '.join(unseen)}.")
+        notes.append(f"There is no snapshot, and so no distribution of weights, for: {_named(unseen)}.")
     panels += [
         partial(plot.weight_distribution, result, name)
         for name in _first(matrices, MOST_PANELS, notes, "Distributions of weights")
