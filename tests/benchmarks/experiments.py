@@ -12,18 +12,25 @@ from rules import in_turns
 
 import support
 from protocols import cut_network
+from releases import build_release
 from targets import judge_floors
 
 SYNAPSES = 10**8
+RELEASE = "75abd87"
 
 
-def ratio(folder, plain, other):
+def ratio(folder, plain, other, seconds=30):
     """Each replaces sections of the paper's static network."""
     static, runs = yaml.safe_load((support.MODELS / "static.yaml").read_text()), []
     for name, sections in ("plain", plain), ("other", other):
         (folder / name).mkdir(exist_ok=True)
         runs.append(
-            (support.POISE, support.model_file(static | sections, folder / name), {"duration": "30 s"}, 2)
+            (
+                support.POISE,
+                support.model_file(static | sections, folder / name),
+                {"duration": f"{seconds} s"},
+                2,
+            )
         )
     (first, _), (second, _) = in_turns(folder, runs)
     return second / first
@@ -60,29 +67,60 @@ def loading(folder, size=30_000):
             "populations": {"e": {"cells": size, "tau_syn": "5 ms"}},
             "projections": {"ee": {"from": "e", "to": "e", "file": str(file)}},
         }
-        started = time.monotonic()
-        result = support.run(model, folder / "out.h5", "--overwrite", ranks=2, crowded=False)
-        return time.monotonic() - started, support.attributes(result)["peak_bytes"] / SYNAPSES
+        seconds = []
+        for program in old, support.POISE:
+            started = time.monotonic()
+            words = [
+                "mpirun",
+                "-np",
+                2,
+                program,
+                "run",
+                support.model_file(model, folder),
+                "-o",
+                folder / "out.h5",
+            ]
+            support.call([*words, "--overwrite"], crowded=False)
+            seconds.append(time.monotonic() - started)
+        return *seconds, support.attributes(folder / "out.h5")["peak_bytes"] / SYNAPSES
 
+    old = build_release(folder, RELEASE) / "poise"
     write_csv(folder / "edges.csv", size)
     found = {"CSV": run(folder / "edges.csv")}
     support.poise("export", folder / "out.h5", "--sonata", folder, "--overwrite")
     found["SONATA"] = run(folder / "edges.h5")
     for name in "edges.csv", "edges.h5":
         (folder / name).unlink()
-    for name, (seconds, each) in found.items():
+    for name, (then, seconds, each) in found.items():
+        yield f"10⁸ synapses in {name}", f"Share of the time at {RELEASE}", "at most", 1 / 3, seconds / then
         yield f"10⁸ synapses in {name}", "Seconds to load", "under", 60, seconds
         yield f"10⁸ synapses in {name}", "Bytes a synapse, on all ranks", "under", 16, each
+
+
+def cut(parts, size):
+    return {key: cut_network(parts, size)[key] for key in ("size", "populations", "projections")}
 
 
 def main():
     folder = support.ROOT / "results/benchmark/experiments"
     folder.mkdir(parents=True, exist_ok=True)
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    cut = {key: value for key, value in cut_network().items() if key in ("populations", "projections")}
     judge_floors(
         [
-            ("20 populations", "Times the time of two", "at most", 1.5, ratio(folder, {}, cut)),
+            (
+                "20 populations",
+                "Times the time of two",
+                "at most",
+                1.5,
+                ratio(folder, {}, cut((16, 4), 10_000)),
+            ),
+            (
+                "200 populations, N = 10⁵",
+                "Times the time of two",
+                "at most",
+                2,
+                ratio(folder, {"size": 100_000}, cut((160, 40), 100_000), 4),
+            ),
             (
                 "3000 pulses to 1000 subsets",
                 "Times the time of 2 to 2",

@@ -7,6 +7,7 @@ Prints Markdown tables. Run it on an idle machine with 8 GB.
 """
 
 import argparse
+import math
 import os
 import statistics
 import sys
@@ -24,12 +25,19 @@ SHARE = Path(__file__).resolve().with_name("share.c")
 # The model seconds of a run, how many runs each program gets, and the ranks that shares are timed for.
 MODELS = {
     "quickstart": (10, 7, []),
+    "static": (10, 5, []),
+    "kohonen": (5, 3, []),
+    "hebbian": (5, 3, []),
+    "homeostatic": (5, 3, []),
+    "optogenetics": (5, 3, []),
+    "bcm": (10, 3, []),
+    "assemblies": (30, 3, []),
     "field/coba": (20, 7, []),
     "field/brunel": (5, 7, []),
     "field/vogels2011": (10, 7, []),
-    "field/zenke2013": (3, 3, []),
+    "field/zenke2013": (8, 3, []),
     "field/brunel-plastic": (2, 3, []),
-    "field/hpc-benchmark": (0.3, 1, []),
+    "field/hpc-benchmark": (0.3, 3, []),
     "field/microcircuit": (2, 1, [16, 256]),
     "field/morrison2007": (0.5, 1, [256]),
 }
@@ -38,7 +46,13 @@ SHARE_REPEATS = 3
 
 def run(program, name, seconds, output):
     words = ["mpirun", "-np", 2, program, "run", support.MODELS / f"{name}.yaml", "-o", output, "--overwrite"]
-    changes = [f"duration={seconds} s", "analysis.burn_in=0 s", "checkpoint.final=false"]
+    changes = [
+        f"duration={seconds} s",
+        "analysis.burn_in=0 s",
+        "checkpoint.final=false",
+        "record.synapses=null",
+        "sweep=null",
+    ]
     support.call(words + [f"--set={change}" for change in changes], crowded=False)
     root = support.attributes(output)
     spikes = sum(
@@ -61,7 +75,7 @@ def write_share_inputs(result):
 def beside(pairs):
     """The medians of the release's figures, of this build's, and of their ratios."""
     then, now = zip(*pairs, strict=True)
-    ratios = [old / new for old, new in pairs]
+    ratios = [old / new if new else math.nan for old, new in pairs]
     return [f"{statistics.median(values):.3g}" for values in (then, now, ratios)]
 
 
