@@ -89,15 +89,18 @@ static const char *plan_text(const Plan *plan, Pool *pool) {
 
 static const char *describe_storage(const Model *model, Pool *pool) {
     Text text = {0};
+    enum { LINES_OF_LARGE_MODEL = 12 };
+    const int count = model_sums_currents(model) ? LINES_OF_LARGE_MODEL : model->projection_count;
     int width = 14;
-    for (int k = 0; k < model->projection_count; k++)
+    for (int k = 0; k < count; k++)
         width = width_to_fit(width, model->projections[k].name);
-    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
-         spec++)
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + count; spec++)
         text_add(&text, "  %-*s %-10.4g %s%s%s\n", width, spec->name,
                  spec->p * model->groups[spec->from].size * model->groups[spec->to].size,
                  scheme_name(scheme_for(model, spec)), is_plastic(spec) ? ", as " : "",
                  is_plastic(spec) ? scheme_for(model, spec).engine->explain(model, spec) : "");
+    if (count < model->projection_count)
+        text_add(&text, "  and %d more projections\n", model->projection_count - count);
     return text_finish(&text, pool);
 }
 
@@ -152,6 +155,7 @@ static bool plan_point(Plan *plan, Source *source, int64_t point, const Settings
                            settings->latency >= 0 ? settings->latency : USUAL_LATENCY};
         plan->estimate = settings->no_timing ? (Estimate){false, NAN, NAN, NAN}
                                              : estimate_of(&theory, &loaded.model, plan->ranks, cluster);
+        plan->estimate.construction += file_summaries_seconds(source->summaries, &loaded.model, plan->ranks);
         theory_free(&theory);
     }
     loaded_free(&loaded);

@@ -65,7 +65,7 @@ static void add_scan(Theory *theory, const Settings *settings, const poise_optio
 
 static void add_perturbation(Theory *theory, const Settings *settings, const poise_options *options,
                              Text *out, Error *error) {
-    double changes[MAX_PROJECTIONS] = {0};
+    double *changes = NEW(&theory->pool, double, theory->model->projection_count);
     size_t count = 0;
     Request request;
     for (const char *value; (value = options_value(options, "perturb", count)); count++) {

@@ -33,17 +33,6 @@ static bool switches_in(const Model *model, double from, double to) {
     return found;
 }
 
-static bool drifts(const Model *model) {
-    bool found = model_learns(model);
-    for (int g = 0; g < model->group_count; g++)
-        found |= model->groups[g].course || model->groups[g].file;
-    for (int c = 0; c < model->current_count; c++)
-        found |= model->currents[c].course != NULL;
-    for (int d = 0; d < model->drive_count; d++)
-        found |= model->drives[d].course != NULL;
-    return found;
-}
-
 /* Where the mean itself moves, each batch is compared with its two neighbours, unless something switches
  * there. */
 double batched_error(const Statistics *statistics, const Batched *values) {
@@ -51,7 +40,7 @@ double batched_error(const Statistics *statistics, const Batched *values) {
     const double *x = values->in_batch, count = (double)values->batches;
     double start = model_time(model, statistics->progress.first_step),
            length = model->window * (double)statistics->progress.windows_per_batch, squares = 0, used = 0;
-    bool moves = drifts(model) || switches_in(model, start, start + count * length);
+    bool moves = statistics->drifts || switches_in(model, start, start + count * length);
     if (moves)
         for (size_t b = 1; b + 1 < values->batches; b++) {
             bool is_smooth =

@@ -3,8 +3,10 @@
 
 void limits_create(Limits *limits, Pool *pool, const Totals *totals) {
     const Model *model = totals->network->model;
-    *limits = (Limits){
-        totals, {model_steps(model, model->limit_window)}, NEW(pool, double, model->population_count)};
+    *limits = (Limits){totals,
+                       {model_steps(model, model->limit_window)},
+                       NEW(pool, double, model->population_count),
+                       NEW(pool, double, model->population_count + model->projection_count)};
 }
 
 void limits_list_state(Limits *limits, State *state) {
@@ -32,7 +34,7 @@ static bool check_rates(const Limits *limits, Error *error) {
     const Model *model = network->model;
     for (int g = 0; g < model->population_count; g++) {
         double spikes = limits->totals->spikes[g] - limits->spikes_at_last_check[g];
-        if (spikes / model->groups[g].size / model->limit_window <= model->max_rate)
+        if (spikes <= model->max_rate * model->limit_window * model->groups[g].size)
             continue;
         int64_t window = limits->checks.steps, end = next_multiple(network->step - 1, window);
         double span = model_time(model, network->step - (end - window));
@@ -58,7 +60,7 @@ bool limits_hold(Limits *limits, Error *error) {
     const Model *model = network->model;
     if (!period_is_due(&limits->checks, network->step))
         return network->exchanged < network->step || check_rates(limits, error);
-    double time = model_time(model, network->step), worst[MAX_POPULATIONS + MAX_PROJECTIONS];
+    double time = model_time(model, network->step), *worst = limits->worst;
     double *weights = worst + model->population_count;
     for (int g = 0; g < model->population_count; g++)
         worst[g] = !voltages_are_finite(&network->populations[g].cells);

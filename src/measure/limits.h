@@ -9,6 +9,7 @@ typedef struct {
     const Totals *totals;
     Period checks;
     double *spikes_at_last_check;
+    double *worst; /* work space, for each population and each projection */
 } Limits;
 
 void limits_create(Limits *limits, Pool *pool, const Totals *totals);

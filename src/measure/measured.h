@@ -6,7 +6,8 @@
 /* Two windows lie equally far from their mean, and so show no spread in their products. */
 enum { MIN_WINDOWS_FOR_COVARIANCE_ERROR = 3 };
 
-/* Every member points to doubles, and is 0 where there was too little to measure. Rates are in Hz. */
+/* Every member points to doubles, and is 0 where there was too little to measure, or NaN where the model is
+ * too large for it. Rates are in Hz. */
 typedef struct {
     double *start, *stop, *windows;
     /* For each group. */

@@ -14,6 +14,12 @@ typedef struct {
     double times[BATCH_SPIKES + SPIKES_AT_ONCE];
 } SpikeBatch;
 
+/* Of many groups most are silent in a step. Among a few, that test would be mispredicted too often to pay. */
+static inline bool spike_batch_skips(int group_count, const Spikes *spikes) {
+    enum { FEW_GROUPS = 8 };
+    return group_count > FEW_GROUPS && !spikes->count;
+}
+
 /* `take` is given the batch whenever it is full, and empties it. */
 static inline void spike_batch_add(SpikeBatch *batch, const Spikes *spikes, double time,
                                    void (*take)(void *owner, int group), void *owner, int group) {

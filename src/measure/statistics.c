@@ -3,6 +3,17 @@
 
 #include <string.h>
 
+static bool model_drifts(const Model *model) {
+    bool found = model_learns(model);
+    for (int g = 0; g < model->group_count; g++)
+        found |= model->groups[g].course || model->groups[g].file;
+    for (int c = 0; c < model->current_count; c++)
+        found |= model->currents[c].course != NULL;
+    for (int d = 0; d < model->drive_count; d++)
+        found |= model->drives[d].course != NULL;
+    return found;
+}
+
 void statistics_create(Statistics *statistics, Pool *pool, const Totals *totals) {
     const Model *model = totals->network->model;
     size_t groups = (size_t)model->group_count;
@@ -12,7 +23,10 @@ void statistics_create(Statistics *statistics, Pool *pool, const Totals *totals)
                      .progress = {.first_step = model_steps(model, model->burn_in), .windows_per_batch = 1},
                      .untallied = NEW(pool, SpikeBatch, groups),
                      .reading = NEW(pool, double, reading_length(model)),
-                     .batch_length = groups + (size_t)model->projection_count + groups * groups};
+                     .drifts = model_drifts(model),
+                     .batch_length = batch_length(model),
+                     .slices = NEW(pool, Slice, groups),
+                     .cells = NEW(pool, CellTally *, groups)};
     statistics->batches = NEW(pool, double, BATCHES * statistics->batch_length);
     for (int g = 0; g < model->group_count; g++) {
         statistics->slices[g] = slice_of(totals->team->share, model->groups[g].size);
@@ -80,18 +94,17 @@ static void close_window(Statistics *statistics, const double *spikes, const dou
     double *sum = statistics->batches + batch * statistics->batch_length;
     for (int g = 0; g < model->group_count; g++)
         *sum++ += spikes[g];
-    for (int k = 0; k < model->projection_count; k++)
+    for (int k = 0; k < batched_currents(model); k++)
         *sum++ += currents[k];
-    for (int a = 0; a < model->group_count; a++)
+    for (int a = 0; a < paired_groups(model); a++)
         for (int b = 0; b < model->group_count; b++)
             *sum++ += spikes[a] * spikes[b];
 }
 
 static void take_reading(Statistics *statistics, bool closes_window) {
-    double spikes[MAX_SELECTIONS], currents[MAX_CHANNELS];
-    totals_take(statistics->totals, statistics->reading, spikes, currents);
+    totals_take(statistics->totals, statistics->reading);
     if (closes_window)
-        close_window(statistics, spikes, currents);
+        close_window(statistics, statistics->totals->new_spikes, statistics->totals->mean_currents);
 }
 
 void statistics_observe(Statistics *statistics, int64_t step) {
@@ -99,8 +112,9 @@ void statistics_observe(Statistics *statistics, int64_t step) {
     int64_t elapsed = step - statistics->progress.first_step;
     if (elapsed > 0)
         for (int g = 0; g < network->model->group_count; g++)
-            spike_batch_add(&statistics->untallied[g], network_spikes(network, g, step), (double)step,
-                            tally_group, statistics, g);
+            if (!spike_batch_skips(network->model->group_count, network_spikes(network, g, step)))
+                spike_batch_add(&statistics->untallied[g], network_spikes(network, g, step), (double)step,
+                                tally_group, statistics, g);
     if (statistics_read_at(statistics, step))
         take_reading(statistics, elapsed > 0);
 }

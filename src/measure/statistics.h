@@ -22,14 +22,31 @@ typedef struct {
     struct {
         int64_t first_step, windows, windows_per_batch;
     } progress;
-    Slice slices[MAX_GROUPS];
-    CellTally *cells[MAX_GROUPS];
+    Slice *slices;
+    CellTally **cells;
     SpikeBatch *untallied; /* for each group, timed in steps */
     double *reading;
     double *batches; /* sums over windows: of each group's count, each projection's current, each pair's
                         product */
     size_t batch_length;
+    bool drifts; /* the model lets the means move */
 } Statistics;
+
+/* The projections and the groups that a batch has currents and pairs for: all, or in a very large model none.
+ */
+static inline int batched_currents(const Model *model) {
+    return model_sums_currents(model) ? 0 : model->projection_count;
+}
+
+static inline int paired_groups(const Model *model) {
+    enum { MAX_PAIRED_GROUPS = 512 };
+    return model->group_count > MAX_PAIRED_GROUPS ? 0 : model->group_count;
+}
+
+static inline size_t batch_length(const Model *model) {
+    return (size_t)model->group_count + (size_t)batched_currents(model) +
+           (size_t)paired_groups(model) * (size_t)model->group_count;
+}
 
 void statistics_create(Statistics *statistics, Pool *pool, const Totals *totals);
 /* Whether a window starts or ends with this step. */

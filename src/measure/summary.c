@@ -72,10 +72,12 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
     size_t groups = (size_t)model->group_count, pair = a * groups + b;
     double windows = *measured->windows, size = model->groups[a].size,
            pairs = size * (model->groups[b].size - (a == b));
-    if (windows < 2 || pairs == 0)
+    if (!paired_groups(model))
+        measured->covariance[pair] = measured->covariance_error[pair] = measured->correlation[pair] = NAN;
+    if (windows < 2 || pairs == 0 || !paired_groups(model))
         return;
     Batched of_a = batched(statistics, a), of_b = batched(statistics, b);
-    Batched product = batched(statistics, groups + (size_t)model->projection_count + pair);
+    Batched product = batched(statistics, groups + (size_t)batched_currents(model) + pair);
     double summed = (product.mean - of_a.mean * of_b.mean) * windows / (windows - 1);
     for (size_t batch = 0; batch < product.batches; batch++)
         product.in_batch[batch] -= of_a.mean * of_b.in_batch[batch] + of_b.mean * of_a.in_batch[batch];
@@ -89,9 +91,12 @@ static void measure_pair(const Statistics *statistics, size_t a, size_t b, const
 static void measure_projection(const Statistics *statistics, int k, WeightSummary weights,
                                Measured *measured) {
     const Network *network = statistics->totals->network;
-    Batched current = batched(statistics, (size_t)network->model->group_count + (size_t)k);
-    measured->current[k] = current.mean;
-    measured->current_error[k] = batched_error(statistics, &current);
+    measured->current[k] = measured->current_error[k] = NAN;
+    if (k < batched_currents(network->model)) {
+        Batched current = batched(statistics, (size_t)network->model->group_count + (size_t)k);
+        measured->current[k] = current.mean;
+        measured->current_error[k] = batched_error(statistics, &current);
+    }
     measured->synapses[k] = weights.count;
     measured->j_mean[k] = weights.mean;
     measured->j_sd[k] = weights.sd;
@@ -131,7 +136,7 @@ Measured statistics_measure(Statistics *statistics, Pool *pool, double **cell_ra
     }
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
-        if (!has_own_delays(spec))
+        if (!has_rows_by_delay(spec))
             weights[k] = weights_summarise(team, &network->projections[k], cell_rates[spec->from]);
         measure_projection(statistics, k, weights[k], &measured);
     }

@@ -8,7 +8,14 @@ void totals_create(Totals *totals, Pool *pool, const Team *team, const Network *
                        .network = network,
                        .currents = NEW(pool, ExactSum, model_channel_count(network->model)),
                        .spikes = NEW(pool, double, selection_count(network->model)),
-                       .memberships = NEW(pool, Membership, network->model->group_count)};
+                       .memberships = NEW(pool, Membership, network->model->group_count),
+                       .sampled.items = NEW(pool, int, model_channel_count(network->model)),
+                       .sums = NEW(pool, ExactSum, model_channel_count(network->model)),
+                       .new_spikes = NEW(pool, double, selection_count(network->model)),
+                       .mean_currents = NEW(pool, double, model_channel_count(network->model))};
+    for (int k = 0; k < model_channel_count(network->model); k++)
+        if (current_is_known(network, k))
+            totals->sampled.items[totals->sampled.count++] = k;
     for (int g = 0; g < network->model->group_count; g++)
         totals->memberships[g] = membership_of(pool, network->model, g);
     for (int i = 0; i < network->outgoing_count; i++) {
@@ -37,7 +44,7 @@ static ExactSum total_current(const Network *network, int k, bool as_used) {
 
 void totals_sample_currents(Totals *totals) {
     const Network *network = totals->network;
-    for (int k = 0; k < model_channel_count(network->model); k++)
+    EACH_INDEX (k, totals->sampled)
         totals->currents[k] += total_current(network, k, true);
     totals->samples++;
 }
@@ -55,23 +62,23 @@ void totals_count_spikes(Totals *totals, int64_t step) {
     }
 }
 
-void totals_take(const Totals *totals, double *reading, double *spikes, double *currents) {
+void totals_take(const Totals *totals, double *reading) {
     const Model *model = totals->network->model;
     double samples = totals->samples - reading[READING_SAMPLES], *last_spikes = reading + READING_SPIKES;
     double *last_currents = last_spikes + selection_count(model);
-    ExactSum sums[MAX_CHANNELS];
+    ExactSum *sum = totals->sums;
     /* A span too short to hold a sample gets the current at its end. */
-    for (int k = 0; k < model_channel_count(model); k++)
-        sums[k] = samples > 0 ? totals->currents[k] : total_current(totals->network, k, false);
-    team_add_exact(totals->team, sums, (size_t)model_channel_count(model));
-    for (int k = 0; k < model_channel_count(model); k++) {
-        double total = exact_value(sums[k]);
-        currents[k] = (samples > 0 ? (total - last_currents[k]) / samples : total) /
-                      model->groups[model_channel_target(model, k)].size;
+    EACH_INDEX (k, totals->sampled)
+        *sum++ = samples > 0 ? totals->currents[k] : total_current(totals->network, k, false);
+    team_add_exact(totals->team, sum = totals->sums, (size_t)totals->sampled.count);
+    EACH_INDEX (k, totals->sampled) {
+        double total = exact_value(*sum++);
+        totals->mean_currents[k] = (samples > 0 ? (total - last_currents[k]) / samples : total) /
+                                   model->groups[model_channel_target(model, k)].size;
         last_currents[k] = samples > 0 ? total : last_currents[k];
     }
     for (int g = 0; g < selection_count(model); g++) {
-        spikes[g] = totals->spikes[g] - last_spikes[g];
+        totals->new_spikes[g] = totals->spikes[g] - last_spikes[g];
         last_spikes[g] = totals->spikes[g];
     }
     reading[READING_STEP] = (double)totals->network->step;

@@ -9,9 +9,12 @@
 typedef struct {
     const Team *team;
     const Network *network;
-    ExactSum *currents;      /* this rank's part */
-    double *spikes, samples; /* the first for each selection */
-    Membership *memberships; /* for each group */
+    ExactSum *currents;                 /* this rank's part */
+    double *spikes, samples;            /* the first for each selection */
+    Membership *memberships;            /* for each group */
+    Indices sampled;                    /* the channels whose currents are known; the others count as 0 */
+    ExactSum *sums;                     /* work space */
+    double *new_spikes, *mean_currents; /* what totals_take gives */
 } Totals;
 
 /* A reading is an array: the step, the number of current samples, the spikes and then the currents. */
@@ -28,8 +31,8 @@ void totals_sample_currents(Totals *totals);
 /* For each step, once its spikes are known. */
 void totals_count_spikes(Totals *totals, int64_t step);
 
-/* Collective. Gives each selection's spike count and each channel's mean current since `reading`, and renews
- * it. */
-void totals_take(const Totals *totals, double *reading, double *spikes, double *currents);
+/* Collective. Sets each selection's `new_spikes` and each channel's `mean_currents` to those since `reading`,
+ * and renews it. */
+void totals_take(const Totals *totals, double *reading);
 /* Collective. */
 void totals_list_state(Totals *totals, State *state);

@@ -35,6 +35,7 @@ static const char *const phrases[FEATURE_COUNT] = {
     [FEATURE_LEARNED_WEIGHTS] = "has learned weights",
     [FEATURE_DELAY] = "has a delay",
     [FEATURE_OWN_DELAYS] = "has delays that differ",
+    [FEATURE_ONE_OF_MANY] = "is one of very many projections",
     [FEATURE_PLASTICITY] = "is plastic",
     [FEATURE_DRIFT] = "has a drift",
     [FEATURE_BOUNDS] = "has bounds",
@@ -97,7 +98,8 @@ Features storage_features(const ProjectionSpec *spec) {
         [DISTRIBUTION_NORMAL] = FEATURE_OWN_WEIGHTS,      [DISTRIBUTION_LOGNORMAL] = FEATURE_OWN_WEIGHTS,
         [DISTRIBUTION_LEARNED] = FEATURE_LEARNED_WEIGHTS, [DISTRIBUTION_FILE] = FEATURE_OWN_WEIGHTS};
     return CHOSEN(weights, spec->j.kind) | IF(spec->repeats, REPEATS) | IF(spec->delay.high > 0, DELAY) |
-           IF(has_own_delays(spec), OWN_DELAYS) | IF(is_plastic(spec), PLASTICITY);
+           IF(has_own_delays(spec), OWN_DELAYS) | IF(is_plastic(spec), PLASTICITY) |
+           IF(spec->is_one_of_many && !is_plastic(spec) && spec->j.kind != DISTRIBUTION_LEARNED, ONE_OF_MANY);
 }
 
 Features rule_features(const Model *model, const Rule *rule) {

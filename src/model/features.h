@@ -46,6 +46,7 @@ typedef enum {
     FEATURE_LEARNED_WEIGHTS,
     FEATURE_DELAY,
     FEATURE_OWN_DELAYS,
+    FEATURE_ONE_OF_MANY,
     FEATURE_PLASTICITY,
     /* Plasticity rules. */
     FEATURE_DRIFT,
@@ -72,6 +73,11 @@ Features stimulus_features(const StimulusTargets *targets, int to, const Course 
 Features synapse_features(const Synapse *synapse);
 Features wiring_features(const ProjectionSpec *spec);
 Features storage_features(const ProjectionSpec *spec);
+
+static inline bool has_rows_by_delay(const ProjectionSpec *spec) {
+    return storage_features(spec) & (FEATURE(OWN_DELAYS) | FEATURE(ONE_OF_MANY));
+}
+
 Features rule_features(const Model *model, const Rule *rule);
 /* Every feature of a projection. */
 Features projection_features(const Model *model, const ProjectionSpec *spec);

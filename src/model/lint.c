@@ -93,10 +93,8 @@ static void check_stimuli(const Model *model, Warnings *warnings) {
 static void check_source(const Model *model, int source, Warnings *warnings) {
     const char *positive = NULL, *negative = NULL, *name = model->groups[source].name;
     bool projects = false;
-    for (int k = 0; k < model->projection_count; k++) {
+    EACH_INDEX (k, model->groups[source].outgoing) {
         const ProjectionSpec *projection = &model->projections[k];
-        if (projection->from != source)
-            continue;
         projects = true;
         /* A normal distribution always has both signs in principle; four sd is where it starts to show. */
         const Distribution *j = &projection->j;

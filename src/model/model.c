@@ -56,17 +56,9 @@ int model_find_projection(const Model *model, const char *name) {
     return -1;
 }
 
-bool model_connects(const Model *model, int from, int to) {
-    for (int k = 0; k < model->projection_count; k++)
-        if (model->projections[k].from == from && model->projections[k].to == to)
-            return true;
-    return false;
-}
-
 bool model_has_conductances(const Model *model, int population) {
-    for (int k = 0; k < model_channel_count(model); k++)
-        if (model_channel_target(model, k) == population &&
-            model_channel_synapse(model, k)->unit == WEIGHT_NS)
+    EACH_INDEX (k, model->groups[population].incoming)
+        if (model_channel_synapse(model, k)->unit == WEIGHT_NS)
             return true;
     return false;
 }
@@ -78,9 +70,10 @@ bool model_learns(const Model *model) {
     return false;
 }
 
-const char *model_drive_label(const Model *model, const Drive *drive, Pool *pool) {
-    const char *label = drive->name;
-    while (model_find_group(model, label) >= 0)
-        label = pool_format(pool, "%s (drive)", label);
-    return label;
+bool synapses_equal(const Synapse *a, const Synapse *b) {
+    bool equal = a->unit == b->unit && a->shape_count == b->shape_count;
+    for (const Shape *x = a->shapes, *y = b->shapes; equal && x < a->shapes + a->shape_count; x++, y++)
+        equal = x->kind == y->kind && x->tau == y->tau && x->tau_rise == y->tau_rise &&
+                x->scale == y->scale && x->reversal == y->reversal;
+    return equal;
 }

@@ -10,16 +10,16 @@
 #include <stdint.h>
 
 enum {
-    MAX_POPULATIONS = 64,
-    MAX_INPUTS = 64,
+    MAX_POPULATIONS = 1024,
+    MAX_INPUTS = 1024,
     MAX_GROUPS = MAX_POPULATIONS + MAX_INPUTS,
-    MAX_PROJECTIONS = 1024,
+    MAX_PROJECTIONS = 65536,
+    MAX_PROJECTIONS_APART = 1024, /* in a model with more, currents are not told apart by their source */
     MAX_CURRENTS = 1024,
     MAX_DRIVES = 1024,
     MAX_SUBSETS = 1024,
     MAX_SELECTIONS = MAX_GROUPS + MAX_SUBSETS,
     MAX_TURNS = 10000,
-    MAX_CHANNELS = MAX_PROJECTIONS + MAX_DRIVES,
     MAX_SHAPES = 4,
     MAX_DELAY_STEPS = 10000,
     MAX_CELLS = 1000000000,
@@ -79,6 +79,13 @@ typedef struct {
     RecordedSynapses *projections;
 } RecordSettings;
 
+typedef struct {
+    int count, *items; /* ascending */
+} Indices;
+
+#define EACH_INDEX(k, indices)                                                                               \
+    for (int k##_at = 0, k = 0; k##_at < (indices).count && ((k) = (indices).items[k##_at], true); k##_at++)
+
 /* A population or an input layer. */
 typedef struct {
     const char *name;
@@ -90,6 +97,7 @@ typedef struct {
     Course *course;                                /* of the rate, which is then only a rough mean; or NULL */
     DataFile *file;                                /* of its spikes, or NULL */
     struct Trains *trains;                         /* the file's spikes, once they are loaded */
+    Indices incoming, outgoing;                    /* the channels onto it, and the projections from it */
 } Group;
 
 /* A range of cells, a list of them, or a share that is drawn. */
@@ -153,6 +161,9 @@ typedef struct {
     Synapse synapse;
 } Drive;
 
+/* Below this density bit rows take more room than lists. */
+#define MIN_DENSE 0.04
+
 typedef enum {
     CONNECT_PAIRWISE,
     CONNECT_IN_DEGREE,
@@ -176,6 +187,7 @@ typedef struct {
     Distribution j;       /* in the synapse's unit */
     const char *j_change; /* the --set or the sweep that gave j, or NULL */
     Rule rule;
+    bool is_one_of_many; /* so many different ones reach its target that they must share their rows */
 } ProjectionSpec;
 
 typedef struct Model {
@@ -290,6 +302,10 @@ static inline int model_channel_count(const Model *model) {
     return model->projection_count + model->drive_count;
 }
 
+static inline bool model_sums_currents(const Model *model) {
+    return model->projection_count > MAX_PROJECTIONS_APART;
+}
+
 /* Drives are numbered after the groups. */
 static inline int model_channel_source(const Model *model, int k) {
     return k < model->projection_count ? model->projections[k].from
@@ -314,13 +330,21 @@ int64_t model_next_trace(const Model *model, int64_t step);
 bool model_ever_records_weights(const Model *model, int projection);
 int model_find_group(const Model *model, const char *name);
 int model_find_projection(const Model *model, const char *name);
-bool model_connects(const Model *model, int from, int to);
 bool model_has_conductances(const Model *model, int population);
 bool model_learns(const Model *model);
-/* A drive's name among the sources of currents, where a group may have the same. */
-const char *model_drive_label(const Model *model, const Drive *drive, Pool *pool);
+bool synapses_equal(const Synapse *a, const Synapse *b);
+/* Fills in what follows from all the projections and drives together. */
+void model_index(Model *model);
 
-/* The cells of a subset. */
+/* A population's recorded currents are sums over channels: of one source, or of all projections. */
+typedef struct {
+    const char *name;
+    Indices channels;
+} CurrentSource;
 
-/* Ascending. A drawn subset follows the wiring seed, which `start_from` sets only after the model is read. */
+/* Returns how many the population has. */
+int model_current_sources(const Model *model, int population, Pool *pool, CurrentSource **sources);
+
+/* The cells of a subset, ascending. A drawn subset follows the wiring seed, which `start_from` sets only
+ * after the model is read. */
 CellList subset_cells(Pool *pool, const Model *model, const Subset *subset);

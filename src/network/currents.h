@@ -6,7 +6,13 @@
 
 /* The channel is numbered as in the model. */
 static inline bool current_is_shared(const Network *network, int channel) {
-    return channel < network->model->projection_count && network->sharing[channel].shares;
+    return channel < network->model->projection_count && network->projections[channel].place.shares;
+}
+
+/* In a model that sums its currents, the first projection of each channel stands for all of them. */
+static inline bool current_is_known(const Network *network, int channel) {
+    return channel >= network->model->projection_count || network->sharing[channel].owner == channel ||
+           current_is_shared(network, channel);
 }
 
 /* Summed over the targets on all ranks. */

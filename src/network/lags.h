@@ -24,12 +24,13 @@ static inline Lags lags_of(const Model *model, const ProjectionSpec *spec) {
 /* How many past steps of a group's spikes some projection needs. */
 static inline int64_t lags_depth(const Model *model, int group) {
     int64_t depth = 0;
-    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
-         spec++) {
-        Lags lags = lags_of(model, spec);
-        depth = GREATER(depth, spec->from == group ? GREATER(lags.last_delivery, lags.pre) : 0);
-        depth = GREATER(depth, spec->to == group ? lags.post : 0);
+    EACH_INDEX (k, model->groups[group].outgoing) {
+        Lags lags = lags_of(model, &model->projections[k]);
+        depth = GREATER(depth, GREATER(lags.last_delivery, lags.pre));
     }
+    EACH_INDEX (k, model->groups[group].incoming)
+        if (k < model->projection_count)
+            depth = GREATER(depth, lags_of(model, &model->projections[k]).post);
     return depth;
 }
 

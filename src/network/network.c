@@ -54,7 +54,7 @@ static void note_shared_channels(Network *network) {
     for (int k = 0; k < network->model->projection_count; k++) {
         Projection *projection = &network->projections[k];
         const ProjectionSpec *spec = projection->spec;
-        projection->place.shares = network->sharing[k].shares;
+        projection->place.shares = network->sharing[k].shares && !model_sums_currents(network->model);
         if (projection->place.shares)
             projection->place.current =
                 (has_own_delays(spec) ? projection->current_per_j : projection->channel->unit) *
@@ -66,7 +66,7 @@ static void join_delayed_rows(Network *network) {
     Projection **members = NEW(&network->pool, Projection *, network->model->projection_count);
     int count = 0;
     for (int k = 0; k < network->model->projection_count; k++)
-        if (has_own_delays(network->projections[k].spec))
+        if (has_rows_by_delay(network->projections[k].spec))
             members[count++] = &network->projections[k];
     if (!count)
         return;
@@ -82,13 +82,11 @@ static void join_bit_rows(Network *network) {
     Projection **members = NEW(&network->pool, Projection *, model->projection_count);
     for (int leader = 0; leader < model->projection_count; leader++) {
         int count = 0;
-        for (int k = leader; k < model->projection_count; k++) {
-            Projection *member = &network->projections[k];
-            if (network->sharing[k].leader != leader)
-                continue;
-            members[count++] = member;
-            member->place.rows = network->outgoing_count;
-        }
+        if (network->sharing[leader].leader == leader)
+            for (int k = leader; k >= 0; k = network->sharing[k].next) {
+                members[count++] = &network->projections[k];
+                network->projections[k].place.rows = network->outgoing_count;
+            }
         if (count)
             outgoing_rows_create(&network->outgoing[network->outgoing_count++], &network->pool, members,
                                  count);
@@ -112,10 +110,11 @@ static void create_stimuli(Network *network) {
 static void create_histories(Network *network) {
     const Model *model = network->model;
     network->histories = NEW(&network->pool, History, model->group_count);
+    const int64_t between_exchanges = lags_between_exchanges(model);
     for (int g = 0; g < model->group_count; g++) {
         int64_t depth = lags_depth(model, g);
         history_create(&network->histories[g], &network->pool, model->groups[g].size, depth,
-                       depth + lags_between_exchanges(model));
+                       depth + between_exchanges);
     }
     for (int k = 0; k < model->projection_count; k++)
         network->has_dendritic_delays |= network->projections[k].lags.post > 0;
@@ -302,7 +301,7 @@ void network_list_state(Network *network, State *state) {
         const Sharing *sharing = &network->sharing[k];
         if (sharing->owner == k)
             scheme_list_state(&network->projections[k], state);
-        if (sharing->shares && sharing->leader == k)
+        if (network->projections[k].place.shares && sharing->leader == k)
             shared_currents_list_state(
                 network->outgoing[network->projections[k].place.rows].shared, state,
                 pool_format(&state->pool, "projections/%s", model->projections[k].name));

@@ -19,13 +19,20 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
     const Storage *storage = scheme_for(model, spec).storage;
     Traits traits = {spec, storage->counts && !storage->has_lists, .lag = lags_of(model, spec).delivery};
     int neighbours = 0;
-    for (int k = 0; k < model->projection_count; k++)
-        neighbours += model->projections[k].to == spec->to;
-    bool is_delayed = has_own_delays(spec) && !model->began_before_format_3;
+    for (const Indices *incoming = &model->groups[spec->to].incoming;
+         neighbours < LESSER(incoming->count, MIN_PROJECTIONS) &&
+         incoming->items[neighbours] < model->projection_count;)
+        neighbours++;
+    bool is_delayed = has_rows_by_delay(spec) && !model->began_before_format_3;
+    /* Only of an exponential current can a source's part be worked out again. */
     traits.may_share = (traits.has_bit_rows || is_delayed) && neighbours >= MIN_PROJECTIONS &&
-                       synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS;
-    if (traits.may_share) {
-        traits.lag = is_delayed ? -1 : traits.lag;
+                       (model_sums_currents(model) ||
+                        (synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS));
+    traits.lag = traits.may_share && is_delayed ? -1 : traits.lag;
+    if (model_sums_currents(model)) {
+        traits.unit = is_delayed ? 1 : (float)spec->j.mean;
+        traits.decay = 1;
+    } else if (traits.may_share) {
         traits.unit =
             (float)((is_delayed ? 1 : spec->j.mean) * channel_gain(model, spec->to, &spec->synapse));
         traits.decay =
@@ -38,6 +45,7 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
 static bool are_alike(const Model *model, const Traits *a, const Traits *b) {
     return a->may_share && b->may_share && a->spec->to == b->spec->to && a->lag == b->lag &&
            a->unit == b->unit && a->decay == b->decay &&
+           (!model_sums_currents(model) || synapses_equal(&a->spec->synapse, &b->spec->synapse)) &&
            (a->spec->from < model->population_count) == (b->spec->from < model->population_count);
 }
 
@@ -46,9 +54,11 @@ static void find_owners(const Model *model, const Traits *traits, Sharing *plan)
     for (int k = 0; k < model->projection_count; k++) {
         int owner = k;
         bool is_second = false;
-        for (int earlier = k; earlier-- > 0;) {
+        EACH_INDEX (earlier, model->groups[traits[k].spec->to].incoming) {
+            if (earlier >= k || !traits[k].may_share)
+                break;
             bool alike = are_alike(model, &traits[k], &traits[earlier]);
-            owner = alike ? earlier : owner;
+            owner = alike ? LESSER(earlier, owner) : owner;
             is_second |= alike && traits[earlier].spec->from == traits[k].spec->from;
         }
         plan[k] = (Sharing){is_second ? k : owner, -1};
@@ -57,27 +67,43 @@ static void find_owners(const Model *model, const Traits *traits, Sharing *plan)
     }
 }
 
-static void join(Sharing *plan, int count, int a, int b) {
-    int kept = LESSER(plan[a].leader, plan[b].leader), dropped = GREATER(plan[a].leader, plan[b].leader);
-    if (kept != dropped)
-        for (int k = 0; k < count; k++)
-            plan[k].leader = plan[k].leader == dropped ? kept : plan[k].leader;
+static int leader_of(Sharing *plan, int k) {
+    while (plan[k].leader != k)
+        k = plan[k].leader = plan[plan[k].leader].leader;
+    return k;
+}
+
+static void join(Sharing *plan, int a, int b) {
+    a = leader_of(plan, a);
+    b = leader_of(plan, b);
+    plan[GREATER(a, b)].leader = LESSER(a, b);
+}
+
+static bool leave_together(const Traits *traits, const Sharing *plan, int a, int b) {
+    return traits[b].has_bit_rows && traits[b].lag == traits[a].lag && plan[b].shares == plan[a].shares &&
+           (!plan[a].shares || traits[b].decay == traits[a].decay);
 }
 
 static void find_leaders(const Model *model, const Traits *traits, Sharing *plan) {
     int count = model->projection_count;
-    for (int k = 0; k < count; k++)
-        plan[k].leader = traits[k].has_bit_rows ? k : -1;
     for (int k = 0; k < count; k++) {
-        if (traits[k].has_bit_rows)
-            for (int other = 0; other < k; other++) {
-                bool leave_together =
-                    traits[other].has_bit_rows && traits[other].spec->from == traits[k].spec->from &&
-                    traits[other].lag == traits[k].lag && plan[other].shares == plan[k].shares &&
-                    (!plan[k].shares || traits[other].decay == traits[k].decay);
-                if (leave_together || plan[k].owner == other)
-                    join(plan, count, k, other);
+        plan[k].leader = traits[k].has_bit_rows ? k : -1;
+        plan[k].next = -1;
+        if (!traits[k].has_bit_rows)
+            continue;
+        join(plan, k, plan[k].owner);
+        EACH_INDEX (other, model->groups[traits[k].spec->from].outgoing) {
+            if (leave_together(traits, plan, k, other)) { /* as at the latest it does with itself */
+                join(plan, k, other);
+                break;
             }
+        }
+    }
+    for (int k = count; k-- > 0;) {
+        if (!traits[k].has_bit_rows || (plan[k].leader = leader_of(plan, k)) == k)
+            continue;
+        plan[k].next = plan[plan[k].leader].next;
+        plan[plan[k].leader].next = k;
     }
 }
 
@@ -88,10 +114,8 @@ typedef struct {
 static Extent extent_of(const Model *model, const Sharing *plan, int leader, int ranks) {
     Extent extent = {0};
     bool counted[MAX_GROUPS] = {0};
-    for (int k = leader; k < model->projection_count; k++) {
+    for (int k = leader; k >= 0; k = plan[k].next) {
         const ProjectionSpec *spec = &model->projections[k];
-        if (plan[k].leader != leader)
-            continue;
         double cells = (double)bit_row_cells((uint32_t)ceil((double)model->groups[spec->to].size / ranks));
         extent.rows += counted[spec->from] ? 0 : model->groups[spec->from].size;
         counted[spec->from] = true;
@@ -106,8 +130,10 @@ static Extent extent_of(const Model *model, const Sharing *plan, int leader, int
 static void give_up_sparse(const Model *model, Sharing *plan) {
     for (int leader = 0; leader < model->projection_count; leader++) {
         Extent extent = plan[leader].leader == leader ? extent_of(model, plan, leader, 1) : (Extent){0};
-        for (int k = leader; 2 * extent.used < extent.rows * extent.cells && k < model->projection_count; k++)
-            plan[k] = plan[k].leader == leader ? (Sharing){k, leader} : plan[k];
+        for (int k = leader; 2 * extent.used < extent.rows * extent.cells && k >= 0; k = plan[k].next) {
+            plan[k].owner = k;
+            plan[k].shares = false;
+        }
     }
 }
 
@@ -132,11 +158,12 @@ double sharing_bytes(const Model *model, const Sharing *plan, int ranks) {
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
         owners[k] = plan[k].owner;
-        if (plan[k].shares && has_own_delays(spec)) /* its rows' sums, and its part of the trains */
+        const bool is_told_apart = plan[k].shares && !model_sums_currents(model);
+        if (is_told_apart && has_own_delays(spec)) /* its rows' sums, and its part of the trains */
             bytes += 12.0 * model->groups[spec->from].size;
         Extent extent = plan[k].leader == k ? extent_of(model, plan, k, ranks) : (Extent){0};
         bytes += extent.rows * ((double)bit_row_bytes((size_t)extent.cells) +
-                                (plan[k].shares ? 8 + 4 * extent.channels : 0));
+                                (is_told_apart ? 8 + 4 * extent.channels : 0));
     }
     bytes += delayed_rows_bytes(model, owners, (Share){ranks - 1, ranks});
     pool_free(&pool);

@@ -9,6 +9,7 @@ typedef struct {
     int owner;   /* the first projection of its channel */
     int leader;  /* the first whose bit rows lie with its own, or -1 if it has none */
     bool shares; /* its channel */
+    int next;    /* with the same leader, or -1 */
 } Sharing;
 
 /* One for each projection. It follows from the model alone, as the bits depend on it. */

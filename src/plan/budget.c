@@ -8,9 +8,11 @@
 #include "network/schemes.h"
 #include "network/sharing.h"
 #include "network/synapses/transpose.h"
+#include "network/wiring/file_wiring.h"
 #include "plan/memory.h"
 
-#define PROGRAM_BYTES 30e6 /* a rank with MPI and HDF5 started */
+#define PROGRAM_BYTES 30e6   /* a rank with MPI and HDF5 started */
+#define PROJECTION_BYTES 6e3 /* of its text, its tree and its structs */
 
 double budget_mean_rate(const Theory *theory, int g) {
     const Model *model = theory->model;
@@ -41,18 +43,25 @@ static Share largest_share(int ranks) {
 }
 
 /* Returns the memory that one rank gives the projection. */
-static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec, int ranks) {
+static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec,
+                             bool owns_channel, int ranks) {
     const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
-    Footprint footprint = projection_plan(scheme_for(model, spec), model, spec, largest_share(ranks));
+    Footprint footprint = owns_channel
+                              ? projection_plan(scheme_for(model, spec), model, spec, largest_share(ranks))
+                              : (Footprint){0};
     uint32_t post_count = model->groups[spec->to].size;
     Slice posts = slice_of(largest_share(ranks), post_count);
     double pre = model->groups[spec->from].size, synapses = spec->p * pre * post_count,
            bytes = footprint.memory;
     budget->synapses += synapses;
     budget->checkpoint += footprint.checkpoint;
-    if (spec->file) /* as it is read, beside the network's own copy */
-        bytes += 16 * pre + spec->p * pre * posts.count *
-                                (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec));
+    if (spec->file) { /* its rows beside the network's own copy, unless they took more before they were sorted
+                       */
+        const double own = spec->p * pre * posts.count, shared = has_rows_by_delay(spec) ? 6 * own : 0;
+        bytes = fmax(bytes + 8 * pre +
+                         own * (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec)),
+                     PILED_SYNAPSE_BYTES * own - shared);
+    }
     if (recorded->snapshots) {
         budget->result +=
             4 * synapses * (double)(model->snapshot_count + 1 + has_own_delays(spec)) + 8.0 * post_count;
@@ -61,10 +70,10 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
     if (is_plastic(spec) && model->record.subset_interval > 0)
         budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
                           (model->duration / model->record.subset_interval + 1);
-    budget->datasets += is_plastic(spec) ? 40 : 12;
+    budget->datasets += is_plastic(spec) ? 28 : 0;
     budget->result +=
         4 * (double)recorded->traced_count * recorded_time(model) / model->record.trace_interval;
-    budget->result += (is_plastic(spec) ? 48 : 16) * model->duration / model->record.interval;
+    budget->result += (is_plastic(spec) ? 32 : 0) * model->duration / model->record.interval;
     return bytes;
 }
 
@@ -75,11 +84,17 @@ static double transposing_bytes(const Model *model, const ProjectionSpec *spec, 
 }
 
 /* Returns how many of a cell's variables are traced. */
-static int add_population(Budget *budget, const Model *model, int g, int ranks) {
+static int add_population(Budget *budget, const Model *model, int g, const Sharing *sharing, int ranks) {
     double in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
     Footprint footprint = {in_flight, in_flight};
     Population population;
-    population_plan(&population, model, g, largest_share(ranks));
+    Pool pool = {0};
+    Indices channels = {0, NEW(&pool, int, model->groups[g].incoming.count)};
+    EACH_INDEX (k, model->groups[g].incoming)
+        if (k >= model->projection_count || sharing[k].owner == k)
+            channels.items[channels.count++] = k;
+    population_plan(&population, model, g, channels, largest_share(ranks));
+    pool_free(&pool);
     variables_count_bytes(&population.variables, &footprint);
     int traced = 0;
     EACH_VARIABLE (variable, &population.variables)
@@ -87,9 +102,6 @@ static int add_population(Budget *budget, const Model *model, int g, int ranks) 
     population_free(&population);
     budget->per_rank += footprint.memory;
     budget->checkpoint += footprint.checkpoint;
-    for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++)
-        if (drive->to == g)
-            budget->result += 16 * model->duration / model->record.interval;
     return traced;
 }
 
@@ -105,24 +117,31 @@ static double add_recordings(Budget *budget, const Theory *theory, int g, int tr
         budget->result += 8.0 * selection_size(model, s) + 16 * model->duration / model->record.interval;
         budget->per_rank += s == g ? 0 : 6.0 * selection_size(model, s);
     }
-    for (int from = 0; from < model->group_count; from++)
-        traces += model_connects(model, from, g);
-    for (int d = 0; d < model->drive_count; d++)
-        traces += model->drives[d].to == g;
+    Pool pool = {0};
+    const int sources = model_current_sources(model, g, &pool, &(CurrentSource *){0});
+    pool_free(&pool);
+    traces += sources;
+    budget->result += 16 * sources * model->duration / model->record.interval;
+    budget->datasets += 12 * sources;
     budget->result += 4 * traced * traces * recorded_time(model) / model->record.trace_interval;
     return 16 * fmin(cells, model->groups[g].size) * budget_mean_rate(theory, g) * recorded_time(model);
 }
 
 Budget budget_of(const Theory *theory, int ranks) {
     const Model *model = theory->model;
-    Budget budget = {.per_rank = PROGRAM_BYTES,
-                     .result = 1e5,
-                     .checkpoint = 5e4,
-                     .rates_are_guessed = !theory->paper.prediction.course.count};
+    Budget budget = {
+        .per_rank = PROGRAM_BYTES + PROJECTION_BYTES * model->projection_count +
+                    (double)(BATCHES * sizeof(double) * batch_length(model)),
+        .result = 1e5 + 250.0 * model->projection_count + 24.0 * model->group_count * model->group_count,
+        .checkpoint =
+            5e4 + 150.0 * model->projection_count + (double)(BATCHES * sizeof(double) * batch_length(model)),
+        .rates_are_guessed = !theory->paper.prediction.course.count};
+    Pool pool = {0};
+    const Sharing *sharing = sharing_plan(&pool, model, true);
     double passing = 0; /* the most that is needed only for a while */
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
-        double bytes = add_projection(&budget, model, spec, ranks);
+        double bytes = add_projection(&budget, model, spec, sharing[k].owner == k, ranks);
         budget.per_rank += bytes;
         if (is_plastic(spec) || model->record.projections[k].snapshots)
             passing = fmax(passing, transposing_bytes(model, spec, ranks));
@@ -133,9 +152,7 @@ Budget budget_of(const Theory *theory, int ranks) {
             passing = fmax(passing, 8.0 / IN_DEGREE_BANDS * (double)spec->degree *
                                         model->groups[spec->to].size / ranks);
     }
-    Pool pool = {0};
-    budget.per_rank += sharing_bytes(model, sharing_plan(&pool, model, true), ranks);
-    pool_free(&pool);
+    budget.per_rank += sharing_bytes(model, sharing, ranks);
     double streamed = 0;
     for (int g = 0; g < model->group_count; g++) {
         const Group *group = &model->groups[g];
@@ -144,7 +161,8 @@ Budget budget_of(const Theory *theory, int ranks) {
         budget.per_rank +=
             8 * cells + sizeof(CellTally) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
         budget.per_rank += 6 * spikes * model->dt * (double)lags_depth(model, g);
-        int traced_variables = g < model->population_count ? add_population(&budget, model, g, ranks) : 0;
+        int traced_variables =
+            g < model->population_count ? add_population(&budget, model, g, sharing, ranks) : 0;
         budget.checkpoint += sizeof(CellTally) * cells;
         budget.per_rank +=
             (group->file ? 8 * (double)group->file->rows : 0) + (count_subsets(model, g) ? 8 * cells : 0);
@@ -154,6 +172,7 @@ Budget budget_of(const Theory *theory, int ranks) {
     if (ranks > 8) /* the windows that a node's writer then holds for each of its ranks */
         passing += fmin(3.0 * WINDOW_BYTES, fmax(budget.checkpoint, budget.snapshot) / ranks);
     budget.per_rank += passing + fmin(streamed / ranks, JOURNAL_BYTES_PER_RANK);
+    pool_free(&pool);
     return budget;
 }
 

@@ -40,7 +40,8 @@ void simulation_times(const Simulation *simulation, double *seconds) {
 void simulation_list_state(Simulation *simulation, State *state) {
     const Model *model = simulation->network.model;
     for (int k = 0; k < model->projection_count; k++)
-        team_max(simulation->team, &simulation->network.projections[k].largest_weight, 1);
+        if (is_plastic(&model->projections[k]))
+            team_max(simulation->team, &simulation->network.projections[k].largest_weight, 1);
     network_list_state(&simulation->network, state);
     totals_list_state(&simulation->totals, state);
     statistics_list_state(&simulation->statistics, state);

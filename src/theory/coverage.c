@@ -3,6 +3,7 @@
 
 #include "model/features.h"
 #include "theory/averages.h"
+#include "theory/point.h"
 
 /* The network of Akil, Rosenbaum and Josic (2021), with any weights and any rule that has averages. */
 static const Features paper_features = FEATURE(EIF) | FEATURE(CORRELATION) | FEATURE(EXPONENTIAL) |
@@ -59,6 +60,11 @@ static const char *sentence(Pool *pool, const char *theory, Coverage coverage) {
 }
 
 const char *theory_why_unsupported(Pool *pool, const Model *model) {
+    if (model->population_count > MAX_THEORY_POPULATIONS || input_count(model) > MAX_THEORY_INPUTS ||
+        model_sums_currents(model))
+        return pool_format(
+            pool, "theory does not cover a model with more than %d populations, %d inputs or %d projections",
+            MAX_THEORY_POPULATIONS, MAX_THEORY_INPUTS, MAX_PROJECTIONS_APART);
     Coverage coverage = coverage_of(model, paper_features | finite_size_features);
     for (int k = 0; k < model->projection_count; k++) {
         const char *lacking = averages_of(&model->projections[k].rule, &(Averages){0});

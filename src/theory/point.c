@@ -24,7 +24,10 @@ Epoch *epochs_of(Pool *pool, const Model *model, size_t *count) {
     while (*count == 0 || epochs[*count - 1].stop < model->duration) {
         double start = *count ? epochs[*count - 1].stop : 0;
         Epoch *epoch = &epochs[(*count)++];
-        *epoch = (Epoch){.start = start, .stop = model->duration};
+        *epoch = (Epoch){.start = start,
+                         .stop = model->duration,
+                         .input_rates = NEW(pool, double, model->group_count),
+                         .injected = NEW(pool, double, model->population_count)};
         for (int g = model->population_count; g < model->group_count; g++)
             epoch->input_rates[g] =
                 is_on(epoch, model->groups[g].start, model->groups[g].stop) ? model->groups[g].rate : 0;

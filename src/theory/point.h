@@ -5,11 +5,18 @@
 
 #include <complex.h>
 
+/* The work grows with the cube of the populations. */
+enum {
+    MAX_THEORY_POPULATIONS = 64,
+    MAX_THEORY_INPUTS = 64,
+    MAX_THEORY_GROUPS = MAX_THEORY_POPULATIONS + MAX_THEORY_INPUTS
+};
+
 /* A span in which no input, drive, current or rule switches. */
 typedef struct {
     double start, stop;
-    double input_rates[MAX_GROUPS], injected[MAX_POPULATIONS];
-    int samples; /* intervals that a time course has in it */
+    double *input_rates, *injected; /* for each group, and for each population */
+    int samples;                    /* intervals that a time course has in it */
 } Epoch;
 
 Epoch *epochs_of(Pool *pool, const Model *model, size_t *count);

@@ -29,7 +29,7 @@ void json_covariances(Text *json, const char *key, const Theory *theory, const P
     const Model *model = theory->model;
     json_open(json, key, '{');
     for (int a = 0; a < model->population_count; a++) {
-        double row[MAX_POPULATIONS];
+        double row[MAX_THEORY_POPULATIONS];
         for (int b = 0; b < model->population_count; b++)
             row[b] = spectra_covariance(&theory->spectra, point, a, b, kind, 1);
         add_by_population(json, model->groups[a].name, model, row, 1);

@@ -175,6 +175,50 @@ def cut_network(parts=(16, 4), size=10000, duration="10 s", **top):
     }
 
 
+def very_many_projections(parts=34, **top):
+    """More than 1024, so that currents are summed. The first half of the populations get dense projections of
+    two kinds, and the rest sparse ones that all differ."""
+    names = [f"p{k}" for k in range(parts)]
+    projections = {}
+    for to, post in enumerate(names):
+        for source, pre in enumerate(names):
+            inhibits = source % 4 == 0
+            if to < parts // 2:
+                keys = {
+                    "p": 0.2,
+                    "weight": f"{-0.9 if inhibits else 0.2} mV",
+                    "delay": "0.5 ms",
+                    "synapse": {"shape": "delta"},
+                }
+            else:
+                delay = {"uniform": ["0.3 ms", "2 ms"]} if source % 3 else f"{(3 + source) / 10} ms"
+                synapse = {"shape": "alpha", "tau": "2 ms", "reversal": -80 if inhibits else 0}
+                keys = {
+                    "p": 0.03,
+                    "weight": f"{(2 if inhibits else 0.1) + source / 500} nS",
+                    "delay": delay,
+                    "synapse": synapse,
+                }
+            projections[f"{post}_{pre}"] = {"from": pre, "to": post, **keys}
+    projections["p0_p1"]["plasticity"] = {"rule": "stdp", "a_plus": 0.01, "a_minus": 0.01}
+    return {
+        "duration": "0.2 s",
+        "neuron": {
+            "model": "lif",
+            "tau_m": "20 ms",
+            "capacitance": "200 pF",
+            "e_l": -60,
+            "v_th": -50,
+            "v_re": -60,
+        },
+        "populations": {name: {"cells": 20 + k} for k, name in enumerate(names)},
+        "currents": {"bias": {"to": names, "amplitude": "150 pA"}},
+        "projections": projections,
+        "record": {"traces": {"cells": {"p1": 3, names[-1]: 3}}},
+        **top,
+    }
+
+
 SOURCES = ["e0", "e1", "e2", "e3", "i0", "i1", "x"]
 
 

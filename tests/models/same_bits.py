@@ -29,5 +29,6 @@ MODELS = {
     "experiment": (protocols.experiment, ["160.1 ms", "185 ms", "333.3 ms", "0.6 s"]),
     "shared_channels": (lambda _: protocols.shared_channels(), ["0.11 s", "0.2 s", "0.3 s"]),
     "delayed_circuit": (lambda _: protocols.delayed_circuit(), ["0.2 ms", "110 ms", "110.3 ms", "0.3 s"]),
+    "very_many_projections": (lambda _: protocols.very_many_projections(), ["70.3 ms", "0.2 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
 }

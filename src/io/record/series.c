@@ -12,8 +12,14 @@ typedef struct {
 } WeightSeries;
 
 typedef struct {
-    Series *rates, *currents; /* for each selection; for each population and source */
-    Series *drives;
+    Series series;
+    Indices channels;
+} CurrentSeries;
+
+typedef struct {
+    Series *rates; /* for each selection */
+    CurrentSeries *currents;
+    int current_count;
     WeightSeries *weights;
     double *reading;
 } SeriesStreams;
@@ -30,25 +36,20 @@ static void *create(Recorder *recorder, Error *error) {
     Journal *journal = &recorder->journal;
     Pool *pool = &recorder->pool;
     SeriesStreams *own = NEW(pool, SeriesStreams, 1);
-    *own = (SeriesStreams){NEW(pool, Series, selection_count(model)),
-                           NEW(pool, Series, model->population_count * model->group_count),
-                           NEW(pool, Series, model->drive_count),
-                           NEW(pool, WeightSeries, model->projection_count),
-                           NEW(pool, double, reading_length(model))};
+    *own = (SeriesStreams){
+        NEW(pool, Series, selection_count(model)), NEW(pool, CurrentSeries, model_channel_count(model)), 0,
+        NEW(pool, WeightSeries, model->projection_count), NEW(pool, double, reading_length(model))};
     for (int g = 0; g < selection_count(model); g++) {
         const char *name = selection_name(model, g);
         own->rates[g].time = journal_add(journal, ELEMENT_F64, 0, "ms", "/rates/%s/time", name);
         own->rates[g].value = journal_add(journal, ELEMENT_F64, 0, "Hz", "/rates/%s/mean", name);
-        if (g < model->group_count)
-            for (int to = 0; to < model->population_count; to++) {
-                if (model_connects(model, g, to))
-                    own->currents[to * model->group_count + g] =
-                        add_current(journal, model->groups[to].name, name);
-            }
+        CurrentSource *sources = NULL;
+        for (int s = 0,
+                 count = g < model->population_count ? model_current_sources(model, g, pool, &sources) : 0;
+             s < count; s++)
+            own->currents[own->current_count++] =
+                (CurrentSeries){add_current(journal, name, sources[s].name), sources[s].channels};
     }
-    for (int d = 0; d < model->drive_count; d++)
-        own->drives[d] = add_current(journal, model->groups[model->drives[d].to].name,
-                                     model_drive_label(model, &model->drives[d], pool));
     for (int k = 0; k < model->projection_count; k++) {
         const char *name = model->projections[k].name,
                    *unit = weight_unit_name(model->projections[k].synapse.unit);
@@ -71,19 +72,16 @@ static void record_activity(const Recorder *recorder, SeriesStreams *own, int64_
     const Model *model = recorder->model;
     double time = model_time(model, step),
            span = model_time(model, step - (int64_t)own->reading[READING_STEP]);
-    double spikes[MAX_SELECTIONS], currents[MAX_CHANNELS];
-    totals_take(&recorder->simulation->totals, own->reading, spikes, currents);
+    const Totals *totals = &recorder->simulation->totals;
+    totals_take(totals, own->reading);
     for (int s = 0; s < selection_count(model); s++)
-        append(&own->rates[s], time, 1000 * spikes[s] / selection_size(model, s) / span);
-    for (int d = 0; d < model->drive_count; d++)
-        append(&own->drives[d], time, currents[model->projection_count + d]);
-    for (int to = 0; to < model->population_count; to++) {
-        double by_source[MAX_GROUPS] = {0};
-        for (int k = 0; k < model->projection_count; k++)
-            by_source[model->projections[k].from] += model->projections[k].to == to ? currents[k] : 0;
-        for (int from = 0; from < model->group_count; from++)
-            if (own->currents[to * model->group_count + from].time)
-                append(&own->currents[to * model->group_count + from], time, by_source[from]);
+        append(&own->rates[s], time, 1000 * totals->new_spikes[s] / selection_size(model, s) / span);
+    for (const CurrentSeries *current = own->currents; current < own->currents + own->current_count;
+         current++) {
+        double sum = 0;
+        EACH_INDEX (k, current->channels)
+            sum += totals->mean_currents[k];
+        append(&current->series, time, sum);
     }
 }
 

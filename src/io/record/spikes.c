@@ -76,7 +76,8 @@ static void on_spikes(Recorder *recorder, void *own, int64_t step) {
     for (int g = 0; g < recorder->model->group_count; g++) {
         const RecordedSpan *span = &reports[g].spans[period];
         const Spikes *spikes = network_spikes(&recorder->simulation->network, g, step);
-        if (step <= span->start || step > span->stop)
+        if (spike_batch_skips(recorder->model->group_count, spikes) || step <= span->start ||
+            step > span->stop)
             continue;
         if (!span->cells)
             spike_batch_add(&reports[g].batch, spikes, time, hand_on, reports, g);

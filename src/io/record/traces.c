@@ -30,34 +30,20 @@ typedef struct {
     double *row; /* one sample of every trace */
 } TraceSet;
 
-static bool feeds(const Model *model, int channel, int source, int population) {
-    return model_channel_source(model, channel) == source &&
-           model_channel_target(model, channel) == population;
-}
-
-static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, int source) {
-    const Model *model = recorder->model;
+static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, const CurrentSource *source) {
     const Network *network = &recorder->simulation->network;
-    size_t count = trace.count;
-    for (int k = 0; k < model_channel_count(model); k++)
-        trace.channels += feeds(model, k, source, trace.index);
-    if (!trace.channels)
-        return;
+    EACH_INDEX (k, source->channels)
+        trace.channels += current_is_known(network, k);
     Slice own = network->populations[trace.index].slice;
-    trace.probes = NEW(&recorder->pool, CurrentProbe, count * trace.channels);
-    for (size_t i = 0; i < count; i++) {
+    trace.probes = NEW(&recorder->pool, CurrentProbe, trace.count * trace.channels);
+    for (size_t i = 0; i < trace.count; i++) {
         CurrentProbe *probe = trace.probes + i * trace.channels;
-        if (slice_has(own, trace.cells[i]))
-            for (int k = 0; k < model_channel_count(model); k++)
-                if (feeds(model, k, source, trace.index))
-                    *probe++ = current_probe_create(&recorder->pool, network, k, trace.cells[i] - own.first);
+        EACH_INDEX (k, source->channels)
+            if (slice_has(own, trace.cells[i]) && current_is_known(network, k))
+                *probe++ = current_probe_create(&recorder->pool, network, k, trace.cells[i] - own.first);
     }
-    const char *name =
-        source < model->group_count
-            ? model->groups[source].name
-            : model_drive_label(model, &model->drives[source - model->group_count], &recorder->pool);
-    trace.stream =
-        journal_add(&recorder->journal, ELEMENT_F32, count, "mV/ms", "%s/currents/%s", trace.folder, name);
+    trace.stream = journal_add(&recorder->journal, ELEMENT_F32, trace.count, "mV/ms", "%s/currents/%s",
+                               trace.folder, source->name);
     PUSH(set->traces, trace);
 }
 
@@ -82,8 +68,9 @@ static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places,
         PUSH(set->traces, trace);
     }
     set->traces.items[first].names_cells = true;
-    for (int source = 0; source < model->group_count + model->drive_count; source++)
-        add_currents(recorder, set, trace, source);
+    CurrentSource *sources = NULL;
+    for (int s = 0, count = model_current_sources(model, trace.index, pool, &sources); s < count; s++)
+        add_currents(recorder, set, trace, &sources[s]);
 }
 
 static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynapses *asked, int k,

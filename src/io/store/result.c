@@ -64,7 +64,7 @@ static void describe_provenance(File *file, const Simulation *simulation, const 
 
 static void describe_statistics(File *file, const Model *model, const ResultContents *contents) {
     Pool pool = {0};
-    const char *names[MAX_PROJECTIONS];
+    const char **names = NEW(&pool, const char *, GREATER(model->projection_count, model->group_count));
     bool all_in_millivolts = true;
     for (int k = 0; k < model->projection_count; k++) {
         names[k] = weight_unit_name(model->projections[k].synapse.unit);
@@ -139,7 +139,9 @@ static uint64_t bytes_of_ids(const Model *model) {
             bytes += sizeof(uint64_t) * (selection_size(model, s) + choices->selections[s].traced.count) +
                      OBJECT_BYTES;
         for (int k = 0; k < model->projection_count; k++)
-            bytes += 2 * sizeof(uint64_t) * choices->projections[k].traced_count + OBJECT_BYTES;
+            if (choices->projections[k].traced_count || choices->projections[k].snapshots ||
+                is_plastic(&model->projections[k]))
+                bytes += 2 * sizeof(uint64_t) * choices->projections[k].traced_count + OBJECT_BYTES;
     }
     return bytes;
 }
@@ -157,6 +159,8 @@ bool result_write(Recorder *recorder, const char *path, const ResultContents *co
                          3 * journal->streams.count + 40};
     for (int g = 0; g < model->group_count; g++)
         file.data_bytes += sizeof(double) * (model->groups[g].size + 3 * (uint64_t)model->group_count);
+    file.data_bytes +=
+        (16 * sizeof(double) + 2 * (uint64_t)MAX_NAME_BYTES) * (uint64_t)model->projection_count;
     file.data_bytes += bytes_of_ids(model);
     if (team_leads(journal->team))
         file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->summary.warnings) +

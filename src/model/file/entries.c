@@ -136,7 +136,10 @@ int entry_choose_selection(Reader *reader, const Node *node, const char *word, b
 }
 
 int entry_choose_projection(Reader *reader, const Node *node, const char *word) {
-    const char *names[MAX_PROJECTIONS];
+    int found = word ? model_find_projection(reader->model, word) : -1;
+    if (found >= 0)
+        return found;
+    const char **names = NEW(reader->pool, const char *, reader->model->projection_count);
     for (int k = 0; k < reader->model->projection_count; k++)
         names[k] = reader->model->projections[k].name;
     return field_choose_name(reader, node, word, "projection", names,

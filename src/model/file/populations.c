@@ -21,7 +21,8 @@ bool populations_read(Reader *reader, const Node *root) {
     Model *model = reader->model;
     const Node *populations = field_node(root, "populations");
     model->neuron = default_neuron;
-    model->groups = NEW(&model->pool, Group, MAX_GROUPS);
+    model->groups =
+        NEW(&model->pool, Group, populations->count + field_section(reader, root, "inputs")->count);
     if (!neuron_read(reader, field_section(reader, root, "neuron"), &model->neuron) ||
         !entries_read(reader, populations, MAX_POPULATIONS, read_population))
         return false;

@@ -34,6 +34,7 @@ bool model_read(Model *model, const Node *root, const FileSummariser *summariser
     for (size_t i = 0; i < LENGTH(sections); i++)
         if (!sections[i].read(&reader, root))
             return false;
+    model_index(model);
     basics_warn_if_idle(model);
     return true;
 }

@@ -83,9 +83,12 @@ static void add_general_term(const Model *model, Rule *rule, int formula, const 
 
 bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
     Rule *rule = &projection->rule;
-    *rule = (Rule){.low = -INFINITY, .high = INFINITY, .stop = INFINITY};
+    static Formula none[FORMULAS];
+    *rule = (Rule){.formulas = none, .low = -INFINITY, .high = INFINITY, .stop = INFINITY};
     if (!node)
         return true;
+    rule->traces = NEW(reader->pool, TraceSpec, MAX_TRACES);
+    rule->formulas = NEW(reader->pool, Formula, FORMULAS);
     if (!field_expect(reader, node, NODE_MAP, "a mapping such as {rule: kohonen, eta: 0.1, beta: 2}"))
         return false;
     rule->kind = choose_kind(reader, node);

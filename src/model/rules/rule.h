@@ -55,9 +55,9 @@ typedef struct {
     const char *texts[FORMULAS];
     /* What is simulated. */
     int trace_count;
-    TraceSpec traces[MAX_TRACES];
-    Formula formulas[FORMULAS];
-    double low, high; /* infinite without bounds */
+    TraceSpec *traces;
+    Formula *formulas; /* FORMULAS of them, which in a static projection are empty */
+    double low, high;  /* infinite without bounds */
     double start, stop;
     struct Normalisation {
         double every; /* 0 for none */

@@ -9,9 +9,8 @@ extern const CellKind cells_eif, cells_integrate_and_fire;
 const CellKind *cell_kind_for(const Model *model, int population) {
     static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire};
     Features used = neuron_features(&model->groups[population].neuron);
-    for (int k = 0; k < model_channel_count(model); k++)
-        if (model_channel_target(model, k) == population)
-            used |= synapse_features(model_channel_synapse(model, k));
+    EACH_INDEX (k, model->groups[population].incoming)
+        used |= synapse_features(model_channel_synapse(model, k));
     for (size_t i = 0; i < LENGTH(kinds); i++)
         if (supports(kinds[i]->supports, used))
             return kinds[i];
@@ -44,8 +43,8 @@ static void describe(Population *population, const Model *model, int index, Shar
     population->cells =
         (EifCells){.v = variables_add(variables, (Variable){"v", PER_CELL, ELEMENT_F32, .unit = "mV"}),
                    .count = slice.count,
-                   .channels = NEW(pool, Channel, model_channel_count(model) + 1)};
-    population->channel_sources = NEW(pool, int, model_channel_count(model) + 1);
+                   .channels = NEW(pool, Channel, model->groups[index].incoming.count + 1)};
+    population->channel_sources = NEW(pool, int, model->groups[index].incoming.count + 1);
     population->fired.items = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_U32});
 }
 
@@ -56,11 +55,9 @@ void population_create(Population *population, const Model *model, int index, Sh
     draw_voltages(population);
 }
 
-void population_plan(Population *population, const Model *model, int index, Share share) {
+void population_plan(Population *population, const Model *model, int index, Indices channels, Share share) {
     describe(population, model, index, share, true);
-    for (int k = 0; k < model_channel_count(model); k++) {
-        if (model_channel_target(model, k) != index)
-            continue;
+    EACH_INDEX (k, channels) {
         population_add_channel(population, k);
         if (k >= model->projection_count) /* a projection counts its own */
             channel_create(&population->variables, model, index, model_channel_synapse(model, k), 0);

@@ -7,7 +7,7 @@
 const CellKind *cell_kind_for(const Model *model, int population);
 
 /* Only fills in the table of variables, and allocates none of them. */
-void population_plan(Population *population, const Model *model, int index, Share share);
+void population_plan(Population *population, const Model *model, int index, Indices channels, Share share);
 /* Add its channels next, and then call population_connected. */
 void population_create(Population *population, const Model *model, int index, Share share,
                        const Kernels *kernels);

@@ -14,7 +14,9 @@ bool injection_is_uneven(const Model *model, int population) {
 void injection_create(Injection *injection, Pool *pool, const Model *model, const Reach *of_selections,
                       Share share) {
     *injection = (Injection){model, NEW(pool, Schedule, model->current_count),
-                             NEW(pool, Flowing, model->current_count)};
+                             NEW(pool, Flowing, model->current_count),
+                             .to_all = NEW(pool, double, model->population_count),
+                             .to_each = NEW(pool, float *, model->population_count)};
     for (int c = 0; c < model->current_count; c++) {
         const Current *current = &model->currents[c];
         injection->schedules[c] = schedule_create(pool, model, &current->targets, current->start,

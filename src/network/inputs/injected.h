@@ -15,8 +15,8 @@ typedef struct {
     Flowing *flowing; /* the currents that are on */
     int flowing_count;
     int64_t next_turn, next_change;
-    double to_all[MAX_POPULATIONS];  /* in mV/ms */
-    float *to_each[MAX_POPULATIONS]; /* the caller sets these, where injection_is_uneven */
+    double *to_all;  /* for each population, in mV/ms */
+    float **to_each; /* the caller sets these, where injection_is_uneven */
 } Injection;
 
 /* Whether some current goes to a subset of the population. */

@@ -17,9 +17,9 @@ static RowShape row_shape(const Model *model, int group, Share share, double pla
     RowShape shape = {INT64_MAX, -1};
     Pool pool = {0};
     double *by_lag = NULL, blocks = ceil(fmax(places, 1) / (1 << BLOCK_SHIFT));
-    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
-         spec++) {
-        if (spec->from != group || !has_own_delays(spec))
+    EACH_INDEX (k, model->groups[group].outgoing) {
+        const ProjectionSpec *spec = &model->projections[k];
+        if (!has_rows_by_delay(spec))
             continue;
         Lags lags = lags_of(model, spec);
         Delays delays = delays_create(&pool, model, spec);
@@ -65,7 +65,7 @@ static RowLayout choose_layout(const Model *model, Share share, double places) {
 double delayed_rows_bytes(const Model *model, const int *owners, Share share) {
     double places = 0;
     for (int k = 0; k < model->projection_count; k++)
-        if (has_own_delays(&model->projections[k]) && owners[k] == k)
+        if (has_rows_by_delay(&model->projections[k]) && owners[k] == k)
             places += (double)round_up(slice_of(share, model->groups[model->projections[k].to].size).count,
                                        PADDING);
     return choose_layout(model, share, places).bytes;
@@ -267,4 +267,5 @@ void delayed_rows_unpack(const DelayedRows *rows, const DelayedSource *source, u
 /* The network's DelayedRows holds the rows, and delivers through them. */
 const Storage storage_rows_by_delay = {.name = "rows by delay",
                                        .supports = FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |
-                                                   FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(OWN_DELAYS)};
+                                                   FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(OWN_DELAYS) |
+                                                   FEATURE(ONE_OF_MANY)};

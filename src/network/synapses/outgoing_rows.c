@@ -28,11 +28,14 @@ static int place_channel(OutgoingRows *outgoing, Projection *member) {
 static void draw_rows(OutgoingRows *outgoing, int source, Projection *const *members, int member_count) {
     Pool pool = {0};
     uint64_t *words = pool_alloc(&pool, 1, outgoing->rows.row_bytes);
+    Projection **own_members = NEW(&pool, Projection *, member_count);
+    int count = 0;
+    for (int m = 0; m < member_count; m++)
+        if (members[m]->place.source == source)
+            own_members[count++] = members[m];
     for (uint32_t row = outgoing->first_rows[source]; row < outgoing->first_rows[source + 1]; row++) {
-        for (int m = 0; m < member_count; m++) {
-            Projection *member = members[m];
-            if (member->place.source != source)
-                continue;
+        for (int m = 0; m < count; m++) {
+            Projection *member = own_members[m];
             uint64_t *own = words + outgoing->first_cells[member->place.channel] / 64;
             wiring_bits(&member->wiring, row - outgoing->first_rows[source], member->posts, own);
             uint32_t degree = outgoing->kernels->count_bits(own, bit_row_cells(member->posts.count) / 64);
@@ -65,7 +68,7 @@ void outgoing_rows_create(OutgoingRows *outgoing, Pool *pool, Projection *const 
     outgoing->counts = NEW(pool, uint8_t, 8 * outgoing->rows.row_bytes);
     for (int c = 0; c < outgoing->channel_count; c++)
         outgoing->owners[c]->channel->counts = outgoing->counts + outgoing->first_cells[c];
-    if (outgoing->source_count > 1)
+    if (members[0]->place.shares)
         outgoing->shared = shared_currents_create(pool, outgoing->first_rows, outgoing->source_count,
                                                   outgoing->channel_count, members[0]->channel->decay);
     for (int s = 0; s < outgoing->source_count; s++)
@@ -73,9 +76,9 @@ void outgoing_rows_create(OutgoingRows *outgoing, Pool *pool, Projection *const 
 }
 
 void outgoing_rows_take(OutgoingRows *outgoing, int source, const Spikes *spikes) {
-    outgoing->arriving = outgoing->shared ? &outgoing->gathered : spikes;
+    outgoing->arriving = outgoing->source_count > 1 ? &outgoing->gathered : spikes;
     outgoing->gathered.count = source ? outgoing->gathered.count : 0;
-    if (outgoing->shared)
+    if (outgoing->source_count > 1)
         for (size_t i = 0; i < spikes->count; i++)
             PUSH(outgoing->gathered, outgoing->first_rows[source] + spikes->items[i]);
 }

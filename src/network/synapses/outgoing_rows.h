@@ -17,7 +17,7 @@ typedef struct {
     size_t *first_cells;  /* of each channel within a row, and the row's length */
     BitRows rows;
     uint8_t *counts;        /* the channels point into these */
-    SharedCurrents *shared; /* NULL with one source */
+    SharedCurrents *shared; /* NULL unless the sources' currents are told apart */
     const Spikes *arriving; /* by row */
     Spikes gathered;        /* work space for those */
 } OutgoingRows;

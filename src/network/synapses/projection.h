@@ -65,7 +65,7 @@ typedef struct {
 /* Where a projection's synapses are, if they lie in rows together with those of others. */
 typedef struct {
     int rows, source, channel; /* which OutgoingRows or DelayedSource, and the place within that */
-    bool shares;               /* its channel */
+    bool shares;               /* its channel, and its own part of that current is worked out */
     double current;            /* in mV/ms, that 1 in its shared channel stands for */
 } RowPlace;
 

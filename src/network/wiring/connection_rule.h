@@ -47,9 +47,6 @@ static inline double max_synapses_if_even(const Wiring *wiring, Slice posts) {
     return expected + 12 * sqrt(expected) + (double)posts.count + wiring->most_repeated;
 }
 
-/* Below this density bit rows take more room than lists. */
-#define MIN_DENSE 0.04
-
 /* A fixed in-degree is drawn for one band of rows at a time, at 8 bytes a synapse. Each band draws a little
  * more than it keeps, so there are few. */
 enum { IN_DEGREE_BANDS = 16 };

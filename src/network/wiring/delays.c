@@ -3,6 +3,8 @@
 
 #include "network/wiring/file_wiring.h"
 
+#include <string.h>
+
 enum { GUIDE_BITS = 11 };
 
 Delays delays_create(Pool *pool, const Model *model, const ProjectionSpec *spec) {
@@ -34,6 +36,10 @@ void delays_draw(const Delays *delays, uint32_t pre, uint32_t first_post, const 
             delays->listed->delays + file_wiring_find(delays->listed, pre, first_post + *targets);
         for (size_t i = 0; i < count; i++)
             drawn[i] = (uint16_t)(listed[i] - delays->shortest);
+        return;
+    }
+    if (delays->count == 1) {
+        memset(drawn, 0, count * sizeof *drawn);
         return;
     }
     /* In two passes, so that a mispredicted search does not throw away the next random words. */

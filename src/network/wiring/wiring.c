@@ -42,6 +42,11 @@ void wiring_weights(const Wiring *wiring, uint32_t pre, uint32_t first_post, con
     }
     enum { BATCH = 256 };
     const Distribution *values = &wiring->spec->j;
+    if (values->kind == DISTRIBUTION_CONSTANT) {
+        for (size_t i = 0; i < count; i++)
+            weights[i] = (float)values->mean;
+        return;
+    }
     const bool is_gaussian = values->kind == DISTRIBUTION_NORMAL || values->kind == DISTRIBUTION_LOGNORMAL;
     uint64_t ids[BATCH + PADDING], id = 0;
     double drawn[BATCH + PADDING];

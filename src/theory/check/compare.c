@@ -175,6 +175,8 @@ static void add_current_rows(const Judge *judge) {
     const Model *model = judge->model;
     const Measured *measured = judge->measured;
     double largest[MAX_POPULATIONS] = {0};
+    if (model_sums_currents(model))
+        return;
     for (int k = 0; k < model->projection_count; k++)
         largest[model->projections[k].to] =
             fmax(largest[model->projections[k].to], fabs(measured->current[k]));

@@ -12,7 +12,7 @@ Explanation *explain_rates(Pool *pool, const Theory *theory, const Measured *mea
     if (*measured->windows < 1 || epoch->start > *measured->start ||
         !balance_solve(&theory->balance, epoch, &point))
         return NULL;
-    double parts[MAX_POPULATIONS][2] = {{0}}, root_size = sqrt((double)model->size);
+    double parts[MAX_THEORY_POPULATIONS][2] = {{0}}, root_size = sqrt((double)model->size);
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
         parts[spec->to][0] += projection_density(model, spec) * measured->j_rate_covariance[k];

@@ -69,12 +69,17 @@ static const char *label_of(const Row *row, Pool *pool) {
 
 static void add_rows_text(Text *text, const Comparison *comparison, Pool *pool) {
     const Row *rows = comparison->rows.items;
+    enum { ROWS_OF_LARGE_MODEL = 12 };
+    const Model *model = comparison->theory->model;
+    const size_t count = model->population_count > MAX_THEORY_POPULATIONS || model_sums_currents(model)
+                             ? LESSER(comparison->rows.count, ROWS_OF_LARGE_MODEL)
+                             : comparison->rows.count;
     int width = 25;
-    for (size_t i = 0; i < comparison->rows.count; i++)
+    for (size_t i = 0; i < count; i++)
         width = width_to_fit(width, label_of(&rows[i], pool));
     text_add(text, "  %-*s %10s %8s %10s %11s %8s %8s  %s\n", width, "", "simulated", "s.e.", "paper",
              "finite size", "gap", "allowed", "verdict");
-    for (size_t i = 0; i < comparison->rows.count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const Row *row = &rows[i];
         double percent = 100 / fabs(row->predicted);
         text_add(text, "  %-*s %10s %8s %10s %11s %8s %8s  %s\n", width, label_of(row, pool),
@@ -84,6 +89,9 @@ static void add_rows_text(Text *text, const Comparison *comparison, Pool *pool) 
                  shown("%.0f%%", row->allowed * percent).text,
                  row->verdict == DISAGREES ? "DISAGREES" : verdicts[row->verdict]);
     }
+    if (count < comparison->rows.count)
+        text_add(text, "  and %zu more rows, which `poise check --json` gives\n",
+                 comparison->rows.count - count);
 }
 
 static void add_explanations_text(Text *text, const Model *model, const Explanation *explanations) {

@@ -51,7 +51,7 @@ static void describe_sources(Nodes *nodes, const NodeWeights *weights, int k) {
 }
 
 static void find_input_spread(Nodes *nodes, const NodeWeights *weights) {
-    double variances[MAX_POPULATIONS] = {0};
+    double variances[MAX_THEORY_POPULATIONS] = {0};
     for (int k = 0; k < model_channel_count(nodes->model); k++) {
         describe_sources(nodes, weights, k);
         for (size_t pre = 0; pre < NODES; pre++)

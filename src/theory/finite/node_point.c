@@ -74,7 +74,7 @@ static void find_own_fanos(const Nodes *nodes, double scale, double *fanos) {
 /* Cells pass slow noise round the network, which multiplies any error in a single cell's Fano factor. */
 static void find_fano_gains(const Nodes *nodes, const double *fanos, Point *point) {
     const double nudge = 0.01;
-    double nudged[MAX_POPULATIONS * NODES] = {0};
+    double nudged[MAX_THEORY_POPULATIONS * NODES] = {0};
     find_own_fanos(nodes, 1 + nudge, nudged);
     for (size_t node = 0; node < nodes->count; node++)
         point->fano_gain[node / NODES] += nodes->shares[node % NODES] * (nudged[node] - fanos[node]) / nudge;
@@ -161,7 +161,7 @@ Point node_point(Nodes *nodes, const NodeWeights *weights, Pool *pool, bool with
     }
     for (int k = 0; k < model->projection_count; k++)
         average_projection(nodes, weights, k, &point);
-    double fanos[MAX_POPULATIONS * NODES] = {0};
+    double fanos[MAX_THEORY_POPULATIONS * NODES] = {0};
     find_own_fanos(nodes, 1, fanos);
     find_fano_gains(nodes, fanos, &point);
     for (int a = 0; a < model->population_count; a++)

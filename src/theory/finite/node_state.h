@@ -52,7 +52,7 @@ typedef struct {
     NodeWiring *wirings;
     NodeInput *drives;
     NodeRule **rules; /* for each projection, or NULL */
-    double input_sd[MAX_POPULATIONS], *group_rates;
+    double input_sd[MAX_THEORY_POPULATIONS], *group_rates;
     double *gains;        /* [node][group]: how its rate follows a slow push to that group's */
     double *shared_gains; /* [node][input]: the same for correlated inputs, whose changes are large */
     double *residuals, *trial, *step, *sensitivities, *jacobian; /* work space */

@@ -107,7 +107,7 @@ static bool renew_shared_input(WeightSolver *solver) {
     solver->renewals++;
     double change = solver->paths.samples ? 1 : 0;
     for (int round = 0; round < 8 && change > 0.01; round++) {
-        double before[MAX_POPULATIONS];
+        double before[MAX_THEORY_POPULATIONS];
         memcpy(before, nodes->group_rates, (size_t)solver->model->population_count * sizeof *before);
         if (!shared_input_renew(nodes, &solver->paths, solver->weights))
             return false;
@@ -187,7 +187,7 @@ static const char *follow_epoch(WeightSolver *solver, Prediction *prediction) {
  */
 static Point fixed_point_of(WeightSolver *solver, NodeWeights *earlier) {
     const Model *model = solver->model;
-    double start = solver->nodes.epoch->start, last_moves[MAX_PROJECTIONS] = {0};
+    double start = solver->nodes.epoch->start, last_moves[MAX_PROJECTIONS_APART] = {0};
     solver->steps_left = STEPS_PER_SEARCH;
     for (bool moving = true; moving;) {
         copy_weights(model, earlier, solver->weights);
@@ -243,7 +243,7 @@ Prediction finite_predict(Pool *pool, const Spectra *spectra, const Coupling *co
     const char *why = range_why_unsupported(pool, model, couplings, epoch_count);
     Pool scratch = {0};
     if (!why) {
-        double rates[MAX_POPULATIONS];
+        double rates[MAX_THEORY_POPULATIONS];
         for (int a = 0; a < model->population_count; a++)
             rates[a] = guess->exists ? fmin(fmax(guess->rates[a], 0.001), 0.05) : 0.01;
         WeightSolver solver = {.pool = pool, .model = model, .give_up = give_up, .fallback_rates = rates};

@@ -3,7 +3,7 @@
 
 #include "theory/coverage.h"
 
-enum { MAX_THEORY_POPULATIONS = 8, MAX_EPOCHS = 16, MIN_SOURCES = 100 };
+enum { MAX_FINITE_POPULATIONS = 8, MAX_EPOCHS = 16, MIN_SOURCES = 100 };
 #define DENSEST 0.5
 
 static const char *why_projection_is_outside(Pool *pool, const Model *model, const Coupling *coupling) {
@@ -30,8 +30,8 @@ static double source_count(const Model *model, const Coupling *couplings, int po
 
 const char *range_why_unsupported(Pool *pool, const Model *model, const Coupling *couplings,
                                   size_t epoch_count) {
-    if (model->population_count > MAX_THEORY_POPULATIONS || epoch_count > MAX_EPOCHS)
-        return pool_format(pool, "it takes at most %d populations and %d epochs", MAX_THEORY_POPULATIONS,
+    if (model->population_count > MAX_FINITE_POPULATIONS || epoch_count > MAX_EPOCHS)
+        return pool_format(pool, "it takes at most %d populations and %d epochs", MAX_FINITE_POPULATIONS,
                            MAX_EPOCHS);
     for (int g = model->population_count; g < model->group_count; g++)
         if (model->groups[g].correlation > 0 && paper_why_unsupported(pool, model))

@@ -175,7 +175,7 @@ static void find_inputs(Dynamics *dynamics) {
 /* Feedback grows with the root of N, so the populations' mean rates take an implicit step. */
 static void take_step(Dynamics *dynamics) {
     size_t n = dynamics->populations, groups = dynamics->groups;
-    double changes[MAX_POPULATIONS];
+    double changes[MAX_THEORY_POPULATIONS];
     find_inputs(dynamics);
     for (size_t a = 0; a < n; a++) {
         double pull = 0;

@@ -7,8 +7,8 @@
 
 typedef struct {
     size_t samples;
-    const float *inputs[MAX_GROUPS]; /* a correlated input's rate in each step, or NULL */
-    float *rates;                    /* [sample][node], with those of the inputs */
+    const float *inputs[MAX_THEORY_GROUPS]; /* a correlated input's rate in each step, or NULL */
+    float *rates;                           /* [sample][node], with those of the inputs */
 } RatePaths;
 
 /* For the epoch of `nodes`. It has no samples if no input is correlated then. */

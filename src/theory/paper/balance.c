@@ -146,7 +146,7 @@ typedef enum { SOLVED, SINGULAR, NEGATIVE, TOO_FAST } Outcome;
 
 /* The first population that has a negative rate, or is silent though its net input is positive; or -1. */
 static int first_misplaced(const Model *model, const Epoch *epoch, const Point *point, const bool *silent) {
-    double net[MAX_POPULATIONS], sizes[MAX_POPULATIONS];
+    double net[MAX_THEORY_POPULATIONS], sizes[MAX_THEORY_POPULATIONS];
     balance_net_inputs(model, epoch, point, net, sizes);
     for (int a = 0; a < model->population_count; a++)
         if (silent[a] ? net[a] > 1e-9 * sizes[a] : point->rates[a] <= -1e-15)
@@ -178,7 +178,7 @@ static Outcome solve(const Balance *balance, const Epoch *epoch, bool *silent, P
 }
 
 bool balance_solve(const Balance *balance, const Epoch *epoch, Point *point) {
-    return solve(balance, epoch, (bool[MAX_POPULATIONS]){false}, point) == SOLVED;
+    return solve(balance, epoch, (bool[MAX_THEORY_POPULATIONS]){false}, point) == SOLVED;
 }
 
 void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *point, double *net,
@@ -198,7 +198,7 @@ void balance_net_inputs(const Model *model, const Epoch *epoch, const Point *poi
 }
 
 static bool inputs_cancel(const Model *model, const Epoch *epoch, const Point *point) {
-    double net[MAX_POPULATIONS], sizes[MAX_POPULATIONS];
+    double net[MAX_THEORY_POPULATIONS], sizes[MAX_THEORY_POPULATIONS];
     balance_net_inputs(model, epoch, point, net, sizes);
     for (int a = 0; a < model->population_count; a++)
         if ((point->rates[a] > 0 ? fabs(net[a]) : net[a]) > 1e-7 * sizes[a])
@@ -211,9 +211,9 @@ static const char *describe_inequality(const Balance *balance, const Epoch *epoc
     const Model *model = balance->model;
     if (model->population_count != 2)
         return "";
-    double w[4], external[2], rates[MAX_GROUPS];
+    double w[4], external[2], rates[MAX_THEORY_GROUPS];
     fill_w(balance, point->j, w);
-    memcpy(rates, epoch->input_rates, sizeof rates);
+    memcpy(rates, epoch->input_rates, (size_t)balance->model->group_count * sizeof *rates);
     balance_net_inputs(model, epoch, &(Point){.rates = rates, .j = point->j}, external, NULL);
     int e = w[2] > 0 ? 0 : 1, i = 1 - e;
     if (!(w[2 * i + e] > 0 && w[2 * i + i] < 0 && external[i] > 0))
@@ -237,7 +237,7 @@ static const char *describe_silence(const Balance *balance, const Epoch *epoch, 
 
 void balance_judge(const Balance *balance, const Epoch *epoch, Point *point, bool exact) {
     const Model *model = balance->model;
-    bool silent[MAX_POPULATIONS] = {false};
+    bool silent[MAX_THEORY_POPULATIONS] = {false};
     Outcome outcome = solve(balance, epoch, silent, point);
     point->exists = outcome == SOLVED && (!exact || !balance->leak || inputs_cancel(model, epoch, point));
     point->stable = false;

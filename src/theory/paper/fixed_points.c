@@ -13,7 +13,7 @@ typedef struct {
     Flow *flow;
     size_t rates, count;
     double *held; /* the bound that holds each weight, or NaN */
-    bool silent[MAX_POPULATIONS];
+    bool silent[MAX_THEORY_POPULATIONS];
 } System;
 
 static void unpack(const System *system, const double *unknowns, Point *point) {
@@ -169,7 +169,7 @@ Point roots_find(Flow *flow, const double *weights) {
 }
 
 static bool is_new(const Flow *flow, const Point *point, const Points *found) {
-    double weights[MAX_PROJECTIONS], known[MAX_PROJECTIONS];
+    double weights[MAX_PROJECTIONS_APART], known[MAX_PROJECTIONS_APART];
     flow_weights_of(flow, point, weights);
     for (size_t i = 0; i < found->count; i++) {
         flow_weights_of(flow, &found->items[i], known);

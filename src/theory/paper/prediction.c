@@ -18,7 +18,7 @@ typedef enum { SETTLED, UNSETTLED, LEFT_BALANCE } Fate;
 
 static Fate follow(Flow *flow, double *weights, double *time, Track *track) {
     size_t m = flow->balance->plastic_count;
-    double velocity[MAX_PROJECTIONS], pace = 0;
+    double velocity[MAX_PROJECTIONS_APART], pace = 0;
     if (!flow_velocity(flow, weights, velocity))
         return LEFT_BALANCE;
     for (size_t i = 0; i < m; i++)
@@ -66,7 +66,7 @@ static const char *describe_exit(const Flow *flow, const double *weights, double
 /* Where the weights lead nowhere, the nearest unstable fixed point is what they are moving away from. */
 static Point nearest_unstable(const Flow *flow, const Points *found, const double *start) {
     Point nearest = {0};
-    double least = INFINITY, weights[MAX_PROJECTIONS];
+    double least = INFINITY, weights[MAX_PROJECTIONS_APART];
     for (size_t i = 0; i < found->count; i++) {
         flow_weights_of(flow, &found->items[i], weights);
         double distance = flow_distance(flow, start, weights);
@@ -89,7 +89,7 @@ static Point find_fixed_point(Flow *flow, const double *start, double share, Poi
     if (balance->plastic_count == 0)
         return point;
     const char *note = point.exists ? NULL : point.note;
-    double weights[MAX_PROJECTIONS], time = 0;
+    double weights[MAX_PROJECTIONS_APART], time = 0;
     memcpy(weights, start, balance->plastic_count * sizeof *start);
     Track track = {0};
     Fate fate = follow(flow, weights, &time, &track);
@@ -160,7 +160,7 @@ Paper paper_predict(const Balance *balance, const Epoch *epochs, size_t epoch_co
     paper.prediction.initial = balance_initial_point(balance);
     balance_judge(balance, &epochs[0], &paper.prediction.initial, true);
     Flow flow = flow_create(balance);
-    double weights[MAX_PROJECTIONS], share = 1 / (double)epoch_count;
+    double weights[MAX_PROJECTIONS_APART], share = 1 / (double)epoch_count;
     flow_weights_of(&flow, &paper.prediction.initial, weights);
     for (size_t e = 0; e < epoch_count && clock_seconds() <= balance->give_up; e++) {
         flow_enter(&flow, &epochs[e], share);

@@ -5,8 +5,9 @@ import pytest
 import scipy.signal
 
 import poise
-from protocols import SOURCES, cut_network, delayed_circuit, shared_channels
-from support import datasets, run, snapshot, spikes
+from protocols import SOURCES, cut_network, delayed_circuit, shared_channels, very_many_projections
+from support import datasets, model_file, run, snapshot, spikes
+from support import poise as command_line
 
 
 @pytest.mark.parametrize("cell", ["eif", "lif"])
@@ -73,3 +74,53 @@ def test_each_delayed_sources_current_follows_from_its_spikes(out):
     free = v[1:] != -60
     stepped = -60 + (v[:-1] + 60) * np.exp(-0.01) + total * 10 * -np.expm1(-0.01)
     np.testing.assert_allclose(v[1:][free], stepped[free], atol=2e-5)
+
+
+def test_very_many_projections_act_as_they_would_apart(out):
+    """The same model without the projections onto most populations is small enough to keep its channels
+    apart. Those populations are then silent, and the recorded spikes take their place."""
+    model = very_many_projections()
+    whole = run(model, out)
+    for name in "p1", "p33":
+        sources = [source for source in model["populations"] if source != name]
+        inputs = {}
+        for source in sources:
+            steps, ids = spikes(whole, source)
+            path = out.with_name(f"{source}.csv")
+            path.write_text(
+                "time (ms),cell\n" + "".join(f"{s / 10},{i}\n" for s, i in zip(steps, ids, strict=True))
+            )
+            inputs[source] = model["populations"][source] | {"spikes": str(path)}
+        alone = model | {
+            "populations": {name: model["populations"][name]},
+            "inputs": inputs,
+            "currents": {"bias": {"to": name, "amplitude": "150 pA"}},
+            "projections": {key: value for key, value in model["projections"].items() if value["to"] == name},
+            "record": {"traces": {"cells": {name: 3}}},
+        }
+        with poise.open(whole) as summed, poise.open(run(alone, out.with_name(f"{name}.h5"))) as apart:
+            assert len(spikes(whole, name)[0]) > 50
+            np.testing.assert_allclose(summed.trace(name)[1].values, apart.trace(name)[1].values, atol=1e-3)
+            np.testing.assert_allclose(
+                summed.trace(name, "all projections")[1].values,
+                sum(apart.trace(name, source)[1].values for source in model["populations"]),
+                atol=1e-4,
+            )
+            assert list(summed.currents(name)) == ["all projections"]
+            total = sum(series.values for series in apart.currents(name).values())
+            assert summed.currents(name)["all projections"].values == pytest.approx(total, abs=1e-4)
+
+
+def test_a_large_model_is_summarised(out):
+    model = model_file(cut_network((80, 20), 2000, "1 s"), out.parent)
+    printed = command_line("run", model, "-o", out).stdout
+    assert "more than 64 populations" in printed
+    assert "more rows" in printed
+    assert len(printed.splitlines()) < 30
+    assert "and 10088 more projections" in command_line("plan", model, "--no-timing").stdout
+    with poise.open(out) as result:
+        assert np.isnan(result.statistic("current", "e0_e1"))
+        assert result.statistic("synapses", "e0_e1") == pytest.approx(40, abs=25)
+        assert 1 < result.statistic("rate", "e79") < 50
+        poise.report(result, out.with_suffix(".html"))
+    assert "2400 cells in 101 populations and inputs" in out.with_suffix(".html").read_text()

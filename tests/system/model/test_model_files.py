@@ -242,7 +242,7 @@ def test_mistakes_in_set(tmp_path, assignment, words):
 @pytest.mark.parametrize(
     "text",
     [
-        CLEAN + "#" * 5_000_000,
+        CLEAN + "#" * 68_000_000,
         "a: " + "[" * 1_000_000,
         "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}1]\n" for n in range(20)),
         "a0: &a0 {k: 1}\n"
@@ -250,7 +250,7 @@ def test_mistakes_in_set(tmp_path, assignment, words):
         "".join(f"k{n}: 1\n" for n in range(100_000)),
         CLEAN.replace(
             "populations:\n",
-            "populations:\n" + "".join(f"  p{n}: {{fraction: 0.1, tau_syn: 1 ms}}\n" for n in range(100)),
+            "populations:\n" + "".join(f"  p{n}: {{fraction: 0.1, tau_syn: 1 ms}}\n" for n in range(1100)),
         ),
         CLEAN + "sweep:\n" + "".join(f"  key{n}: [1, 2, 3, 4, 5, 6, 7, 8, 9]\n" for n in range(40)),
     ],

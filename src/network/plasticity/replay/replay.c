@@ -150,7 +150,8 @@ static void create(Projection *projection) {
     replay->traces =
         variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F32,
                                             .room = (size_t)replay->on_pre.post.count * replay->cells});
-    const size_t room = (size_t)(REMEMBERED + 2) * (BATCH_LENGTH + PADDING);
+    const size_t room =
+        (size_t)(REMEMBERED + 2) * (LESSER(projection->synapse_count, BATCH_LENGTH) + (size_t)2 * PADDING);
     replay->space = (Batch){0,
                             NEW(pool, SynapseEnds, room),
                             NEW(pool, float, room),
