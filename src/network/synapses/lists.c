@@ -5,10 +5,10 @@
 
 enum { MIN_BLOCK_SHIFT = 11, MAX_BLOCK_SHIFT = 16, MIN_SEGMENT = 128 };
 
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts) {
+SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment) {
     uint32_t shift = MIN_BLOCK_SHIFT;
 
-    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < MIN_SEGMENT)
+    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(min_segment, MIN_SEGMENT))
         shift++;
     return (SynapseLists){.pre_count = pre_count,
                           .post_count = posts.count,
@@ -96,8 +96,8 @@ static bool is_well_formed(const SynapseLists *lists) {
     return true;
 }
 
-void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts) {
-    *lists = lists_shape(wiring->spec->p, wiring->pre_count, posts);
+void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment) {
+    *lists = lists_shape(wiring->spec->p, wiring->pre_count, posts, min_segment);
     lists->targets = NEW(pool, uint16_t, wiring_max_synapses(wiring, posts) + 100);
     lists->longest_segment = wiring_room(wiring, 1U << lists->block_shift);
     lists->offsets = NEW(pool, uint64_t, (size_t)lists->pre_count * lists->block_count + 1);

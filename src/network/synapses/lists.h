@@ -16,8 +16,8 @@ typedef struct {
 } SynapseLists;
 
 /* Only the shape: no array is made. */
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts);
-void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts);
+SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment);
+void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment);
 
 static inline double lists_bytes(const SynapseLists *lists) {
     return (double)lists->synapse_count * sizeof *lists->targets +

@@ -107,7 +107,8 @@ void projection_create(Projection *projection, Scheme scheme, const Model *model
     *projection = blank(scheme, model, spec, share, kernels, channel);
     projection->wiring = wiring_create(&projection->pool, model, spec, kernels);
     if (scheme.storage->has_lists)
-        lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts);
+        lists_build(&projection->lists, &projection->pool, &projection->wiring, projection->posts,
+                    scheme.engine ? scheme.engine->min_segment : 0);
     projection->synapse_count = projection->lists.synapse_count;
     add_variables(projection, false);
     if (scheme.storage->create)
@@ -124,7 +125,8 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
     uint32_t sources = model->groups[spec->from].size;
     Footprint footprint = {0};
     if (scheme.storage->has_lists) {
-        plan.lists = lists_shape(spec->p, sources, plan.posts);
+        plan.lists =
+            lists_shape(spec->p, sources, plan.posts, scheme.engine ? scheme.engine->min_segment : 0);
         plan.synapse_count = plan.lists.synapse_count = (uint64_t)(spec->p * sources * plan.posts.count);
         footprint.memory += lists_bytes(&plan.lists);
     }

@@ -36,6 +36,7 @@ typedef struct {
     /* Why the rule gets this engine. */
     const char *(*explain)(const Model *model, const ProjectionSpec *spec);
     bool has_residuals; /* a second float32 for each synapse, for what rounding leaves out of the first */
+    size_t min_segment; /* the synapses that a row should have in a block of the lists; 0 for the default */
     /* Adds the engine's variables. It must not touch their values, which a plan lacks. */
     void (*create)(Projection *projection);
     /* Takes the stored weights to be up to date, and forgets everything else. It follows `create`. */

@@ -10,7 +10,7 @@ enum { BATCH_SYNAPSES = 1 << 21 };
 
 /* A power of two, so that no batch straddles a block of the lists. */
 uint32_t transposer_width(double p, uint32_t pre_count) {
-    uint32_t width = 1, widest = 1U << lists_shape(p, pre_count, (Slice){0}).block_shift;
+    uint32_t width = 1, widest = 1U << lists_shape(p, pre_count, (Slice){0}, 0).block_shift;
     while (width < widest && 2 * width * p * pre_count <= BATCH_SYNAPSES)
         width *= 2;
     return width;

@@ -182,10 +182,10 @@ static void release(Projection *projection) {
     .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |                           \
                 FEATURE(LEARNED_WEIGHTS) | FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(DRIFT) |              \
                 FEATURE(BOUNDS) | FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),                             \
-    .explain = lazy_why_unsupported, .release = release, .create = create, .restart = restart,               \
-    .write = projection_write_clipped, .read = replay_read, .prefetch = prefetch, .step = take_step,         \
-    .deliver_early = deliver_early, .update_weights = update_weights,                                        \
-    .before_checkpoint = before_checkpoint, .restored = restored
+    .explain = lazy_why_unsupported, .release = release, .min_segment = BATCH_LENGTH * 7 / 16,               \
+    .create = create, .restart = restart, .write = projection_write_clipped, .read = replay_read,            \
+    .prefetch = prefetch, .step = take_step, .deliver_early = deliver_early,                                 \
+    .update_weights = update_weights, .before_checkpoint = before_checkpoint, .restored = restored
 
 const Engine engine_fine_replay = {
     .name = "replay with residuals", .suits = learning_is_fine, .has_residuals = true, REPLAY_ENGINE};
