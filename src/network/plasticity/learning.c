@@ -20,6 +20,18 @@ static double usual_size(const Rule *rule, const Product *traces) {
     return size;
 }
 
+/* Whether another term has the same factors, apart from traces of the cell that has just fired, and is a
+ * million times as large. Published fits of the triplet rule have such a term in place of a 0. */
+static bool is_drowned(const Formula *formula, const Monomial *term, bool is_on_post) {
+    bool found = false;
+    EACH_TERM (other, formula)
+        found |=
+            products_equal(&other->weight, &term->weight) &&
+            products_equal(is_on_post ? &other->pre : &other->post, is_on_post ? &term->pre : &term->post) &&
+            fabs(other->coefficient) > 1e6 * fabs(term->coefficient);
+    return found;
+}
+
 /* A change that is the same each time is rounded the same way each time. One that varies with a trace, or
  * with the time for which w has drifted, is rounded up as often as down, and so may be ten times smaller. */
 bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
@@ -31,7 +43,8 @@ bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
                             usual_size(rule, &term->pre) * usual_size(rule, &term->post) *
                             (f == DRIFT ? short_interval : 1);
             bool varies = f == DRIFT || term->pre.count || term->post.count;
-            found |= change > 0 && change * (varies ? 10 : 1) < least_share * fabs(w);
+            found |= change > 0 && change * (varies ? 10 : 1) < least_share * fabs(w) &&
+                     !is_drowned(&rule->formulas[f], term, f == ON_POST);
         }
     }
     return found;

@@ -197,6 +197,8 @@ def test_pairings_give_the_table_of_pfister_and_gerstner(out, lag):
         (formula("0.01 * y * w^2", "0.01 * x"), "replay", "on_pre is not linear"),
         (NAMED["power_law"][0], "replay", "on_post depends on w"),
         (formula("0.01 * y", "0.01 * x", drift="-1e-6 * w"), "replay", "drift"),
+        (formula("0.01 * y", "x * (5e-10 + 0.006 * y)"), "lazy", "adds one product"),
+        (formula("0.01 * y", "x * (1e-7 + 0.006 * y)"), "replay with residuals", "very small"),
         (formula("1e-7 * y", "1e-7 * x"), "replay with residuals", "very small"),
     ],
 )
