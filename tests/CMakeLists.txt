@@ -13,6 +13,9 @@ foreach(name bandwidth share)
   target_link_libraries(${name} PRIVATE poise_core)
 endforeach()
 
+add_executable(evaluate harness/evaluate.c)
+target_link_libraries(evaluate PRIVATE poise_core)
+
 foreach(name no_shared_memory no_hard_links failing_disk count_gathers slow_link)
   add_library(${name} MODULE harness/${name}.c)
   target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})

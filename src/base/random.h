@@ -22,7 +22,9 @@ typedef enum {
     DRAW_DRIVE,
     DRAW_DELAY,
     DRAW_ROW_LENGTHS,
-    DRAW_SUBSET
+    DRAW_SUBSET,
+    DRAW_VALUE,
+    DRAW_NOISE
 } Purpose;
 
 typedef philox4x64_key_t RandomKey;
@@ -46,6 +48,11 @@ enum { RANDOM_ROUNDS = 7 };
 
 static inline philox4x64_ctr_t random_block(RandomKey key, philox4x64_ctr_t counter) {
     return philox4x64_R(RANDOM_ROUNDS, counter, key);
+}
+
+/* For the kernels' Philox4x32, whose key is half as long. No stream has this block. */
+static inline uint64_t random_short_key(RandomKey key) {
+    return random_block(key, (philox4x64_ctr_t){{0, 0, 0, 1}}).v[0];
 }
 
 static inline Random random_stream(RandomKey key, uint64_t first_index, uint64_t second_index) {

@@ -64,6 +64,14 @@ INLINE Floats looked_up(Floats table, Words places) {
     return _mm256_permutevar8x32_ps(table, (__m256i)places);
 }
 
+INLINE Floats square_root(Floats a) {
+    return _mm256_sqrt_ps(a);
+}
+
+INLINE Floats rounded_down(Floats a) {
+    return _mm256_floor_ps(a);
+}
+
 INLINE Floats joined(const Quad *quads) {
     return _mm256_set_m128(quads[1], quads[0]);
 }

@@ -46,6 +46,14 @@ INLINE Floats looked_up(Floats table, Words places) {
     return _mm512_permutexvar_ps((__m512i)places, table);
 }
 
+INLINE Floats square_root(Floats a) {
+    return _mm512_sqrt_ps(a);
+}
+
+INLINE Floats rounded_down(Floats a) {
+    return _mm512_roundscale_ps(a, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
+}
+
 INLINE Floats joined(const Quad *quads) {
     return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_set_m128(quads[1], quads[0])),
                               _mm256_set_m128(quads[3], quads[2]), 1);

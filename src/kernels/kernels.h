@@ -2,7 +2,8 @@
  * each cell and synapse in all of them, so they give the same bits. */
 #pragma once
 
-#include "base/error.h"
+#include "base/pool.h"
+#include "expr/program.h"
 #include "kernels/plastic.h"
 
 #include <math.h>
@@ -23,7 +24,8 @@ enum {
     PROBE_CELLS = 64,
     LARGEST_EXPONENT = 100,
     MAX_FILTERS = 4,
-    DRIVE_CHUNK = 64 /* cells whose random numbers are drawn together */
+    WRITTEN_BLOCK = 1024, /* cells */
+    DRIVE_CHUNK = 64      /* cells whose random numbers are drawn together */
 };
 
 /* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
@@ -88,6 +90,7 @@ typedef struct {
     float kick;
     int filter_count;
     Filter filters[MAX_FILTERS];
+    const float *scales; /* of the filters' effect on each cell, where cells differ; or NULL */
 } Receptor;
 
 /* Integrate-and-fire cells with any parts. The arrays after `v` are NULL for parts that the cells lack. */
@@ -105,6 +108,51 @@ typedef struct {
      * spike. */
     float *w, w_decay, w_from_old, w_from_new, w_jump, w_to_v, e_l;
 } IfCells;
+
+/* The constants of integrate-and-fire cells that differ from each other. The bias leaves out the injected
+ * current, of which `held` of 1 mV/ms reaches V in a step. */
+typedef struct {
+    Operand bias, held, leak, steepness, onset, threshold, reset, floor, refractory_steps, jump, raise_decay;
+    Operand w_decay, w_from_old, w_from_new, w_jump, w_to_v, e_l;
+    Operand injected;
+    float injected_to_all;
+    float *drive;        /* the bias with the injected current, so that most steps read one array for three */
+    bool drive_is_stale; /* since the current has changed */
+} OwnConstants;
+
+/* A channel whose weights are added to variables, except in cells where `unless` is not 0. That may be NULL.
+ */
+typedef struct {
+    Channel *channel;
+    int count;
+    struct OntoTarget {
+        float *values;
+        const float *unless;
+        float gain;
+    } targets[MAX_FILTERS];
+} Onto;
+
+/* Cells that are written as equations. They are taken a block at a time, and `inflow` and `kicks` hold one
+ * block. */
+typedef struct {
+    uint32_t count;
+    const float *v;
+    int receptor_count, onto_count;
+    const Receptor *receptors;
+    const Onto *ontos;
+    float dt, injected_to_all;
+    const float *injected; /* or NULL */
+    float *inflow,
+        *kicks; /* what currents would add to V, and what kicks do; `kicks` is NULL if there are none */
+    Program step, reset; /* the first lists the cells that fire */
+    float *is_quiet;     /* a tile, which tells the reset the cells that did not */
+} WrittenCells;
+
+/* values = keep * values + gain * (a standard normal number) + shift */
+typedef struct {
+    uint64_t key;
+    float keep, gain, shift;
+} NoiseStep;
 
 /* A Poisson count is `least`, and one more for each threshold that a random word is above. */
 typedef struct {
@@ -132,14 +180,24 @@ typedef struct {
     size_t (*advance_eif)(const EifCells *cells, uint32_t *fired);
     /* One step of cells with any parts. Lists the cells that fired, ascending, and returns how many. */
     size_t (*advance_integrate_and_fire)(const IfCells *neurons, uint32_t *fired);
+    size_t (*advance_own_numbers)(const IfCells *neurons, const OwnConstants *own, uint32_t *fired);
+    size_t (*advance_written)(const WrittenCells *cells, uint32_t *fired);
     /* What a receptor will add to V in the next step, for cells from `first`, a multiple of PADDING, up to
      * `end`. Its filters' part is multiplied by `scale` and its kick by `kick_scale`. Changes nothing. */
-    void (*preview_receptor)(const IfCells *neurons, const Receptor *receptor, size_t first, size_t end,
-                             float scale, float kick_scale, float *out);
+    void (*preview_receptor)(const float *v, const Receptor *receptor, size_t first, size_t end, float scale,
+                             float kick_scale, float *out);
     /* Adds the table's gain times a count to each of `count` cells, whose global ids start at `first_cell`.
      */
     void (*add_poisson)(const PoissonTable *table, uint64_t step, uint32_t first_cell, uint32_t count,
                         float *stored);
+    /* Like add_poisson, with a mean of its own for each cell, which is `rates` times `dt`. */
+    void (*add_own_poisson)(const PoissonTable *table, uint64_t step, uint32_t first_cell, uint32_t count,
+                            const float *rates, float dt, float *stored);
+    /* A cell's number follows from the key, `draw` and its global id. */
+    void (*step_noise)(const NoiseStep *noise, uint64_t draw, uint32_t first_cell, uint32_t count,
+                       float *values);
+    /* Adds `factor` times each of the values, and times each of the scales unless those are NULL. */
+    void (*add_scaled)(float *sums, const float *values, const float *scales, float factor, uint32_t count);
     /* Takes in the counts, exactly as the next update would. They must then be cleared or replaced. */
     void (*absorb_counts)(Channel *channel, uint32_t count);
     /* Adds `gain` times each of the arrivals to `stored`, and clears them. */
@@ -168,6 +226,8 @@ typedef struct {
     /* All get the same input and conductance in each step. `fired` gets a bit for each cell that did. */
     void (*advance_probes)(Probes *probes, const float *input, const float *conductance, size_t steps,
                            uint64_t *fired);
+    /* On so many elements of its arrays. It must list nothing. */
+    void (*run_program)(const Program *program, size_t count);
 } Kernels;
 
 /* The fastest that this processor runs. */

@@ -3,9 +3,9 @@
  */
 #pragma once
 
-#include "expr/formula.h"
-
+#include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* The synapses of one row that end in one block of cells. */
 typedef struct {
@@ -126,30 +126,6 @@ typedef struct {
     float *steps, *slopes, *middles;
 } DriftArrays;
 
-/* A coefficient times some arrays, which are chosen from a table. */
-typedef struct {
-    float coefficient;
-    uint8_t count, operands[2 + MAX_TERM_FACTORS];
-} ArrayTerm;
-
-/* A Power, ready for vectors. */
-typedef struct {
-    float shift, slope, exponent, lowest, at_zero;
-    uint32_t sign; /* the bit that the result takes from the base */
-} RoundedPower;
-
-/* A formula as products of operands: w, its powers, the presynaptic traces and then the postsynaptic ones. */
-typedef struct {
-    int term_count, power_count, pre_count, post_count;
-    ArrayTerm terms[MAX_TERMS];
-    RoundedPower powers[MAX_POWERS];
-    bool fades;         /* and otherwise a presynaptic trace is its `before` */
-    FadingTraces *pre;  /* for the batch's rows */
-    const float *post;  /* by cell, for the batch's block */
-    size_t post_stride; /* from one postsynaptic trace to the next */
-    float low, high;
-} ArrayFormula;
-
 /* All arrays have room for whole vectors past `count`. Only stored weights are left as they are there. */
 typedef struct {
     size_t rows; /* that a batch may have */
@@ -164,12 +140,12 @@ typedef struct {
      * that are `coming`. */
     void (*deliver)(const Batch *batch, const float *gains, float *currents, const StoredSynapses *coming,
                     size_t coming_count);
-    /* Gives the values of a formula without traces. */
-    void (*evaluate)(const ArrayFormula *formula, const float *w, size_t count, float *out);
-    /* Adds a formula's values to the weights, and clips them. */
-    void (*apply)(const ArrayFormula *formula, const Batch *batch);
-    /* Like `apply`, with changes that are given. */
-    void (*add)(const ArrayFormula *formula, const Batch *batch, const float *changes);
+    /* Each of the next three gives a value for each synapse of the batch. */
+    void (*spread)(const Batch *batch, const float *by_row, float *out);
+    void (*gather)(const Batch *batch, const float *by_cell, float scale, float *out);
+    void (*fade)(const Batch *batch, const FadingTraces *traces, float *out);
+    /* Adds to the weights, and clips them. */
+    void (*add)(const Batch *batch, const float *changes, float low, float high);
     /* The largest of `known` and the weights' magnitudes. NaN counts as infinite. */
     float (*largest)(const Batch *batch, float known);
     void (*drift_linearly)(const LinearDrift *drift, const Batch *batch, const Stride *stride,

@@ -67,6 +67,14 @@ INLINE Floats looked_up(Floats table, Words places) {
     return (Floats){table[places[0]], table[places[1]], table[places[2]], table[places[3]]};
 }
 
+INLINE Floats square_root(Floats a) {
+    return (Floats){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])};
+}
+
+INLINE Floats rounded_down(Floats a) {
+    return (Floats){floorf(a[0]), floorf(a[1]), floorf(a[2]), floorf(a[3])};
+}
+
 INLINE Floats joined(const Quad *quads) {
     return *quads;
 }

@@ -47,6 +47,8 @@ INLINE Floats packed(unsigned lanes, Floats a);
 INLINE Floats unpacked(unsigned lanes, Floats a, Floats rest);
 /* For each lane, the lane of `table` that the low bits of `places` name. */
 INLINE Floats looked_up(Floats table, Words places);
+INLINE Floats square_root(Floats a);
+INLINE Floats rounded_down(Floats a);
 INLINE Floats joined(const Quad *quads);
 INLINE Floats load_counts(const uint8_t *counts);
 /* Loads the counts of two vectors of cells. */

@@ -48,11 +48,33 @@ static bool check_rates(const Limits *limits, Error *error) {
     return error_none(error);
 }
 
-static bool voltages_are_finite(const EifCells *cells) {
+static bool are_finite(const float *values, uint32_t count) {
     uint32_t finite = 0;
-    for (uint32_t i = 0; i < cells->count; i++)
-        finite += fabsf(cells->v[i]) < INFINITY;
-    return finite == cells->count;
+    for (uint32_t i = 0; i < count; i++)
+        finite += fabsf(values[i]) < INFINITY;
+    return finite == count;
+}
+
+/* One more than the number of the last variable that is not finite in some cell, or 0. */
+static int find_lost_variable(const Population *population) {
+    int k = MAX_CELL_VARIABLES;
+    while (k > 0 &&
+           (!population->states[k - 1] || are_finite(population->states[k - 1], population->cells.count)))
+        k--;
+    return k;
+}
+
+static void fail_for_variable(const Model *model, const Group *group, int k, double time, Error *error) {
+    if (group->neuron.equations)
+        error_set(error, STATUS_RUNAWAY,
+                  "runaway equations: '%s' is not finite in a cell of '%s' at %g s; a step of dt = %g ms may "
+                  "be too long for them, or they may divide by 0 or take the root or the logarithm of a "
+                  "negative number",
+                  neuron_variable_name(&group->neuron, k), group->name, time / 1000, model->dt);
+    else
+        error_set(error, STATUS_RUNAWAY,
+                  "runaway weights or currents: a voltage in population '%s' is not finite at %g s",
+                  group->name, time / 1000);
 }
 
 bool limits_hold(Limits *limits, Error *error) {
@@ -63,7 +85,7 @@ bool limits_hold(Limits *limits, Error *error) {
     double time = model_time(model, network->step), *worst = limits->worst;
     double *weights = worst + model->population_count;
     for (int g = 0; g < model->population_count; g++)
-        worst[g] = !voltages_are_finite(&network->populations[g].cells);
+        worst[g] = find_lost_variable(&network->populations[g]);
     for (int k = 0; k < model->projection_count; k++)
         weights[k] = network->projections[k].largest_weight;
     team_max(limits->totals->team, worst, (size_t)model->population_count + (size_t)model->projection_count);
@@ -71,9 +93,7 @@ bool limits_hold(Limits *limits, Error *error) {
         check_weight(model, k, weights[k], time, error);
     for (int g = 0; g < model->population_count; g++)
         if (worst[g] > 0)
-            error_set(error, STATUS_RUNAWAY,
-                      "runaway weights or currents: a voltage in population '%s' is not finite at %g s",
-                      model->groups[g].name, time / 1000);
+            fail_for_variable(model, &model->groups[g], (int)worst[g] - 1, time, error);
     check_rates(limits, error);
     for (int g = 0; g < model->population_count; g++)
         limits->spikes_at_last_check[g] = limits->totals->spikes[g];

@@ -6,11 +6,11 @@
 static bool model_drifts(const Model *model) {
     bool found = model_learns(model);
     for (int g = 0; g < model->group_count; g++)
-        found |= model->groups[g].course || model->groups[g].file;
+        found |= (course_varies(model->groups[g].course) & WITH_TIME) || model->groups[g].file;
     for (int c = 0; c < model->current_count; c++)
-        found |= model->currents[c].course != NULL;
+        found |= (course_varies(model->currents[c].course) & WITH_TIME);
     for (int d = 0; d < model->drive_count; d++)
-        found |= model->drives[d].course != NULL;
+        found |= (course_varies(model->drives[d].course) & WITH_TIME);
     return found;
 }
 

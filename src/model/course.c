@@ -17,7 +17,26 @@ static int64_t step_in_round(const Course *course, double dt, int64_t step) {
     return course->repeat > 0 ? step % grid_steps(dt, course->repeat) : step;
 }
 
+const Expr *course_expression(const Course *course, int group) {
+    for (int i = 0; course && i < course->expression_count; i++)
+        if (course->expressions[i].group == group)
+            return course->expressions[i].value;
+    return NULL;
+}
+
+unsigned course_varies(const Course *course) {
+    unsigned varies = course && !course->expression_count ? WITH_TIME : 0;
+    for (int i = 0; course && i < course->expression_count; i++)
+        varies |= course->expressions[i].value->varies;
+    return varies;
+}
+
 double course_at(const Course *course, double dt, int64_t step) {
+    if (course->expression_count) {
+        const double value = expr_value(course->expressions->value,
+                                        (double[]){[UNKNOWN_TIME] = grid_time(dt, GREATER(step, 0))});
+        return course->is_rate ? fmin(fmax(value, 0), course->high) : value;
+    }
     if (course->is_sine) {
         double turns = fmod(course->frequency * grid_time(dt, step), 1);
         double value = course->mean + course->amplitude * sin(2 * M_PI * turns + course->phase);
@@ -35,6 +54,8 @@ double course_at(const Course *course, double dt, int64_t step) {
 }
 
 int64_t course_next_change(const Course *course, double dt, int64_t step) {
+    if (course->expression_count)
+        return course_varies(course) & WITH_TIME ? step + 1 : INT64_MAX;
     if (course->is_sine || course->interpolate)
         return step + 1;
     int64_t within = step_in_round(course, dt, step);

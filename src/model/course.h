@@ -1,12 +1,19 @@
-/* A rate or an amplitude that changes with time. */
+/* A rate or an amplitude that changes with time, or differs between cells. */
 #pragma once
 
+#include "model/cell_types.h"
 #include "model/data_file.h"
 
 typedef struct {
     int64_t step;
     double value;
 } Knot;
+
+/* An expression means something else in each group, as their values differ. */
+typedef struct {
+    int group;
+    const Expr *value;
+} CourseExpression;
 
 typedef struct {
     bool is_sine, in_picoamps, is_rate;
@@ -18,9 +25,19 @@ typedef struct {
     bool interpolate;
     double repeat;
     double low, high;
+    /* In place of a sine or knots: one for each group that it reaches. */
+    int expression_count;
+    CourseExpression *expressions;
+    Kept kept;
 } Course;
 
-/* The value during the step that follows `step`. A rate is never below 0. */
+/* NULL unless there is a course, and it is an expression. */
+const Expr *course_expression(const Course *course, int group);
+/* WITH_TIME, WITH_CELL, both or neither. `course` may be NULL. */
+unsigned course_varies(const Course *course);
+
+/* The value during the step that follows `step`, in the first group, of one that is the same for all cells. A
+ * rate is never below 0. */
 double course_at(const Course *course, double dt, int64_t step);
 /* The next step, after this one, at which that may differ. */
 int64_t course_next_change(const Course *course, double dt, int64_t step);

@@ -6,15 +6,20 @@ _Static_assert(FEATURE_COUNT <= 8 * sizeof(Features), "each feature needs a bit"
 static const char *const phrases[FEATURE_COUNT] = {
     [FEATURE_EIF] = "has eif cells",
     [FEATURE_LIF] = "has lif cells",
+    [FEATURE_EQUATIONS] = "has cells that are written as equations",
+    [FEATURE_OWN_NUMBERS] = "has a neuron whose numbers differ between cells",
     [FEATURE_REFRACTORY] = "has a refractory time",
     [FEATURE_FLOOR] = "has a floor",
     [FEATURE_MOVING_THRESHOLD] = "has a moving threshold",
     [FEATURE_ADAPTATION] = "has adaptation",
     [FEATURE_CORRELATION] = "is correlated",
+    [FEATURE_OWN_STRENGTHS] = "differs between cells",
+    [FEATURE_NOISE] = "is a noise current",
     [FEATURE_RATE_COURSE] = "has no constant rate",
     [FEATURE_RECORDED_SPIKES] = "has no constant rate",
     [FEATURE_DRIVE] = "is a drive",
     [FEATURE_UNEVEN_STIMULUS] = "varies in time, or does not go to one whole population",
+    [FEATURE_ONTO] = "has a synapse onto a variable",
     [FEATURE_PHYSICAL_WEIGHT] = "has a `weight` in place of j",
     [FEATURE_CONDUCTANCE] = "has a conductance",
     [FEATURE_EXPONENTIAL] = "has an exponential synapse",
@@ -55,28 +60,38 @@ const char *features_why_unsupported(Features supported, Features used) {
 #define IF(condition, name) ((condition) ? FEATURE(name) : 0)
 
 Features neuron_features(const Neuron *neuron) {
-    static const Feature models[] = {[NEURON_EIF] = FEATURE_EIF, [NEURON_LIF] = FEATURE_LIF};
-    return CHOSEN(models, neuron->model) | IF(neuron->refractory > 0, REFRACTORY) |
-           IF(neuron->has_floor, FLOOR) | IF(neuron->threshold.tau > 0, MOVING_THRESHOLD) |
-           IF(neuron->adaptation.tau > 0, ADAPTATION);
+    static const Feature models[] = {[NEURON_EIF] = FEATURE_EIF,
+                                     [NEURON_LIF] = FEATURE_LIF,
+                                     [NEURON_EQUATIONS] = FEATURE_EQUATIONS,
+                                     [NEURON_IZHIKEVICH] = FEATURE_EQUATIONS};
+    return CHOSEN(models, neuron->model) | IF(neuron->own_count, OWN_NUMBERS) |
+           IF(neuron->refractory > 0, REFRACTORY) | IF(neuron->has_floor, FLOOR) |
+           IF(neuron->threshold.tau > 0, MOVING_THRESHOLD) | IF(neuron->adaptation.tau > 0, ADAPTATION);
 }
 
 Features input_features(const Group *input) {
     return IF(input->correlation > 0, CORRELATION) | IF(input->course, RATE_COURSE) |
-           IF(input->file, RECORDED_SPIKES);
+           IF(course_varies(input->course) & WITH_CELL, OWN_STRENGTHS) | IF(input->file, RECORDED_SPIKES);
 }
 
 Features stimulus_features(const StimulusTargets *targets, int to, const Course *course) {
     return IF(course || targets->count > 1 || targets->each > 0 || targets->selections[0] != to,
-              UNEVEN_STIMULUS);
+              UNEVEN_STIMULUS) |
+           IF(course_varies(course) & WITH_CELL, OWN_STRENGTHS);
+}
+
+Features current_features(const Current *current) {
+    return stimulus_features(&current->targets, current->to, current->course) |
+           IF(current_has_noise(current), NOISE);
 }
 
 Features synapse_features(const Synapse *synapse) {
     static const Feature kinds[] = {[SHAPE_EXPONENTIAL] = FEATURE_EXPONENTIAL,
                                     [SHAPE_ALPHA] = FEATURE_ALPHA,
                                     [SHAPE_DOUBLE_EXPONENTIAL] = FEATURE_DOUBLE_EXPONENTIAL,
-                                    [SHAPE_DELTA] = FEATURE_DELTA};
-    Features used = IF(synapse->unit == WEIGHT_NS, CONDUCTANCE) | IF(synapse->shape_count > 1, SUM_OF_SHAPES);
+                                    [SHAPE_DELTA] = FEATURE_DELTA,
+                                    [SHAPE_ONTO] = FEATURE_ONTO};
+    Features used = IF(synapse_conducts(synapse), CONDUCTANCE) | IF(synapse->shape_count > 1, SUM_OF_SHAPES);
     for (const Shape *shape = synapse->shapes; shape < synapse->shapes + synapse->shape_count; shape++)
         used |= CHOSEN(kinds, shape->kind) |
                 IF(shape->reversal != synapse->shapes->reversal || shape->scale < 0, OPPOSED_SHAPES);

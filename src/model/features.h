@@ -13,17 +13,22 @@ typedef enum {
     /* Cells. */
     FEATURE_EIF,
     FEATURE_LIF,
+    FEATURE_EQUATIONS,
+    FEATURE_OWN_NUMBERS,
     FEATURE_REFRACTORY,
     FEATURE_FLOOR,
     FEATURE_MOVING_THRESHOLD,
     FEATURE_ADAPTATION,
     /* Inputs and stimuli. */
     FEATURE_CORRELATION,
+    FEATURE_OWN_STRENGTHS,
+    FEATURE_NOISE,
     FEATURE_RATE_COURSE,
     FEATURE_RECORDED_SPIKES,
     FEATURE_DRIVE,
     FEATURE_UNEVEN_STIMULUS,
     /* Synapses. */
+    FEATURE_ONTO,
     FEATURE_PHYSICAL_WEIGHT,
     FEATURE_CONDUCTANCE,
     FEATURE_EXPONENTIAL,
@@ -70,6 +75,7 @@ Features neuron_features(const Neuron *neuron);
 Features input_features(const Group *input);
 /* Of a current or a drive, apart from the drive's synapse. `to` is its first population. */
 Features stimulus_features(const StimulusTargets *targets, int to, const Course *course);
+Features current_features(const Current *current);
 Features synapse_features(const Synapse *synapse);
 Features wiring_features(const ProjectionSpec *spec);
 Features storage_features(const ProjectionSpec *spec);

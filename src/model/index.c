@@ -75,12 +75,13 @@ int model_current_sources(const Model *model, int population, Pool *pool, Curren
     bool *is_listed = NEW(pool, bool, incoming.count);
     *sources = NEW(pool, CurrentSource, incoming.count);
     for (int first = 0; first < incoming.count; first++) {
-        if (is_listed[first])
+        if (is_listed[first] || synapse_is_onto(model_channel_synapse(model, incoming.items[first])))
             continue;
         CurrentSource *source = &(*sources)[count++];
         *source = (CurrentSource){source_name(model, incoming.items[first], pool), {0, channels + listed}};
         for (int i = first; i < incoming.count; i++) {
-            if (have_one_source(model, incoming.items[first], incoming.items[i])) {
+            if (have_one_source(model, incoming.items[first], incoming.items[i]) &&
+                !synapse_is_onto(model_channel_synapse(model, incoming.items[i]))) {
                 is_listed[i] = true;
                 source->channels.items[source->channels.count++] = incoming.items[i];
             }

@@ -96,9 +96,11 @@ static void check_source(const Model *model, int source, Warnings *warnings) {
     EACH_INDEX (k, model->groups[source].outgoing) {
         const ProjectionSpec *projection = &model->projections[k];
         projects = true;
+        if (synapse_is_onto(&projection->synapse)) /* whose sign the equations give */
+            continue;
         /* A normal distribution always has both signs in principle; four sd is where it starts to show. */
         const Distribution *j = &projection->j;
-        bool normal = j->kind == DISTRIBUTION_NORMAL, conducts = projection->synapse.unit == WEIGHT_NS;
+        bool normal = j->kind == DISTRIBUTION_NORMAL, conducts = synapse_conducts(&projection->synapse);
         if (rule_clip(&projection->rule, normal ? fmin(j->mean + 4 * j->sd, j->high) : j->high) > 0 &&
             !conducts)
             positive = projection->name;
@@ -226,7 +228,7 @@ static void check_projection(const Model *model, const ProjectionSpec *projectio
         warnings_add(warnings,
                      "projections.%s.dendritic_delay has no effect, as the projection is not plastic",
                      projection->name);
-    if (projection->synapse.unit == WEIGHT_NS &&
+    if (synapse_conducts(&projection->synapse) &&
         projection->j.mean * model->dt > model->groups[projection->to].neuron.capacitance / 2)
         warnings_add(
             warnings,
@@ -240,12 +242,36 @@ static void check_projection(const Model *model, const ProjectionSpec *projectio
     check_reversals(projection->name, &projection->synapse, warnings);
 }
 
+/* Kicks join v by themselves, but any other current acts only through I. */
+static void check_currents_are_used(const Model *model, int g, Warnings *warnings) {
+    const char *unused = NULL;
+    EACH_INDEX (k, model->groups[g].incoming) {
+        const Synapse *synapse = model_channel_synapse(model, k);
+        for (int i = 0; i < synapse->shape_count; i++)
+            if (synapse->shapes[i].kind != SHAPE_DELTA && synapse->shapes[i].kind != SHAPE_ONTO)
+                unused = k < model->projection_count ? model->projections[k].name
+                                                     : model->drives[k - model->projection_count].name;
+    }
+    for (const Current *current = model->currents; current < model->currents + model->current_count;
+         current++)
+        for (int i = 0; i < current->targets.count; i++)
+            unused = selection_group(model, current->targets.selections[i]) == g ? current->name : unused;
+    if (unused)
+        warnings_add(warnings,
+                     "the current of '%s' has no effect on '%s', whose equations do not use the built-in I; "
+                     "add I to dv/dt, and give nothing else that name",
+                     unused, model->groups[g].name);
+}
+
 void model_lint(const Model *model, Warnings *warnings) {
     warnings_add_lines(warnings, warnings_lines(&model->warnings));
     check_fractions(model, warnings);
     check_stimuli(model, warnings);
     for (int g = 0; g < model->group_count; g++)
         check_source(model, g, warnings);
+    for (int g = 0; g < model->population_count; g++)
+        if (model->groups[g].neuron.equations && !model->groups[g].neuron.equations->uses_current)
+            check_currents_are_used(model, g, warnings);
     for (int k = 0; k < model->projection_count; k++)
         check_projection(model, &model->projections[k], warnings);
     for (int d = 0; d < model->drive_count; d++)

@@ -58,9 +58,44 @@ int model_find_projection(const Model *model, const char *name) {
 
 bool model_has_conductances(const Model *model, int population) {
     EACH_INDEX (k, model->groups[population].incoming)
-        if (model_channel_synapse(model, k)->unit == WEIGHT_NS)
+        if (synapse_conducts(model_channel_synapse(model, k)))
             return true;
     return false;
+}
+
+const Expr *neuron_expression(Pool *pool, const Neuron *neuron, size_t offset) {
+    const OwnNumber *own = neuron_own(neuron, offset);
+    return own ? own->value : expr_number(pool, *(const double *)((const char *)neuron + offset));
+}
+
+const char *neuron_variable_name(const Neuron *neuron, int k) {
+    if (neuron->equations)
+        return neuron->equations->variables[k].name;
+    if (k == VARIABLE_ADAPTATION && neuron->adaptation.tau > 0)
+        return "adaptation";
+    if (k == VARIABLE_THRESHOLD && neuron->threshold.tau > 0)
+        return "threshold";
+    return k == VARIABLE_V ? "v" : NULL;
+}
+
+Word neuron_variable_unit(const Neuron *neuron, int k) {
+    if (neuron->equations && k != VARIABLE_V)
+        return dimensions_stored_unit(neuron->equations->variables[k].dimensions);
+    return k == VARIABLE_ADAPTATION ? (Word){"pA"} : (Word){"mV"};
+}
+
+int neuron_find_variable(const Neuron *neuron, const char *name) {
+    for (int k = 0; k < MAX_CELL_VARIABLES; k++)
+        if (neuron_variable_name(neuron, k) && strcmp(neuron_variable_name(neuron, k), name) == 0)
+            return k;
+    return -1;
+}
+
+bool record_has_variable(const RecordSettings *record, const Neuron *neuron, int k) {
+    for (int i = 0; i < record->variable_count; i++)
+        if (neuron_find_variable(neuron, record->variables[i]) == k)
+            return true;
+    return !record->variable_count && k == VARIABLE_V;
 }
 
 bool model_learns(const Model *model) {
@@ -74,6 +109,6 @@ bool synapses_equal(const Synapse *a, const Synapse *b) {
     bool equal = a->unit == b->unit && a->shape_count == b->shape_count;
     for (const Shape *x = a->shapes, *y = b->shapes; equal && x < a->shapes + a->shape_count; x++, y++)
         equal = x->kind == y->kind && x->tau == y->tau && x->tau_rise == y->tau_rise &&
-                x->scale == y->scale && x->reversal == y->reversal;
+                x->scale == y->scale && x->reversal == y->reversal && x->variable == y->variable;
     return equal;
 }

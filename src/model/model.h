@@ -22,14 +22,16 @@ enum {
     MAX_TURNS = 10000,
     MAX_SHAPES = 4,
     MAX_DELAY_STEPS = 10000,
+    MAX_REFRACTORY_STEPS = 1 << 24, /* that a float32 counts exactly */
+    MAX_SPIKES_PER_STEP = 1000,     /* of a drive, in the mean */
     MAX_CELLS = 1000000000,
     MAX_TRACED = 10000,
     MAX_NAME_BYTES = 100
 };
 
 /* The exponential integrate-and-fire cell (Fourcaud-Trocme et al. 2003), and the leaky one, which lacks its
- * upswing. */
-typedef enum { NEURON_EIF, NEURON_LIF } NeuronModel;
+ * upswing. The others are written as equations, by the user or as Izhikevich (2003) did. */
+typedef enum { NEURON_EIF, NEURON_LIF, NEURON_EQUATIONS, NEURON_IZHIKEVICH } NeuronModel;
 
 typedef struct {
     double tau_m, e_l, v_t, delta_t, v_th, v_re;
@@ -44,7 +46,21 @@ typedef struct {
     struct Adaptation {
         double tau, a, b; /* tau is 0 for none */
     } adaptation;
+    int own_count;
+    OwnNumber *own;
+    const CellEquations
+        *equations; /* or NULL; with them, only the capacitance and the refractory time count */
 } Neuron;
+
+/* NULL unless the number at that offset differs between cells. */
+static inline const OwnNumber *neuron_own(const Neuron *neuron, size_t offset) {
+    for (int k = 0; k < neuron->own_count; k++)
+        if (neuron->own[k].offset == offset)
+            return &neuron->own[k];
+    return NULL;
+}
+
+#define NEURON_OWN(neuron, member) neuron_own(neuron, offsetof(Neuron, member))
 
 static inline bool is_leaky(const Neuron *neuron) {
     return neuron->model == NEURON_LIF;
@@ -75,6 +91,8 @@ typedef struct {
     double subset_interval; /* 0 for never */
     double start, stop;     /* of spikes and traces */
     double until;           /* the end of an earlier period */
+    int variable_count;
+    const char **variables; /* of traced cells; with none, v is meant */
     RecordedCells *selections;
     RecordedSynapses *projections;
 } RecordSettings;
@@ -98,6 +116,9 @@ typedef struct {
     DataFile *file;                                /* of its spikes, or NULL */
     struct Trains *trains;                         /* the file's spikes, once they are loaded */
     Indices incoming, outgoing;                    /* the channels onto it, and the projections from it */
+    CellValues values;
+    Kept kept_values; /* its `values`, if it has any */
+    Names *names;     /* of those, while the model is read */
 } Group;
 
 /* A range of cells, a list of them, or a share that is drawn. */
@@ -122,25 +143,34 @@ typedef struct {
     double amplitude, start, stop;
     double picoamps; /* the amplitude as it was given, if that was in pA */
     Course *course;  /* in place of both, or NULL */
+    struct CurrentNoise {
+        double sd, tau, hold, correlation; /* one of the two times is 0, and both are if there is no noise */
+        bool in_picoamps;
+    } noise;
 } Current;
 
 static inline bool current_is_in_picoamps(const Current *current) {
     return current->course ? current->course->in_picoamps : current->picoamps != 0;
 }
 
-/* j is in mV too, but is divided by sqrt(N). */
-typedef enum { WEIGHT_J, WEIGHT_MV, WEIGHT_PA, WEIGHT_NS } WeightUnit;
-
-static inline const char *weight_unit_name(WeightUnit unit) {
-    return unit == WEIGHT_PA ? "pA" : unit == WEIGHT_NS ? "nS" : "mV";
+static inline bool current_has_noise(const Current *current) {
+    return current->noise.tau > 0 || current->noise.hold > 0;
 }
 
-typedef enum { SHAPE_EXPONENTIAL, SHAPE_ALPHA, SHAPE_DOUBLE_EXPONENTIAL, SHAPE_DELTA } ShapeKind;
+/* j is in mV too, but is divided by sqrt(N). A bare weight goes onto a variable, and has its unit. */
+typedef enum { WEIGHT_J, WEIGHT_MV, WEIGHT_PA, WEIGHT_NS, WEIGHT_BARE } WeightUnit;
+
+static inline const char *weight_unit_name(WeightUnit unit) {
+    return unit == WEIGHT_PA ? "pA" : unit == WEIGHT_NS ? "nS" : unit == WEIGHT_BARE ? "1" : "mV";
+}
+
+typedef enum { SHAPE_EXPONENTIAL, SHAPE_ALPHA, SHAPE_DOUBLE_EXPONENTIAL, SHAPE_DELTA, SHAPE_ONTO } ShapeKind;
 
 /* The time course of the current or the conductance that one spike causes. */
 typedef struct {
     ShapeKind kind;
     double tau, tau_rise, scale, reversal;
+    int variable; /* of the target, for SHAPE_ONTO */
 } Shape;
 
 /* What a spike does to its target: the sum of some shapes. */
@@ -198,6 +228,8 @@ typedef struct Model {
     uint64_t seed, wiring_seed;
     bool wiring_seed_given;
     const char *start_from; /* a result whose learned weights this run starts with, or NULL */
+    Names parameters;
+    bool *parameter_is_kept; /* as an expression that the model keeps may use it */
     Neuron neuron;
     int population_count, group_count, current_count, projection_count, drive_count, subset_count;
     Group *groups; /* populations, then inputs */
@@ -270,6 +302,15 @@ static inline bool synapse_has_delta(const Synapse *synapse) {
     return false;
 }
 
+/* Then all of its shapes go onto variables, and it gives no current. */
+static inline bool synapse_is_onto(const Synapse *synapse) {
+    return synapse->shapes[0].kind == SHAPE_ONTO;
+}
+
+static inline bool synapse_conducts(const Synapse *synapse) {
+    return synapse->unit == WEIGHT_NS && !synapse_is_onto(synapse);
+}
+
 static inline bool synapse_is_one_exponential(const Synapse *synapse) {
     return synapse->shape_count == 1 && synapse->shapes[0].kind == SHAPE_EXPONENTIAL;
 }
@@ -322,6 +363,9 @@ static inline const Synapse *model_channel_synapse(const Model *model, int k) {
                                        : &model->drives[k - model->projection_count].synapse;
 }
 
+/* The variables of a built-in neuron. */
+enum { VARIABLE_V, VARIABLE_ADAPTATION, VARIABLE_THRESHOLD };
+
 /* The number of the recording period that a step lies in. */
 int model_period_at(const Model *model, int64_t step);
 /* The next step, from this one on, at which traces are due; or INT64_MAX. */
@@ -331,6 +375,15 @@ bool model_ever_records_weights(const Model *model, int projection);
 int model_find_group(const Model *model, const char *name);
 int model_find_projection(const Model *model, const char *name);
 bool model_has_conductances(const Model *model, int population);
+/* The number at an offset in the neuron, whether or not it differs between cells. */
+const Expr *neuron_expression(Pool *pool, const Neuron *neuron, size_t offset);
+/* The name of variable k of a neuron, from 0 up to MAX_CELL_VARIABLES, or NULL if it has no such one. */
+const char *neuron_variable_name(const Neuron *neuron, int k);
+Word neuron_variable_unit(const Neuron *neuron, int k);
+/* -1 if it has none of that name. */
+int neuron_find_variable(const Neuron *neuron, const char *name);
+/* Whether a traced cell has its variable k recorded. */
+bool record_has_variable(const RecordSettings *record, const Neuron *neuron, int k);
 bool model_learns(const Model *model);
 bool synapses_equal(const Synapse *a, const Synapse *b);
 /* Fills in what follows from all the projections and drives together. */

@@ -101,7 +101,7 @@ static void create_stimuli(Network *network) {
     for (int d = 0; d < model->drive_count; d++)
         drive_create(&network->drives[d], &network->pool, model, &model->drives[d], reaches, network->share,
                      network->kernels, add_channel(network, model->projection_count + d));
-    injection_create(&network->injection, &network->pool, model, reaches, network->share);
+    injection_create(&network->injection, &network->pool, model, reaches, network->share, network->kernels);
     for (int g = 0; g < model->population_count; g++)
         if (injection_is_uneven(model, g))
             network->injection.to_each[g] = population_add_injection(&network->populations[g]);
@@ -310,6 +310,7 @@ void network_list_state(Network *network, State *state) {
         delayed_currents_list_state(network->delayed_currents, state);
     for (int d = 0; d < model->drive_count; d++)
         drive_list_state(&network->drives[d], state);
+    injection_list_state(&network->injection, state);
 }
 
 void network_restored(Network *network) {

@@ -56,7 +56,8 @@ static void check_weights(const ProjectionSpec *spec, Warnings *warnings) {
 
 void precision_warn(const Model *model, Warnings *warnings) {
     for (int g = 0; g < model->population_count; g++)
-        check_voltage(model, &model->groups[g], warnings);
+        if (!model->groups[g].neuron.equations)
+            check_voltage(model, &model->groups[g], warnings);
     for (int d = 0; d < model->drive_count; d++)
         check_current(model, &model->drives[d].synapse, model->drives[d].name, warnings);
     for (int k = 0; k < model->projection_count; k++) {

@@ -56,12 +56,27 @@ static double rise_time(const Shape *shape) {
     return shape->kind == SHAPE_DOUBLE_EXPONENTIAL ? shape->tau_rise : shape->tau;
 }
 
+double synapse_reaching_v(const Model *model, const Synapse *synapse, double tau_m) {
+    double sum = 0;
+    for (const Shape *shape = synapse->shapes; shape < synapse->shapes + synapse->shape_count; shape++) {
+        if (shape->kind == SHAPE_DELTA)
+            continue;
+        const Propagator step =
+            propagator_of(model->dt, true, (double[]){rise_time(shape), shape->tau, tau_m});
+        const double rises = shape->kind == SHAPE_EXPONENTIAL ? 0 : 1 / (1 - step.to[RISE][RISE]),
+                     levels = (rises > 0 ? rises * step.to[LEVEL][RISE] : 1) / (1 - step.to[LEVEL][LEVEL]);
+        sum += (rises * step.to[VOLTAGE][RISE] + levels * step.to[VOLTAGE][LEVEL]) /
+               shape_response_size(NULL, WEIGHT_MV, shape);
+    }
+    return sum;
+}
+
 /* The one shape with a rise, if all others are exponentials that decay as that rise does; or NULL. */
 static const Shape *synapse_chained_shape(const Synapse *synapse) {
     const Shape *chained = NULL, *first = synapse->shapes;
     for (const Shape *shape = first; shape < first + synapse->shape_count; shape++) {
         bool rises = shape->kind != SHAPE_EXPONENTIAL;
-        if (shape->kind == SHAPE_DELTA || (rises && chained) || rise_time(shape) != rise_time(first) ||
+        if (shape->kind >= SHAPE_DELTA || (rises && chained) || rise_time(shape) != rise_time(first) ||
             shape->reversal != first->reversal)
             return NULL;
         chained = rises ? shape : chained;
@@ -114,6 +129,8 @@ Receptor receptor_create(Variables *variables, const Model *model, int source, C
     Receptor receptor = {.channel = channel,
                          .is_level = synapse_is_one_exponential(synapse),
                          .has_kick = synapse_has_delta(synapse)};
+    if (synapse_is_onto(synapse))
+        return receptor;
     for (const Shape *shape = synapse->shapes; shape < synapse->shapes + synapse->shape_count; shape++) {
         if (shape->kind == SHAPE_DELTA) {
             receptor.kick += (float)shape->scale;

@@ -27,3 +27,5 @@ double voltage_in_step(const Model *model, const Neuron *neuron, bool exact, dou
 
 /* The constant current that moves V as much in a step as that one does. */
 double current_in_step(const Model *model, int population, double tau);
+/* What a spike adds to V over all steps of exact integration, with each shape counted as 1 mV. */
+double synapse_reaching_v(const Model *model, const Synapse *synapse, double tau_m);

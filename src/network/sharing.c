@@ -27,7 +27,8 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
     /* Only of an exponential current can a source's part be worked out again. */
     traits.may_share = (traits.has_bit_rows || is_delayed) && neighbours >= MIN_PROJECTIONS &&
                        (model_sums_currents(model) ||
-                        (synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS));
+                        (synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS &&
+                         !NEURON_OWN(&model->groups[spec->to].neuron, capacitance)));
     traits.lag = traits.may_share && is_delayed ? -1 : traits.lag;
     if (model_sums_currents(model)) {
         traits.unit = is_delayed ? 1 : (float)spec->j.mean;

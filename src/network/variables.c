@@ -22,8 +22,6 @@ static void set_initial(const Variable *variable, uint64_t count) {
 }
 
 void *variables_add(Variables *table, Variable variable) {
-    INVARIANT(!variable.unit ||
-              (variable.name && variable.scope == PER_CELL && variable.element == ELEMENT_F32));
     variable.width = GREATER(variable.width, 1);
     uint64_t count = element_count(table, &variable);
     variable.room = variable.values ? count : GREATER(variable.room, count + PADDING);

@@ -1,8 +1,10 @@
 /* The table of a module's variables. Adding a row to it is all that a module does to have an array allocated,
- * checkpointed, traced, and counted in the memory plan. */
+ * checkpointed, and counted in the memory plan. */
 #pragma once
 
 #include "network/state.h"
+
+#include <math.h>
 
 typedef enum {
     PER_CELL,    /* of this rank's slice of the population, or of a projection's target */
@@ -15,11 +17,10 @@ typedef struct Variable {
     const char *name; /* in a checkpoint; NULL for one that is not saved, since it can be worked out again */
     Scope scope;
     Element element;
-    size_t width;     /* elements for each cell, source or synapse; 0 for 1 */
-    size_t room;      /* elements to allocate, where the kernels need more than those and their padding */
-    double initial;   /* of a float32 or a float64 */
-    const char *unit; /* of a float32 of each cell, if a traced cell has it recorded */
-    void *values;     /* set beforehand only for a variable that lives in its module's struct */
+    size_t width;   /* elements for each cell, source or synapse; 0 for 1 */
+    size_t room;    /* elements to allocate, where the kernels need more than those and their padding */
+    double initial; /* of a float32 or a float64 */
+    void *values;   /* set beforehand only for a variable that lives in its module's struct */
     struct Variable *next;
 } Variable;
 
@@ -44,6 +45,17 @@ typedef struct {
 
 /* Adds the table's bytes. */
 void variables_count_bytes(const Variables *table, Footprint *footprint);
+
+/* A variable whose source has fallen silent would decay into denormals, which are very slow. The size and the
+ * times at which it is made 0 fix the bits of a checkpoint. */
+#define FLUSHED_BELOW 1e-20F
+enum { FLUSH_STEPS = 512 };
+
+static inline void flush_tiny(float *values, uint32_t count) {
+    if (values)
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = fabsf(values[i]) < FLUSHED_BELOW ? 0 : values[i];
+}
 
 #define EACH_VARIABLE(variable, table)                                                                       \
     for (const Variable *variable = (table)->first; variable; variable = variable->next)

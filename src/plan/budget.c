@@ -3,8 +3,10 @@
 
 #include "io/store/journal.h"
 #include "measure/statistics.h"
+#include "model/cell_values.h"
 #include "network/cells/population.h"
 #include "network/history.h"
+#include "network/inputs/injected.h"
 #include "network/schemes.h"
 #include "network/sharing.h"
 #include "network/synapses/transpose.h"
@@ -97,8 +99,8 @@ static int add_population(Budget *budget, const Model *model, int g, const Shari
     pool_free(&pool);
     variables_count_bytes(&population.variables, &footprint);
     int traced = 0;
-    EACH_VARIABLE (variable, &population.variables)
-        traced += variable->unit != NULL;
+    for (int k = 0; k < MAX_CELL_VARIABLES; k++)
+        traced += record_has_variable(&model->record, &model->groups[g].neuron, k);
     population_free(&population);
     budget->per_rank += footprint.memory;
     budget->checkpoint += footprint.checkpoint;
@@ -153,6 +155,11 @@ Budget budget_of(const Theory *theory, int ranks) {
                                         model->groups[spec->to].size / ranks);
     }
     budget.per_rank += sharing_bytes(model, sharing, ranks);
+    Footprint currents = {0};
+    injection_plan(model, largest_share(ranks), &currents);
+    budget.per_rank += currents.memory;
+    budget.checkpoint += currents.checkpoint;
+    budget.result += (double)cell_values_bytes(model);
     double streamed = 0;
     for (int g = 0; g < model->group_count; g++) {
         const Group *group = &model->groups[g];
@@ -164,8 +171,9 @@ Budget budget_of(const Theory *theory, int ranks) {
         int traced_variables =
             g < model->population_count ? add_population(&budget, model, g, sharing, ranks) : 0;
         budget.checkpoint += sizeof(CellTally) * cells;
-        budget.per_rank +=
-            (group->file ? 8 * (double)group->file->rows : 0) + (count_subsets(model, g) ? 8 * cells : 0);
+        budget.per_rank += (course_varies(group->course) & WITH_CELL ? 12 * cells : 0) +
+                           (group->file ? 8 * (double)group->file->rows : 0) +
+                           (count_subsets(model, g) ? 8 * cells : 0);
         streamed += add_recordings(&budget, theory, g, traced_variables);
     }
     budget.result += streamed;

@@ -143,6 +143,9 @@ static bool take_header(Csv *csv, const char *line, char separator) {
 static bool is_header(Csv *csv, const char *line) {
     bool found = false;
     for (const char *separator = SEPARATORS; *separator && !found; separator++) {
+        if (!strchr(line, *separator) &&
+            strpbrk(line, "\t;,|")) /* or its first name would pass for all of it */
+            continue;
         char *copy = strdup(line + strspn(line, "#%"));
         split(csv, copy, *separator);
         found = take_header(csv, line, *separator);

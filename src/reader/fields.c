@@ -70,6 +70,8 @@ bool field_read_quantity(Reader *reader, const Node *node, const Field *field, d
         return true;
     }
     const char *problem = quantity_parse(node->text, dimension, value);
+    if (problem && node->mistake)
+        return FAIL(reader->error, STATUS_BAD_INPUT, "%s", node->mistake);
     if (problem)
         return FAIL_AT(reader->error, node, "expected %s%s, got '%.80s': %s", expected,
                        field->flags & OR_END ? " or 'end'" : "", node->text, problem);
@@ -90,6 +92,8 @@ bool field_read_integer(Reader *reader, const Node *node, uint64_t least, uint64
     if (!field_expect(reader, node, NODE_SCALAR, "a whole number"))
         return false;
     const char *problem = integer_parse(node->text, value);
+    if (problem && node->mistake)
+        return FAIL(reader->error, STATUS_BAD_INPUT, "%s", node->mistake);
     if (!problem && (*value < least || *value > most))
         problem = "it is past the limit";
     return !problem || FAIL_AT(reader->error, node,
@@ -238,8 +242,12 @@ bool field_fail_for_missing(Reader *reader, const Node *map, const char *key) {
                    section->key, tree_advise_sibling(reader->pool, map), key);
 }
 
+bool fields_check_keys(Reader *reader, const Node *map, const Field *fields) {
+    return tree_is_null(map) || (expect_mapping(reader, map, fields) && check_keys(reader, map, fields));
+}
+
 bool fields_read(Reader *reader, const Node *map, const Field *fields, void *target) {
-    if (!tree_is_null(map) && !(expect_mapping(reader, map, fields) && check_keys(reader, map, fields)))
+    if (!fields_check_keys(reader, map, fields))
         return false;
     for (const Field *field = fields; field->key; field++) {
         const Node *node = tree_find_key(map, field->key);

@@ -28,7 +28,8 @@ enum {
     BY_NAME = 1 << 9,      /* it maps the user's names to mappings with the keys `inner` */
     OR_LIST = 1 << 10,     /* it may be a list of mappings with the keys `inner` */
     BY_RULE = 1 << 11,     /* its keys are those of the plasticity rule that it names */
-    ANY_UNIT = 1 << 12     /* its dimension depends on the key that it stands under */
+    BY_MODEL = 1 << 12,    /* a neuron that is written as equations has other keys than `inner` */
+    ANY_UNIT = 1 << 13     /* its dimension depends on the key that it stands under */
 };
 
 /* The words that a key can have. */
@@ -91,6 +92,8 @@ const Node *field_part(const Node *map, const char *key);
 /* The entry `key` of `map`, or a null node that stands where the map does. */
 const Node *field_section(Reader *reader, const Node *map, const char *key);
 
+/* Fails unless `map` is null, or a mapping with no other keys than these. */
+bool fields_check_keys(Reader *reader, const Node *map, const Field *fields);
 /* Reads the fields of `map`, which may be null, into `target`, and refuses other keys. */
 bool fields_read(Reader *reader, const Node *map, const Field *fields, void *target);
 bool field_read_quantity(Reader *reader, const Node *node, const Field *field, double *value);

@@ -24,6 +24,7 @@ void tree_overwrite(Pool *pool, Node *node, const Node *value) {
                    .key = node->key,
                    .text = value->text,
                    .quoted = value->quoted,
+                   .is_block = value->is_block,
                    .merged = node->merged,
                    .implied = value->implied,
                    .is_name = value->is_name,
@@ -43,6 +44,22 @@ Node *tree_copy(Pool *pool, const Node *node) {
     copy->key = node->key;
     copy->merged = node->merged;
     tree_overwrite(pool, copy, node);
+    return copy;
+}
+
+Node *tree_empty_like(Pool *pool, const Node *map) {
+    Node *empty = pool_copy(pool, map, 1, sizeof *map);
+    empty->kind = NODE_MAP;
+    empty->text = NULL;
+    empty->first = empty->last = NULL;
+    empty->count = 0;
+    return empty;
+}
+
+Node *tree_borrow(Pool *pool, Node *map, const Node *entry) {
+    Node *copy = pool_copy(pool, entry, 1, sizeof *entry);
+    tree_append(map, copy);
+    copy->parent = entry->parent;
     return copy;
 }
 
@@ -111,6 +128,17 @@ static void add_path(Text *text, const Node *node) {
         text_add(text, "%s%.120s", node->parent->parent ? "." : "", node->key);
 }
 
+const char *tree_place(Pool *pool, const Node *node) {
+    Text place = {0};
+    int line = node->key_line ? node->key_line : node->line;
+    text_add(&place, "%s", node->source);
+    if (line)
+        text_add(&place, ":%d", line);
+    text_add(&place, "%s", node->parent ? ": " : "");
+    add_path(&place, node);
+    return text_finish(&place, pool);
+}
+
 void tree_error(Error *error, const Node *node, const char *format, ...) {
     if (!error_none(error))
         return;
@@ -119,15 +147,9 @@ void tree_error(Error *error, const Node *node, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    Text place = {0};
-    int line = node->key_line ? node->key_line : node->line;
-    text_add(&place, "%s", node->source);
-    if (line)
-        text_add(&place, ":%d", line);
-    text_add(&place, "%s", node->parent ? ": " : "");
-    add_path(&place, node);
-    error_set(error, STATUS_BAD_INPUT, "%s: %s", place.items, message);
-    free(place.items);
+    Pool pool = {0};
+    error_set(error, STATUS_BAD_INPUT, "%s: %s", tree_place(&pool, node), message);
+    pool_free(&pool);
 }
 
 void tree_error_choice(Error *error, const Node *node, const char *what, const char *word,

@@ -11,13 +11,17 @@ typedef struct Node {
     const char *key;  /* inside a map */
     const char *text; /* of a scalar */
     bool quoted;
-    bool merged;        /* it came through a merge key, and so gives way to its mapping's own keys */
-    bool implied;       /* a mapping that was made only because a key path leads through it */
-    bool is_name;       /* set with `implied`: its key is a name that the writer chose */
-    const char *change; /* the --set or the sweep that put this value here, or NULL */
+    bool is_block;       /* a scalar whose lines stand as they are under a | */
+    bool is_expression;  /* in what differs between cells, or in the time */
+    const char *mistake; /* the whole error, if it looks like an expression but is none */
+    bool merged;         /* it came through a merge key, and so gives way to its mapping's own keys */
+    bool implied;        /* a mapping that was made only because a key path leads through it */
+    bool is_name;        /* set with `implied`: its key is a name that the writer chose */
+    const char *change;  /* the --set or the sweep that put this value here, or NULL */
     const char *source;
     int line, key_line; /* 0 where the source has no lines */
-    int column;         /* of a scalar's first character; 0 unless it stands as written on its key's line */
+    int column; /* of a scalar's first character; 0 unless it stands as written, on its key's line or in a
+                   block */
     size_t count;
     struct Node *parent, *first, *last, *next;
 } Node;
@@ -33,6 +37,10 @@ static inline size_t tree_item_count(const Node *list) {
 }
 
 Node *tree_copy(Pool *pool, const Node *node);
+/* A mapping that stands where `map` does, and is empty. */
+Node *tree_empty_like(Pool *pool, const Node *map);
+/* Adds a copy of `entry`, which shares its children and says where the original is. Returns the copy. */
+Node *tree_borrow(Pool *pool, Node *map, const Node *entry);
 /* Gives `node` the contents of `value`, keeping its key and its place in the tree. */
 void tree_overwrite(Pool *pool, Node *node, const Node *value);
 void tree_append(Node *parent, Node *child);
@@ -52,6 +60,8 @@ bool tree_equal(const Node *a, const Node *b);
 /* The first `change` at or below `node`, or NULL. */
 const char *tree_change_within(const Node *node);
 
+/* Such as "file:line: key.path". */
+const char *tree_place(Pool *pool, const Node *node);
 /* Sets "file:line: key.path: message" as bad input. */
 void tree_error(Error *error, const Node *node, const char *format, ...) PRINTF_LIKE(3);
 #define FAIL_AT(...) (tree_error(__VA_ARGS__), false)

@@ -33,6 +33,10 @@ static const struct {
     {"nA namp nanoamp nanoamps nanoampere nanoamperes", 0, 0, 3, 1, 1},
     {"uA \u00b5A \u03bcA uamp microamp microampere", 0, 0, 6, 1, 1},
     {"A amp ampere", 0, 0, 12, 1, 1},
+    {"ohm", 1, 0, -9, 1, -1},
+    {"kohm", 1, 0, -6, 1, -1},
+    {"Mohm", 1, 0, -3, 1, -1},
+    {"Gohm", 1, 0, 0, 1, -1},
     {"pF pfarad picofarad picofarads", -1, 1, 0, 1, 1},
     {"nF nfarad nanofarad nanofarads", -1, 1, 3, 1, 1},
     {"uF \u00b5F \u03bcF ufarad microfarad microfarads", -1, 1, 6, 1, 1},
@@ -67,7 +71,7 @@ static bool skip_inverse(const char **text) {
            skip(text, "\u207b\u00b9");
 }
 
-static size_t name_length(const char *text) {
+static size_t unit_name_length(const char *text) {
     size_t length = 0;
     for (const char *at = text; *at && !strchr(" \t*/", *at); at = text + ++length)
         if (skip_inverse(&at) || skip(&at, "\u00b7"))
@@ -97,12 +101,27 @@ static const char *multiply(Unit *unit, const char *name, int exponent, bool sie
     return "that unit is not known";
 }
 
+bool unit_find(const char *name, Unit *unit) {
+    name = strcmp(name, "mHz") == 0 ? "millihertz" : name;
+    const size_t length = strlen(name);
+    for (size_t i = 0; i < LENGTH(known); i++) {
+        for (const char *word = known[i].names; *word; word += strcspn(word, " "), word += *word == ' ') {
+            if (strcspn(word, " ") == length && strncmp(word, name, length) == 0) {
+                *unit = (Unit){known[i].volts, known[i].seconds, known[i].amperes,
+                               known[i].power, known[i].factor,  1};
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 const char *unit_parse(const char *text, bool siemens, Unit *unit) {
     *unit = (Unit){.times = 1, .over = 1};
     const char *problem = NULL;
     for (int factors = 0; !problem && text[strspn(text, " \t")]; factors++) {
         int exponent = read_operator(&text);
-        size_t length = name_length(text);
+        size_t length = unit_name_length(text);
         char name[24];
         snprintf(name, sizeof name, "%.*s", (int)LESSER(length, sizeof name), text);
         text += length;

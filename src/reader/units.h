@@ -11,5 +11,7 @@ typedef struct {
     double times, over;
 } Unit;
 
+/* One named unit, whose case counts. */
+bool unit_find(const char *name, Unit *unit);
 /* Returns NULL, or else what is wrong. Case is ignored, so `siemens` says what "ns" and "ms" mean. */
 const char *unit_parse(const char *text, bool siemens, Unit *unit);

@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     Pool *pool;
     Error *error;
-    const char *source;
+    const char *source, *text;
+    size_t text_line; /* that `text` has been moved on to, from 0 */
     yaml_parser_t yaml;
     yaml_event_t event;
     size_t nodes, max_nodes;
@@ -133,7 +134,7 @@ static bool parse_entries(YamlParser *parser, Node *map, int depth, void **keys)
             return false;
         value->key = key->text;
         value->key_line = key->line;
-        value->column *= value->line == key->line;
+        value->column *= value->line == key->line || value->is_block;
         if (!add_entry(parser, map, value))
             return false;
     }
@@ -159,12 +160,26 @@ static bool parse_list(YamlParser *parser, Node *list, int depth) {
     return error_none(parser->error);
 }
 
+/* libyaml does not say how far a block is indented. */
+static int column_of_block(YamlParser *parser) {
+    while (parser->text_line <= parser->event.start_mark.line && strchr(parser->text, '\n')) {
+        parser->text = strchr(parser->text, '\n') + 1;
+        parser->text_line++;
+    }
+    const char *first = parser->text + strspn(parser->text, " \r\n"), *line = first;
+    while (line > parser->text && line[-1] == ' ')
+        line--;
+    return (int)(first - line) + 1;
+}
+
 static bool parse_scalar(YamlParser *parser, Node *node) {
     const yaml_event_t *event = &parser->event;
     node->text = pool_format(parser->pool, "%s", (const char *)event->data.scalar.value);
     node->quoted = event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
     if (event->start_mark.line == event->end_mark.line && !event->data.scalar.anchor)
         node->column = (int)event->start_mark.column + 1 + node->quoted;
+    node->is_block = event->data.scalar.style == YAML_LITERAL_SCALAR_STYLE;
+    node->column = node->is_block ? column_of_block(parser) : node->column;
     return strlen(node->text) == event->data.scalar.length ||
            fail_here(parser, "a value holds a zero character");
 }
@@ -227,6 +242,7 @@ Node *tree_parse(Pool *pool, const char *bytes, size_t count, const char *source
     YamlParser parser = {.pool = pool,
                          .error = error,
                          .source = source,
+                         .text = text,
                          .max_nodes = LESSER(GREATER(count, NODES_OF_SHORT_FILE), MAX_NODES)};
     if (!text)
         return NULL;

@@ -45,7 +45,7 @@ static Coverage coverage_of(const Model *model, Features supported) {
         check(&coverage, model->groups[g].name, input_features(&model->groups[g]));
     for (const Current *current = model->currents; current < model->currents + model->current_count;
          current++)
-        check(&coverage, current->name, stimulus_features(&current->targets, current->to, current->course));
+        check(&coverage, current->name, current_features(current));
     for (const Drive *drive = model->drives; drive < model->drives + model->drive_count; drive++)
         check(&coverage, drive->name,
               FEATURE(DRIVE) | stimulus_features(&drive->targets, drive->to, drive->course) |

@@ -52,7 +52,7 @@ static int property_named(const Edges *edges, const char *group, const char *nam
 
 /* Lists the datasets of a group, or of its `dynamics_params`, where only a sign is known. */
 static void add_listings(Edges *edges, const char *group, double id, bool are_dynamics) {
-    Names names = h5_children(edges->file, group, edges->pool);
+    Children names = h5_children(edges->file, group, edges->pool);
     for (size_t i = 0; i < names.count; i++) {
         const char *name = names.items[i];
         Listing listing = {pool_format(edges->pool, "%s/%s", group, name), property_named(edges, group, name),
@@ -98,7 +98,7 @@ static void check_ends(const Edges *edges, const char *population) {
 
 /* Returns the number of edges. Without ids and indices of groups, edge k is row k of group 0. */
 static uint64_t look_around(Edges *edges, const char *population, Pool *pool) {
-    Names children = h5_children(edges->file, population, pool);
+    Children children = h5_children(edges->file, population, pool);
     for (size_t i = 0; i < children.count; i++) {
         const char *name = children.items[i];
         if (!name[strspn(name, "0123456789")])

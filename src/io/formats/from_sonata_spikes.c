@@ -5,7 +5,7 @@
 #include "reader/spelling.h"
 
 static void warn_of_the_rest(const DataRows *rows, File *file, const char *group, Pool *pool) {
-    Names names = h5_children(file, group, pool);
+    Children names = h5_children(file, group, pool);
     Text unused = {0};
     for (size_t i = 0; i < names.count; i++)
         if (!spelled_as_any(names.items[i], "timestamps node_ids gids"))

@@ -51,7 +51,10 @@ bool rows_value_scale(const DataRows *rows, const char *unit, double *scale) {
                  {"kHz", UNIT_RATE, RATE}};
     DataFile *file = rows->file;
     int use = file->kind == DATA_SYNAPSES ? WEIGHT : file->is_rate ? RATE : AMPLITUDE;
-    const char *name = use == WEIGHT && strcmp(unit, "j") == 0 ? "j" : NULL;
+    const char *name = use != WEIGHT            ? NULL
+                       : strcmp(unit, "j") == 0 ? "j"
+                       : strcmp(unit, "1") == 0 ? "1"
+                                                : NULL;
     *scale = 1;
     for (size_t i = 0; !name && i < LENGTH(known); i++)
         name = known[i].uses & use && has_dimension(unit, known[i].dimension, scale) ? known[i].name : NULL;

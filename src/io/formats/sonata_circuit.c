@@ -3,7 +3,8 @@
 
 #include "base/json.h"
 #include "io/hdf5/whole_file.h"
-#include "model/model.h"
+#include "io/record/cell_values.h"
+#include "model/cell_values.h"
 
 #include <errno.h>
 #include <string.h>
@@ -27,7 +28,9 @@ static void describe_nodes(void *context, File *file) {
             h5_put_ids(file, pool_format(&pool, "/nodes/%s/%s", group->name, names[column]), values,
                        group->size);
         }
-        h5_group(file, pool_format(&pool, "/nodes/%s/0", group->name));
+        const char *attributes = pool_format(&pool, "/nodes/%s/0", group->name);
+        h5_group(file, attributes);
+        cell_values_put(file, attributes, model, group);
         pool_free(&pool);
     }
 }
@@ -119,7 +122,8 @@ bool sonata_write_circuit(const Team *alone, const char *folder, const Model *mo
     static void (*const writers[SONATA_FILES])(Text *, const Model *) = {
         [NODE_TYPES] = add_node_types, add_edge_types, add_node_sets, add_configuration};
     Pool pool = {0};
-    FileContents nodes = {describe_nodes, fill_nothing, (void *)model, 0, 6 * (uint64_t)model->group_count};
+    FileContents nodes = {describe_nodes, fill_nothing, (void *)model, cell_values_bytes(model),
+                          6 * (uint64_t)model->group_count};
     for (int g = 0; g < model->group_count; g++)
         nodes.data_bytes += 32 * (uint64_t)model->groups[g].size;
     whole_file_write(alone, folder, pool_format(&pool, "%s/%s", folder, sonata_file_names[NODES]), &nodes,

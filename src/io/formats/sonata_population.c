@@ -16,7 +16,7 @@ static bool connects(File *file, const char *group, const DataFile *wanted, Pool
 }
 
 const char *sonata_population(File *file, const char *top, const DataFile *wanted, Pool *pool) {
-    Names names = h5_children(file, top, pool);
+    Children names = h5_children(file, top, pool);
     const char *name = wanted->population ? wanted->population : wanted->name, *found = NULL;
     size_t candidates = 0;
     Text all = {0};

@@ -62,7 +62,7 @@ bool h5_is_group(File *file, const char *path);
 typedef struct {
     const char **items;
     size_t count;
-} Names;
+} Children;
 
 /* Empty if there is no such group. */
-Names h5_children(File *file, const char *path, Pool *pool);
+Children h5_children(File *file, const char *path, Pool *pool);

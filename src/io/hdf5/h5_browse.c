@@ -17,11 +17,11 @@ bool h5_exists(File *file, const char *path) {
     return sound(file) && H5Lexists(file->id, path, H5P_DEFAULT) > 0;
 }
 
-Names h5_children(File *file, const char *path, Pool *pool) {
+Children h5_children(File *file, const char *path, Pool *pool) {
     H5G_info_t info;
     if (!h5_exists(file, path) || H5Gget_info_by_name(file->id, path, &info, H5P_DEFAULT) < 0)
-        return (Names){0};
-    Names names = {NEW(pool, const char *, info.nlinks), info.nlinks};
+        return (Children){0};
+    Children names = {NEW(pool, const char *, info.nlinks), info.nlinks};
     for (size_t i = 0; i < names.count; i++) {
         char name[1024] = "";
         checked(

@@ -2,10 +2,10 @@
 #include "io/record/recorder.h"
 
 extern const Recording recording_spikes, recording_series, recording_snapshots, recording_traces,
-    recording_subsets;
+    recording_subsets, recording_cell_values;
 
-static const Recording *const recordings[] = {&recording_spikes, &recording_series, &recording_snapshots,
-                                              &recording_traces, &recording_subsets};
+static const Recording *const recordings[] = {&recording_spikes, &recording_series,  &recording_snapshots,
+                                              &recording_traces, &recording_subsets, &recording_cell_values};
 enum { RECORDINGS = LENGTH(recordings) };
 
 static void write_direct(void *context, Aggregator *aggregator) {

@@ -1,4 +1,4 @@
-/* /traces: the voltages, currents and weights of chosen cells and synapses. When a resumed run chooses
+/* /traces: the variables, currents and weights of chosen cells and synapses. When a resumed run chooses
  * others, those go to /traces-2, and so on. */
 #include "io/record/recording.h"
 
@@ -11,12 +11,12 @@
 typedef struct {
     Stream *stream;
     const char *folder;
-    int index;           /* of the population or the projection */
-    uint32_t *cells;     /* the postsynaptic ones, for weights */
-    size_t count;        /* of cells or synapses */
-    bool names_cells;    /* it is the first in its folder, which holds their ids */
-    uint32_t *pre;       /* NULL for cells */
-    const float *values; /* of a cell's variable, by local id */
+    int index;        /* of the population or the projection */
+    uint32_t *cells;  /* the postsynaptic ones, for weights */
+    size_t count;     /* of cells or synapses */
+    bool names_cells; /* it is the first in its folder, which holds their ids */
+    uint32_t *pre;    /* NULL for cells */
+    int variable;     /* of the neuron */
     /* For currents: so many probes for each cell, which are added up. */
     size_t channels;
     CurrentProbe *probes;
@@ -47,7 +47,8 @@ static void add_currents(Recorder *recorder, TraceSet *set, Trace trace, const C
     PUSH(set->traces, trace);
 }
 
-static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places, int selection) {
+static void add_cells(Recorder *recorder, TraceSet *set, const RecordSettings *record, int selection) {
+    const CellList *places = &record->selections[selection].traced;
     const Model *model = recorder->model;
     Pool *pool = &recorder->pool;
     const Subset *subset = selection_subset(model, selection);
@@ -59,18 +60,20 @@ static void add_cells(Recorder *recorder, TraceSet *set, const CellList *places,
     for (size_t i = 0; i < places->count; i++)
         trace.cells[i] = members ? members[places->cells[i]] : places->cells[i];
     size_t first = set->traces.count;
-    EACH_VARIABLE (variable, &recorder->simulation->network.populations[trace.index].variables) {
-        if (!variable->unit)
+    const Neuron *neuron = &model->groups[trace.index].neuron;
+    for (trace.variable = 0; trace.variable < MAX_CELL_VARIABLES; trace.variable++) {
+        if (!record_has_variable(record, neuron, trace.variable))
             continue;
-        trace.values = variable->values;
-        trace.stream = journal_add(&recorder->journal, ELEMENT_F32, trace.count, variable->unit, "%s/%s",
-                                   trace.folder, variable->name);
+        trace.stream = journal_add(&recorder->journal, ELEMENT_F32, trace.count,
+                                   pool_format(pool, "%s", neuron_variable_unit(neuron, trace.variable).text),
+                                   "%s/%s", trace.folder, neuron_variable_name(neuron, trace.variable));
         PUSH(set->traces, trace);
     }
-    set->traces.items[first].names_cells = true;
     CurrentSource *sources = NULL;
     for (int s = 0, count = model_current_sources(model, trace.index, pool, &sources); s < count; s++)
         add_currents(recorder, set, trace, &sources[s]);
+    if (first < set->traces.count)
+        set->traces.items[first].names_cells = true;
 }
 
 static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynapses *asked, int k,
@@ -98,7 +101,7 @@ static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, in
     set->top = number > 1 ? pool_format(pool, "/traces-%d", number) : "/traces";
     for (int s = 0; s < selection_count(model); s++)
         if (record->selections[s].traced.count)
-            add_cells(recorder, set, &record->selections[s].traced, s);
+            add_cells(recorder, set, record, s);
     for (int k = 0; k < model->projection_count; k++)
         if (record->projections[k].traced_count)
             add_synapses(recorder, set, &record->projections[k], k, error);
@@ -140,7 +143,8 @@ static float sample(const Network *network, const Trace *trace, size_t i) {
     float sum = 0;
     for (size_t c = 0; c < trace->channels; c++)
         sum += current_probe_read(&trace->probes[i * trace->channels + c]);
-    return trace->channels ? sum : trace->values[cell];
+    return trace->channels ? sum
+                           : population_variable(&network->populations[trace->index], trace->variable, cell);
 }
 
 static void record_row(Recorder *recorder, const TraceSet *set, int64_t step) {

@@ -5,6 +5,7 @@
 #include "base/path.h"
 #include "base/version.h"
 #include "io/store/format.h"
+#include "model/cell_values.h"
 #include "model/file/schema.h"
 
 #include <errno.h>
@@ -161,7 +162,7 @@ bool result_write(Recorder *recorder, const char *path, const ResultContents *co
         file.data_bytes += sizeof(double) * (model->groups[g].size + 3 * (uint64_t)model->group_count);
     file.data_bytes +=
         (16 * sizeof(double) + 2 * (uint64_t)MAX_NAME_BYTES) * (uint64_t)model->projection_count;
-    file.data_bytes += bytes_of_ids(model);
+    file.data_bytes += bytes_of_ids(model) + cell_values_bytes(model);
     if (team_leads(journal->team))
         file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->summary.warnings) +
                            strlen(contents->theory_json) + strlen(contents->check_json);

@@ -5,6 +5,7 @@
 #include "io/formats/data_reader.h"
 #include "io/store/checkpoint.h"
 #include "io/store/result.h"
+#include "model/cell_values.h"
 #include "network/schemes.h"
 
 #include <string.h>
@@ -125,7 +126,7 @@ bool learned_describe(Loaded *loaded, Training *training, Error *error) {
     const char *path = path_expand(&model->pool, model->start_from);
     /* A stored model describes its weights itself, so its theory does not need the earlier run. */
     if (!path || (has_learned_weights(model) && !path_exists(path)))
-        return true;
+        return !path || cell_values_check(model, error);
     Workspace workspace = workspace_of(path);
     Model earlier;
     Summary summary;
@@ -144,7 +145,7 @@ bool learned_describe(Loaded *loaded, Training *training, Error *error) {
     }
     model_free(&earlier);
     workspace_close(&workspace);
-    return error_none(error);
+    return error_none(error) && cell_values_check(model, error);
 }
 
 bool learned_are_there(const Model *model, const Training *training, Error *error) {

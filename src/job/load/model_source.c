@@ -2,6 +2,7 @@
 #include "job/load/model_source.h"
 
 #include "base/path.h"
+#include "model/cell_values.h"
 #include "model/edit/changes.h"
 #include "model/edit/continuation.h"
 #include "model/edit/sweep.h"
@@ -87,7 +88,9 @@ static bool load(const Source *source, int64_t point, bool old_reading, Loaded *
         values)
         loaded->sweep_values = pool_format(&loaded->model.pool, "%s", values);
     pool_free(&scratch);
-    return error_none(error) && network_check_support(&loaded->model, error);
+    /* With start_from, the wiring seed that values follow is known only later. */
+    return error_none(error) && network_check_support(&loaded->model, error) &&
+           (loaded->model.start_from || cell_values_check(&loaded->model, error));
 }
 
 #define OLD_READING                                                                                          \

@@ -16,6 +16,10 @@ static bool holds_names(const Node *map) {
     const Node *above = map->parent;
     return is_section(map, "populations") || is_section(map, "inputs") || is_section(map, "currents") ||
            is_section(map, "drives") || is_section(map, "projections") ||
+           (map->key &&
+            (spelled_alike(map->key, "parameters") || spelled_alike(map->key, "values") ||
+             spelled_alike(map->key, "variables")) &&
+            !holds_names(above)) ||
            (above && above->parent && is_section(above->parent, "record") &&
             spelled_alike(above->key, "traces"));
 }

@@ -1,5 +1,6 @@
 /* The keys at the top of a model that are no section: its size, times, seeds and `start_from`. */
 #include "base/path.h"
+#include "model/equations/parameters.h"
 #include "model/file/sections.h"
 
 /* dt comes first, as other times are checked against it. */
@@ -10,7 +11,8 @@ const Field model_fields[] = {
     {"seed", FIELD_INTEGER, offsetof(Model, seed), .fallback = "1"},
     {"wiring_seed", FIELD_INTEGER, offsetof(Model, wiring_seed)},
     QUANTITY(Model, tau_stdp, UNIT_TIME, ABOVE_DT, "200 ms"),
-    MAP("neuron", neuron_fields, 0),
+    OTHER("parameters", 0),
+    MAP("neuron", neuron_fields, BY_MODEL),
     MAP("populations", population_fields, REQUIRED | BY_NAME),
     MAP("inputs", input_fields, BY_NAME),
     MAP("subsets", subset_fields, BY_NAME),
@@ -58,4 +60,5 @@ void basics_write(Text *text, const Model *model) {
         text_add_quoted(text, model->start_from);
     }
     text_add(text, "\n");
+    parameters_write(text, model);
 }

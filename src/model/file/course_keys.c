@@ -1,4 +1,6 @@
-/* A `rate` or an `amplitude` that is a mapping: a sine, steps, or a file. */
+/* A `rate` or an `amplitude` that is no plain number: a sine, steps, a file, or an expression. */
+#include "model/equations/stimulus_values.h"
+#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
@@ -108,7 +110,14 @@ static void warn_of_lost_parts(Reader *reader, const Node *node, const Course *c
                      field_format_time(course->repeat).text);
 }
 
-Course *course_read(Reader *reader, const Node *node, bool is_rate) {
+bool course_is_given(const Node *node) {
+    return node && (node->kind == NODE_MAP || value_is_given_by_cell(node));
+}
+
+Course *course_read(Reader *reader, const Node *node, const Stimulus *stimulus) {
+    if (value_is_given_by_cell(node))
+        return stimulus_values_read(reader, node, stimulus);
+    const bool is_rate = stimulus->max_rate > 0;
     Course *course = NEW(&reader->model->pool, Course, 1);
     *course = (Course){.is_rate = is_rate, .in_picoamps = !is_rate && mentions_amperes(node)};
     int choice = fields_read(reader, node, course_fields, course)
@@ -124,6 +133,11 @@ Course *course_read(Reader *reader, const Node *node, bool is_rate) {
 }
 
 void course_write(Text *text, const Model *model, const char *key, const Course *course) {
+    if (course->expression_count) {
+        text_add(text, ", %s: ", key);
+        value_write(text, model, course->kept);
+        return;
+    }
     const Field fields[] = SINE_FIELDS(dimension_of(course));
     text_add(text, ", %s: {%s: ", key, course->is_sine ? "sine" : course->file ? "file" : "steps");
     if (course->is_sine)

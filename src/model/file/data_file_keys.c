@@ -30,7 +30,7 @@ static bool read_summary(Reader *reader, const Node *node, bool *exists, Distrib
 }
 
 static bool read_contents(Reader *reader, const Node *node, DataFile *file) {
-    static const char *const units[] = {"j", "mV", "pA", "nS", "mV/ms", "kHz"};
+    static const char *const units[] = {"j", "mV", "pA", "nS", "mV/ms", "kHz", "1"};
     if (!fields_read(reader, node, contents_fields, file))
         return false;
     const Node *unit = field_node(node, "unit");
@@ -46,7 +46,7 @@ static bool read_contents(Reader *reader, const Node *node, DataFile *file) {
 
 /* A path from --set that is not there beside the model is taken from the working directory, as a shell would.
  */
-static const char *full_path(Reader *reader, const Node *node) {
+const char *data_file_path(Reader *reader, const Node *node) {
     Pool *pool = &reader->model->pool;
     const char *path = path_expand(pool, pool_format(pool, "%s", node->text));
     if (!reader->summariser || *path == '/')
@@ -94,7 +94,7 @@ DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expec
     DataFile *file = pool_copy(&model->pool, expected, 1, sizeof *file);
     file->dt = model->dt;
     file->bare_scale = expected->bare_scale > 0 ? expected->bare_scale : 1;
-    file->path = full_path(reader, path);
+    file->path = data_file_path(reader, path);
     file->population = population ? pool_format(&model->pool, "%s", population->text) : NULL;
     PUSH(model->files, file);
     const Node *first_id = field_node(node, "first_id");

@@ -13,19 +13,21 @@ const Field drive_fields[] =
     DRIVE_FIELDS(QUANTITY(Drive, rate, UNIT_RATE, REQUIRED | NOT_NEGATIVE, .inner = course_fields));
 static const Field varying_fields[] = DRIVE_FIELDS(OTHER("rate", REQUIRED));
 
-enum { MAX_SPIKES_PER_STEP = 1000 };
-
 static bool read_drive(Reader *reader, const Node *node, const char *name) {
     Model *model = reader->model;
     Drive *drive = &model->drives[model->drive_count++];
     drive->name = name;
     const Node *rate = field_node(node, "rate");
-    bool varies = rate && rate->kind == NODE_MAP;
+    bool varies = course_is_given(rate);
     if (!fields_read(reader, node, varies ? varying_fields : drive_fields, drive) ||
         !entry_check_switch(reader, node, drive->start, drive->stop) ||
         !stimulus_targets_read(reader, node, &drive->targets))
         return false;
-    drive->course = varies ? course_read(reader, rate, true) : NULL;
+    drive->course =
+        varies ? course_read(reader, rate,
+                             &(Stimulus){stimulus_targets_groups(reader, &drive->targets), drive->start,
+                                         drive->stop, nextafter(MAX_SPIKES_PER_STEP / model->dt, 0)})
+               : NULL;
     double most = (drive->course ? drive->course->high : drive->rate) * model->dt;
     if (most > MAX_SPIKES_PER_STEP)
         tree_error(reader->error, rate,
@@ -59,7 +61,7 @@ void drives_write(Text *text, const Model *model) {
         if (drive->course)
             course_write(text, model, "rate", drive->course);
         stimulus_targets_write(text, model, &drive->targets);
-        synapse_write(text, NULL, &drive->synapse, &weight);
+        synapse_write(text, &model->groups[drive->to], NULL, &drive->synapse, &weight);
         text_add(text, "}\n");
     }
 }

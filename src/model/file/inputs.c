@@ -1,4 +1,5 @@
 /* The `inputs` section: layers of Poisson cells, or of cells whose spikes are in a file. */
+#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
@@ -17,10 +18,17 @@ const Field input_fields[] = INPUT_FIELDS(
 static const Field varying_fields[] = INPUT_FIELDS(OTHER("rate", 0));
 
 static bool read_course(Reader *reader, const Node *node, Group *group) {
-    group->course = course_read(reader, node, true);
+    group->course = course_read(
+        reader, node,
+        &(Stimulus){{1, &(int){reader->model->group_count - 1}}, group->start, group->stop, MAX_RATE});
     if (!group->course)
         return false;
     group->rate = fmax(group->course->mean, 0);
+    /* Correlated spikes are drawn at the highest rate, and then thinned. */
+    if (group->course->expression_count && group->correlation > 0 && group->course->high == MAX_RATE)
+        return FAIL_AT(reader->error, node,
+                       "a correlated input needs a highest rate, and this expression shows none; give one, "
+                       "as in min(..., 100 Hz)");
     return group->course->high <= MAX_RATE ||
            FAIL_AT(reader->error, node, "expected at most %d kHz", MAX_RATE);
 }
@@ -46,10 +54,11 @@ static bool read_spike_file(Reader *reader, const Node *entry, Group *group) {
 
 static bool read_input(Reader *reader, const Node *node, const char *name) {
     const Node *rate = field_node(node, "rate");
-    bool from_file = field_node(node, "spikes"), varies = rate && rate->kind == NODE_MAP;
+    bool from_file = field_node(node, "spikes"), varies = course_is_given(rate);
     Group *group = entry_read_group(reader, node, name, from_file || varies ? varying_fields : input_fields);
     if (group &&
-        (from_file ? !read_spike_file(reader, node, group) : varies && !read_course(reader, rate, group)))
+        (!values_read(reader, node, group) ||
+         (from_file ? !read_spike_file(reader, node, group) : varies && !read_course(reader, rate, group))))
         return false;
     if (group && group->correlation > 0 && group->jitter > MAX_JITTER_STEPS * reader->model->dt)
         return FAIL_AT(reader->error, field_section(reader, node, "jitter"),
@@ -70,6 +79,7 @@ void inputs_write(Text *text, const Model *model) {
     for (int g = model->population_count; g < model->group_count; g++) {
         const Group *group = &model->groups[g];
         entry_write(text, group->name, group->course || group->file ? varying_fields : input_fields, group);
+        values_write(text, model, group);
         if (group->course)
             course_write(text, model, "rate", group->course);
         if (group->file) {

@@ -2,6 +2,7 @@
 #include "model/file/schema.h"
 
 #include "base/json.h"
+#include "model/equations/written_cell.h"
 #include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
@@ -9,13 +10,21 @@
 
 static void add_properties(Text *json, const Field *fields, Pool *pool);
 
-static void add_rule(Text *json, const RuleKind *kind, Pool *pool) {
+/* The keys that a mapping has if `key` is `word`. */
+static void add_kind(Text *json, const char *key, const char *word, const Field *fields, Pool *pool) {
     json_open(json, NULL, '{');
-    text_add(json, "\"if\": {\"properties\": {\"rule\": {\"const\": \"%s\"}}, \"required\": [\"rule\"]}",
-             kind->name);
+    text_add(json, "\"if\": {\"properties\": {\"%s\": {\"const\": \"%s\"}}, \"required\": [\"%s\"]}", key,
+             word, key);
     json_open(json, "then", '{');
-    add_properties(json, kind->fields, pool);
+    add_properties(json, fields, pool);
     text_add(json, "}}");
+}
+
+static void add_written_cells(Text *json, Pool *pool) {
+    json_open(json, "allOf", '[');
+    add_kind(json, "model", "equations", equations_fields, pool);
+    add_kind(json, "model", "izhikevich", izhikevich_fields, pool);
+    json_close(json, ']');
 }
 
 /* Which keys there are depends on the rule. */
@@ -26,9 +35,9 @@ static void add_rules(Text *json, Pool *pool) {
             json_string(json, NULL, kind->name);
     text_add(json, "]}}");
     json_open(json, "allOf", '[');
-    add_rule(json, &formula_rule, pool);
+    add_kind(json, "rule", formula_rule.name, formula_rule.fields, pool);
     for (const RuleKind *kind = named_rules; kind->name; kind++)
-        add_rule(json, kind, pool);
+        add_kind(json, "rule", kind->name, kind->fields, pool);
     json_close(json, ']');
 }
 
@@ -74,6 +83,8 @@ static void add_properties(Text *json, const Field *fields, Pool *pool) {
             add_inner_keys(json, field, pool);
         if (field->flags & BY_RULE)
             add_rules(json, pool);
+        if (field->flags & BY_MODEL)
+            add_written_cells(json, pool);
         json_close(json, '}');
     }
     json_close(json, '}');

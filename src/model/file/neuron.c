@@ -1,5 +1,8 @@
 /* The `neuron` of a model or of a population. */
+#include "model/equations/value_keys.h"
 #include "model/file/sections.h"
+
+#include <stdlib.h>
 
 const Neuron default_neuron = {.tau_m = 15, .e_l = -72, .v_t = -55, .delta_t = 1, .v_th = -50, .v_re = -75};
 
@@ -11,7 +14,11 @@ static const Field adaptation_fields[] = {
     QUANTITY(struct Adaptation, a, UNIT_CONDUCTANCE, 0, "0", MAX_MAGNITUDE),
     QUANTITY(struct Adaptation, b, UNIT_AMPERES, 0, "0", MAX_MAGNITUDE), END_OF_FIELDS};
 
-static const Choices models = {"neuron model", {[NEURON_EIF] = "eif", [NEURON_LIF] = "lif"}};
+static const Choices models = {"neuron model",
+                               {[NEURON_EIF] = "eif",
+                                [NEURON_LIF] = "lif",
+                                [NEURON_EQUATIONS] = "equations",
+                                [NEURON_IZHIKEVICH] = "izhikevich"}};
 
 #define POTENTIAL(member, flags) QUANTITY(Neuron, member, UNIT_VOLTAGE, flags, .most = MAX_MAGNITUDE)
 const Field neuron_fields[] = {
@@ -29,8 +36,6 @@ const Field neuron_fields[] = {
     PART(Neuron, threshold, threshold_fields),
     PART(Neuron, adaptation, adaptation_fields),
     END_OF_FIELDS};
-
-enum { MAX_REFRACTORY_STEPS = 1 << 24 }; /* that a float32 counts exactly */
 
 /* An absent part is inherited, and one that is turned off is not. */
 static bool read_voltages(Reader *reader, const Node *floor, const Node *v_init, Neuron *neuron) {
@@ -59,9 +64,9 @@ bool neuron_read(Reader *reader, const Node *node, Neuron *neuron) {
     double dt = reader->model->dt;
     if (neuron->tau_m <= dt)
         return FAIL_AT(reader->error, node, "tau_m (%g ms) must be above dt (%g ms)", neuron->tau_m, dt);
-    if (neuron->v_re >= neuron->v_th)
+    if (neuron->v_re >= neuron->v_th && !neuron->own_count) /* whose cells are checked one by one */
         return FAIL_AT(reader->error, node, "v_re (%g) must be below v_th (%g)", neuron->v_re, neuron->v_th);
-    if (neuron->has_floor && neuron->v_min > neuron->v_re)
+    if (neuron->has_floor && neuron->v_min > neuron->v_re && !neuron->own_count)
         return FAIL_AT(reader->error, node, "v_min (%g) must not be above v_re (%g)", neuron->v_min,
                        neuron->v_re);
     return neuron->refractory <= MAX_REFRACTORY_STEPS * dt ||
@@ -83,20 +88,58 @@ static bool write_key(Text *text, const char *key, bool has, bool would_inherit)
     return has;
 }
 
-void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited) {
-    fields_write_map(text, "", neuron_fields, neuron, "");
+/* Writes the number at that offset, and returns true, if it differs between cells. */
+static bool write_own(Text *text, const Model *model, const Neuron *neuron, size_t offset) {
+    const OwnNumber *own = neuron_own(neuron, offset);
+    if (own)
+        value_write(text, model, own->kept);
+    return own;
+}
+
+/* Leaves the brace open. `part` is the offset of the fields' struct in the neuron. */
+static void write_numbers(Text *text, const Model *model, const Neuron *neuron, const Field *fields,
+                          size_t part) {
+    text_add(text, "{");
+    for (const Field *field = fields; field->key; field++) {
+        Text plain = {0};
+        fields_write(&plain, (const Field[]){*field, END_OF_FIELDS}, (const char *)neuron + part, "");
+        const char *before = field == fields ? "" : ", ";
+        if (field->kind == FIELD_QUANTITY && neuron_own(neuron, part + field->offset)) {
+            text_add(text, "%s%s: ", before, field->key);
+            write_own(text, model, neuron, part + field->offset);
+        } else if (plain.count) {
+            text_add(text, "%s%s", before, plain.items);
+        }
+        free(plain.items);
+    }
+}
+
+static void write_part(Text *text, const Model *model, const Neuron *neuron, const Field *fields,
+                       size_t part) {
+    write_numbers(text, model, neuron, fields, part);
+    text_add(text, "}");
+}
+
+void neuron_write(Text *text, const Model *model, const Neuron *neuron, const Neuron *inherited) {
+    if (neuron->equations) {
+        value_write(text, model, neuron->equations->kept);
+        return;
+    }
+    write_numbers(text, model, neuron, neuron_fields, 0);
     if (neuron->refractory == 0 && inherited->refractory > 0)
         text_add(text, ", refractory: 0 ms");
     if (neuron->model == NEURON_EIF && inherited->model != NEURON_EIF)
         text_add(text, ", model: %s", models.words[NEURON_EIF]);
-    if (write_key(text, "v_min", neuron->has_floor, inherited->has_floor))
+    if (write_key(text, "v_min", neuron->has_floor, inherited->has_floor) &&
+        !write_own(text, model, neuron, offsetof(Neuron, v_min)))
         text_add(text, "%s", word_exact(neuron->v_min).text);
-    if (write_key(text, "v_init", neuron->has_v_init, inherited->has_v_init))
+    if (write_key(text, "v_init", neuron->has_v_init, inherited->has_v_init) &&
+        !write_own(text, model, neuron, offsetof(Neuron, v_init.mean)))
         distribution_write(text, &neuron->v_init, "");
     if (write_key(text, "threshold", neuron->threshold.tau > 0, inherited->threshold.tau > 0))
-        fields_write_map(text, "", threshold_fields, &neuron->threshold, "}");
+        write_part(text, model, neuron, threshold_fields, offsetof(Neuron, threshold));
     if (write_key(text, "adaptation", neuron->adaptation.tau > 0, inherited->adaptation.tau > 0))
-        fields_write_map(text, "", adaptation_fields, &neuron->adaptation, "}");
+        write_part(text, model, neuron, adaptation_fields, offsetof(Neuron, adaptation));
     text_add(text, "}");
 }
 
@@ -147,7 +190,8 @@ static void warn_of_thresholds(Reader *reader, const Node *own, const Node *comm
 static void warn_of_volts(Reader *reader, const Group *population) {
     for (const Field *field = neuron_fields; field->key; field++) {
         double value = field->dimension == UNIT_VOLTAGE ? field_quantity(field, &population->neuron) : 0;
-        if (value != 0 && fabs(value) < (field->flags & POSITIVE ? 0.01 : 0.1)) {
+        if (value != 0 && !neuron_own(&population->neuron, field->offset) &&
+            fabs(value) < (field->flags & POSITIVE ? 0.01 : 0.1)) {
             warnings_add(reader->warnings,
                          "'%s' has %s = %g mV, as a bare potential is in mV; for volts, write %g V",
                          population->name, field->key, value, value);
@@ -157,6 +201,8 @@ static void warn_of_volts(Reader *reader, const Group *population) {
 }
 
 void neuron_lint(Reader *reader, const Node *own, const Node *common, const Group *population) {
+    if (population->neuron.equations)
+        return;
     warn_of_volts(reader, population);
     if (!is_leaky(&population->neuron))
         warn_of_thresholds(reader, own, common, population);

@@ -53,7 +53,8 @@ void projections_write(Text *text, const Model *model) {
         connectivity_write(text, model, projection);
         entry_write_reference(text, "from", &model->groups[projection->from]);
         entry_write_reference(text, "to", &model->groups[projection->to]);
-        synapse_write(text, projection->file, &projection->synapse, &projection->j);
+        synapse_write(text, &model->groups[projection->to], projection->file, &projection->synapse,
+                      &projection->j);
         delay_write(text, projection);
         if (is_plastic(projection)) {
             text_add(text, ", plasticity: ");

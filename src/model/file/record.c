@@ -11,6 +11,7 @@ static const Field snapshot_fields[] = {OTHER("projections", REQUIRED), OTHER("t
 static const Field trace_fields[] = {{"interval", FIELD_QUANTITY, offsetof(RecordSettings, trace_interval),
                                       UNIT_TIME, POSITIVE | ON_GRID, "1 ms"},
                                      OTHER("cells", 0),
+                                     OTHER("variables", 0),
                                      OTHER("weights", 0),
                                      END_OF_FIELDS};
 const Field record_fields[] = {QUANTITY(RecordSettings, interval, UNIT_TIME, POSITIVE | ON_GRID, "100 ms"),
@@ -164,6 +165,38 @@ static bool read_each(Reader *reader, const Node *map, RecordSettings *record,
     return true;
 }
 
+/* Each traced cell has those of them recorded that it has. */
+static bool read_traced_variables(Reader *reader, const Node *node, RecordSettings *record) {
+    const Model *model = reader->model;
+    if (!node)
+        return true;
+    if (node->kind == NODE_MAP || !tree_item_count(node))
+        return FAIL_AT(reader->error, node, "expected a list of one or more names, such as [v, u]");
+    VECTOR(const char *) known = {0};
+    for (int s = 0; s < selection_count(model); s++) {
+        for (int k = 0; k < MAX_CELL_VARIABLES && record->selections[s].traced.count; k++) {
+            const char *name = neuron_variable_name(&model->groups[selection_group(model, s)].neuron, k);
+            for (size_t i = 0; name && i < known.count; i++)
+                name = strcmp(name, known.items[i]) == 0 ? NULL : name;
+            if (name)
+                PUSH(known, name);
+        }
+    }
+    if (!known.count)
+        warnings_add(reader->warnings, "record.traces.variables has no effect, as no cells are traced");
+    record->variables = NEW(reader->pool, const char *, tree_item_count(node));
+    EACH_ITEM (item, node) {
+        const int choice = known.count
+                               ? field_choose_name(reader, item, item->text, "variable of a traced cell",
+                                                   known.items, known.count)
+                               : -1;
+        if (choice >= 0)
+            record->variables[record->variable_count++] = known.items[choice];
+    }
+    free((void *)known.items);
+    return error_none(reader->error);
+}
+
 static void warn_about_trace_interval(Reader *reader, const RecordSettings *record) {
     const Model *model = reader->model;
     size_t traced = 0;
@@ -217,6 +250,7 @@ bool record_read_settings(Reader *reader, const Node *node, RecordSettings *reco
            (!synapses || read_synapses(reader, synapses, record)) &&
            fields_read(reader, traces ? traces : &no_traces, trace_fields, record) &&
            read_each(reader, field_part(traces, "cells"), record, read_traced_cells) &&
+           read_traced_variables(reader, field_node(traces, "variables"), record) &&
            read_each(reader, field_part(traces, "weights"), record, read_traced_weights);
 }
 
@@ -264,7 +298,10 @@ void record_write_traced(Text *text, const Model *model, const RecordSettings *r
         for (size_t i = 0; i < traced->count; i++)
             text_add(text, "%s%u%s", i ? ", " : ": [", traced->cells[i], i + 1 < traced->count ? "" : "]");
     }
-    text_add(text, "}, weights: {");
+    text_add(text, record->variable_count ? "}, variables: [" : "}");
+    for (int i = 0; i < record->variable_count; i++)
+        write_item(text, record->variables[i]);
+    text_add(text, "%s, weights: {", record->variable_count ? "]" : "");
     for (int k = 0; k < model->projection_count; k++) {
         const RecordedSynapses *synapses = &record->projections[k];
         size_t count = synapses->traced_count;

@@ -1,6 +1,7 @@
 /* Reads and writes a whole model, a section at a time. */
 #include "model/file/schema.h"
 
+#include "model/equations/parameters.h"
 #include "model/file/sections.h"
 #include "reader/yaml.h"
 
@@ -31,9 +32,14 @@ bool model_read(Model *model, const Node *root, const FileSummariser *summariser
                      error,
                      .old_reading = summariser && summariser->old_reading,
                      .summariser = summariser};
-    for (size_t i = 0; i < LENGTH(sections); i++)
-        if (!sections[i].read(&reader, root))
-            return false;
+    Pool scratch = {0};
+    root = parameters_read(&reader, root, &scratch);
+    for (size_t i = 0; root && i < LENGTH(sections); i++)
+        root = sections[i].read(&reader, root) ? root : NULL;
+    pool_free(&scratch);
+    if (!root)
+        return false;
+    parameters_warn_if_idle(model);
     model_index(model);
     basics_warn_if_idle(model);
     return true;

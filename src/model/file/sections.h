@@ -2,8 +2,7 @@
  * section may refer to those before it. */
 #pragma once
 
-#include "model/model.h"
-#include "reader/fields.h"
+#include "model/equations/expression_keys.h"
 
 /* The keys of the sections, and of the parts that several of them have. */
 extern const Field model_fields[], neuron_fields[], population_fields[], input_fields[], subset_fields[],
@@ -50,7 +49,7 @@ void basics_warn_if_idle(Model *model);
 /* Parts of a population or a projection. Each is read from its own node. */
 /* `neuron` comes with what it inherits. */
 bool neuron_read(Reader *reader, const Node *node, Neuron *neuron);
-void neuron_write(Text *text, const Neuron *neuron, const Neuron *inherited);
+void neuron_write(Text *text, const Model *model, const Neuron *neuron, const Neuron *inherited);
 /* `own` is the population's neuron, and `common` the model's. */
 void neuron_lint(Reader *reader, const Node *own, const Node *common, const Group *population);
 void neuron_warn_if_idle(Model *model);
@@ -62,14 +61,25 @@ bool distribution_read(Reader *reader, const Node *node, Dimension dimension, Di
 /* `unit` follows each number. */
 void distribution_write(Text *text, const Distribution *values, const char *unit);
 
+typedef struct {
+    Indices groups; /* that it reaches; one may come several times */
+    double start, stop;
+    double max_rate; /* 0 for a current */
+} Stimulus;
+
+/* Whether a rate or an amplitude is more than one number. `node` may be NULL. */
+bool course_is_given(const Node *node);
 /* Reading a course or a file gives NULL on failure. */
-Course *course_read(Reader *reader, const Node *node, bool is_rate);
+Course *course_read(Reader *reader, const Node *node, const Stimulus *stimulus);
 DataFile *data_file_read(Reader *reader, const Node *node, const DataFile *expected);
+const char *data_file_path(Reader *reader, const Node *node);
 void course_write(Text *text, const Model *model, const char *key, const Course *course);
 void data_file_write(Text *text, const Model *model, const DataFile *file);
 
 /* `entry` is the current or the drive. */
 bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *targets);
+/* The group of each. */
+Indices stimulus_targets_groups(Reader *reader, const StimulusTargets *targets);
 void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets);
 
 /* Reads `j` or `weight`, and `synapse`, from a projection or a drive. `source` and `file`
@@ -80,7 +90,8 @@ bool synapse_read(Reader *reader, const Node *entry, const Group *source, const 
  */
 double synapse_bare_scale(const Reader *reader, const Node *entry);
 bool synapse_has_reversal(const Node *entry);
-void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, const Distribution *weights);
+void synapse_write(Text *text, const Group *target, const DataFile *file, const Synapse *synapse,
+                   const Distribution *weights);
 bool connectivity_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
 void connectivity_write(Text *text, const Model *model, const ProjectionSpec *projection);
 bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection);

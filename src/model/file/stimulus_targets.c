@@ -18,6 +18,13 @@ bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *t
     return !in_turn || fields_read(reader, in_turn, turn_fields, targets);
 }
 
+Indices stimulus_targets_groups(Reader *reader, const StimulusTargets *targets) {
+    Indices groups = {targets->count, NEW(reader->pool, int, targets->count)};
+    for (int i = 0; i < targets->count; i++)
+        groups.items[i] = selection_group(reader->model, targets->selections[i]);
+    return groups;
+}
+
 void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets) {
     text_add(text, ", to: %s", targets->count > 1 ? "[" : "");
     for (int i = 0; i < targets->count; i++) {

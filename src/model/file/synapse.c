@@ -1,4 +1,5 @@
 /* The weight and the `synapse` of a projection or a drive. */
+#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
@@ -15,10 +16,17 @@ const Field shape_fields[] = {CHOICE("shape", Shape, kind, &shape_kinds, 0),
                               QUANTITY(Shape, tau_rise, UNIT_TIME, ABOVE_DT | IF_SET),
                               QUANTITY(Shape, scale, UNIT_NONE, 0, "1", MAX_MAGNITUDE),
                               OTHER("reversal", 0),
+                              OTHER("onto", 0),
                               END_OF_FIELDS};
 
+static const Field onto_fields[] = {OTHER("onto", REQUIRED),
+                                    QUANTITY(Shape, scale, UNIT_NONE, 0, "1", MAX_MAGNITUDE), END_OF_FIELDS};
+
 static Dimension dimension_of(WeightUnit unit) {
-    return unit == WEIGHT_PA ? UNIT_AMPERES : unit == WEIGHT_NS ? UNIT_CONDUCTANCE : UNIT_VOLTAGE;
+    return unit == WEIGHT_BARE ? UNIT_NONE
+           : unit == WEIGHT_PA ? UNIT_AMPERES
+           : unit == WEIGHT_NS ? UNIT_CONDUCTANCE
+                               : UNIT_VOLTAGE;
 }
 
 /* The first value at or below `node` that has a unit, or NULL. */
@@ -57,6 +65,8 @@ static bool choose_unit(Reader *reader, const Node *weight, WeightUnit *unit) {
     const Node *found = find_unit(weight);
     if (is_weight(found, unit))
         return true;
+    if (found && found->mistake)
+        return FAIL(reader->error, STATUS_BAD_INPUT, "%s", found->mistake);
     if (!found)
         warnings_add(reader->warnings,
                      "the weight of '%s' has no unit, and is taken to be in mV; write mV, pA or nS",
@@ -108,22 +118,68 @@ static bool read_shape(Reader *reader, const Node *node, const Group *source, We
            check_times(reader, node, source, shape);
 }
 
-static bool read_weights(Reader *reader, const Node *entry, WeightUnit *unit, Distribution *weights) {
+static bool read_onto(Reader *reader, const Node *node, const Group *target, Shape *shape) {
+    const CellEquations *cell = target->neuron.equations;
+    const Node *onto = field_node(node, "onto");
+    if (!onto)
+        return FAIL_AT(reader->error, node,
+                       "either all parts of a synapse go `onto` variables, or none; give this part a "
+                       "projection of its own");
+    if (!cell)
+        return FAIL_AT(reader->error, onto,
+                       "only cells that are written as equations have variables to go onto, and '%s' has "
+                       "none; give a `shape`",
+                       target->name);
+    const char *names[MAX_CELL_VARIABLES];
+    for (int k = 0; k < cell->variable_count; k++)
+        names[k] = cell->variables[k].name;
+    shape->kind = SHAPE_ONTO;
+    shape->variable =
+        fields_read(reader, node, onto_fields, shape)
+            ? field_choose_name(reader, onto, onto->text, "variable", names, (size_t)cell->variable_count)
+            : -1;
+    return shape->variable >= 0;
+}
+
+/* A weight without a unit has that of its variable. */
+static bool read_weights_onto(Reader *reader, const Node *weight, Dimensions variable, WeightUnit *unit,
+                              Distribution *weights) {
+    const Dimensions given = weight ? value_dimensions(reader, weight) : BARE;
+    Dimension dimension = UNIT_NONE;
+    dimensions_find(given.is_loose && !variable.is_loose ? variable : given, &dimension);
+    *unit = dimension == UNIT_VOLTAGE       ? WEIGHT_MV
+            : dimension == UNIT_AMPERES     ? WEIGHT_PA
+            : dimension == UNIT_CONDUCTANCE ? WEIGHT_NS
+                                            : WEIGHT_BARE;
+    if (!dimensions_fit(given, variable))
+        return FAIL_AT(reader->error, weight,
+                       "the dimensions differ: this is in %s, but its variable is in %s",
+                       dimensions_unit(given).text, dimensions_stored_unit(variable).text);
+    return !weight || distribution_read(reader, weight, given.is_loose ? UNIT_NONE : dimension, weights);
+}
+
+/* `onto` is the variable that the weights go onto, or NULL. */
+static bool read_weights(Reader *reader, const Node *entry, const CellVariable *onto, WeightUnit *unit,
+                         Distribution *weights) {
     int choice = entry_choose_key(reader, entry, (const char *[]){"j", "weight"}, 2);
     const Node *weight = field_node(entry, choice ? "weight" : "j");
     *unit = WEIGHT_J;
+    if (choice == 1 && onto)
+        return read_weights_onto(reader, weight, onto->dimensions, unit, weights);
     return choice >= 0 && (!choice || choose_unit(reader, weight, unit)) &&
            distribution_read(reader, weight, dimension_of(*unit), weights);
 }
 
 /* The file's weights take the place of the model's, which give them a unit if they have none. */
-static bool take_weights(Reader *reader, const Node *entry, DataFile *file, WeightUnit *unit,
-                         Distribution *weights) {
+static bool take_weights(Reader *reader, const Node *entry, DataFile *file, const CellVariable *onto,
+                         WeightUnit *unit, Distribution *weights) {
     static const char *const names[] = {
-        [WEIGHT_J] = "j", [WEIGHT_MV] = "mV", [WEIGHT_PA] = "pA", [WEIGHT_NS] = "nS"};
+        [WEIGHT_J] = "j", [WEIGHT_MV] = "mV", [WEIGHT_PA] = "pA", [WEIGHT_NS] = "nS", [WEIGHT_BARE] = "1"};
     bool given = field_node(entry, "j") || field_node(entry, "weight");
     *unit = synapse_has_reversal(entry) ? WEIGHT_NS : WEIGHT_MV;
-    if (given && !read_weights(reader, entry, unit, weights))
+    if (onto)
+        read_weights_onto(reader, NULL, onto->dimensions, unit, weights);
+    if (given && !read_weights(reader, entry, onto, unit, weights))
         return false;
     if (given && weights->kind == DISTRIBUTION_LEARNED)
         return true;
@@ -133,21 +189,32 @@ static bool take_weights(Reader *reader, const Node *entry, DataFile *file, Weig
             "the weights of '%s' are those in %s, which gives no unit, so they take that of the model's "
             "weight: a 1 is %g %s. Earlier versions of poise took it for 1 %s",
             entry->key, file->path, file->bare_scale, names[*unit], names[*unit]);
-    else if (!file->unit)
+    else if (!file->unit && *unit != WEIGHT_BARE)
         warnings_add(reader->warnings,
                      "the weights of '%s' are those in %s, which gives no unit, so they are taken as %s",
                      entry->key, file->path, names[*unit]);
-    else if (given)
+    else if (given && file->unit)
         warnings_add(reader->warnings,
                      "the weight that the model gives '%s' has no effect, as %s has its own", entry->key,
                      file->path);
     if (file->unit && !reader->old_reading)
         reader->weight_scale = file->unit_scale;
     if (file->unit)
-        for (WeightUnit named = WEIGHT_J; named <= WEIGHT_NS; named++)
+        for (WeightUnit named = WEIGHT_J; named <= WEIGHT_BARE; named++)
             *unit = strcmp(file->unit, names[named]) == 0 ? named : *unit;
     file->unit = names[*unit];
     *weights = file->values;
+    return true;
+}
+
+static bool check_variables(Reader *reader, const Node *weight, const Group *target, const Synapse *synapse) {
+    for (int i = 0; i < synapse->shape_count && synapse->unit != WEIGHT_BARE; i++) {
+        const CellVariable *variable = &target->neuron.equations->variables[synapse->shapes[i].variable];
+        if (!dimensions_fit(variable->dimensions, dimensions_of(dimension_of(synapse->unit))))
+            return FAIL_AT(reader->error, weight, "the dimensions differ: this is in %s, but '%s' is in %s",
+                           weight_unit_name(synapse->unit), variable->name,
+                           dimensions_stored_unit(variable->dimensions).text);
+    }
     return true;
 }
 
@@ -157,28 +224,41 @@ bool synapse_read(Reader *reader, const Node *entry, const Group *source, const 
     bool from_file = file && file->has_values;
     *synapse = (Synapse){.given = !tree_is_null(shapes)};
     reader->weight_scale = synapse_bare_scale(reader, entry);
-    if (from_file ? !take_weights(reader, entry, file, &synapse->unit, weights)
-                  : !read_weights(reader, entry, &synapse->unit, weights))
+    if (tree_item_count(shapes) < 1 || tree_item_count(shapes) > MAX_SHAPES)
+        return FAIL_AT(reader->error, shapes, "expected 1 to %d shapes", MAX_SHAPES);
+    bool is_onto = false;
+    EACH_ITEM (node, shapes)
+        is_onto |= field_node(node, "onto") != NULL;
+    EACH_ITEM (node, shapes)
+        if (is_onto && !read_onto(reader, node, target, &synapse->shapes[synapse->shape_count++]))
+            return false;
+    const CellVariable *onto =
+        is_onto ? &target->neuron.equations->variables[synapse->shapes->variable] : NULL;
+    if (from_file ? !take_weights(reader, entry, file, onto, &synapse->unit, weights)
+                  : !read_weights(reader, entry, onto, &synapse->unit, weights))
         return false;
     const Node *weight = field_node(entry, from_file ? "file" : synapse->unit == WEIGHT_J ? "j" : "weight");
     reader->weight_dimension = dimension_of(synapse->unit);
+    if (is_onto)
+        return check_variables(reader, weight, target, synapse);
+    if (synapse->unit == WEIGHT_BARE)
+        return FAIL_AT(reader->error, weight, "these weights have no unit, and so must go `onto` a variable");
     if (synapse->unit > WEIGHT_MV && !neuron_expect_capacitance(reader, weight, target))
         return false;
     if (synapse->unit == WEIGHT_NS && weights->mean < 0)
         return FAIL_AT(
             reader->error, weight,
             "a conductance is not negative; it inhibits through its reversal potential, as in reversal: -80");
-    if (tree_item_count(shapes) < 1 || tree_item_count(shapes) > MAX_SHAPES)
-        return FAIL_AT(reader->error, shapes, "expected 1 to %d shapes", MAX_SHAPES);
     EACH_ITEM (node, shapes)
         if (!read_shape(reader, node, source, synapse->unit, &synapse->shapes[synapse->shape_count++]))
             return false;
     return true;
 }
 
-void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, const Distribution *weights) {
+void synapse_write(Text *text, const Group *target, const DataFile *file, const Synapse *synapse,
+                   const Distribution *weights) {
     static const char *const units[] = {
-        [WEIGHT_J] = "", [WEIGHT_MV] = " mV", [WEIGHT_PA] = " pA", [WEIGHT_NS] = " nS"};
+        [WEIGHT_J] = "", [WEIGHT_MV] = " mV", [WEIGHT_PA] = " pA", [WEIGHT_NS] = " nS", [WEIGHT_BARE] = ""};
     if (!file || !file->has_values || weights->kind == DISTRIBUTION_LEARNED) {
         text_add(text, synapse->unit == WEIGHT_J ? ", j: " : ", weight: ");
         distribution_write(text, weights, units[synapse->unit]);
@@ -189,8 +269,13 @@ void synapse_write(Text *text, const DataFile *file, const Synapse *synapse, con
     text_add(text, ", synapse: %s", is_sum ? "[" : "");
     for (int i = 0; i < synapse->shape_count; i++) {
         const Shape *shape = &synapse->shapes[i];
-        fields_write_map(text, i ? ", " : "", shape_fields, shape, "");
-        if (synapse->unit == WEIGHT_NS)
+        fields_write_map(text, i ? ", " : "", shape->kind == SHAPE_ONTO ? onto_fields : shape_fields, shape,
+                         "");
+        if (shape->kind == SHAPE_ONTO) {
+            text_add(text, ", onto: ");
+            field_write_name(text, neuron_variable_name(&target->neuron, shape->variable));
+        }
+        if (synapse_conducts(synapse))
             text_add(text, ", reversal: %s", word_exact(shape->reversal).text);
         text_add(text, "}");
     }

@@ -1,11 +1,12 @@
 /* `rule: formula`, whose traces, constants and formulas are the user's own. */
-#include "expr/formula_parser.h"
+#include "expr/multiply_out.h"
+#include "model/equations/parameters.h"
 #include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
 #include <string.h>
 
-enum { MAX_CONSTANTS = 64, MAX_FORMULA_BYTES = 1000 };
+enum { MAX_CONSTANTS = 64 };
 
 static const Choices sides = {"side", {"pre", "post"}};
 static const Field rule_trace_fields[] = {
@@ -26,9 +27,8 @@ static Rule *rule_being_read(const Reader *reader) {
 
 static bool check_name(Reader *reader, const Node *node, const char *name) {
     const Rule *rule = rule_being_read(reader);
-    if (formula_name_length(name) != strlen(name))
-        return FAIL_AT(reader->error, node,
-                       "a formula cannot use this name; write a letter, and then letters, digits or _");
+    if (!expression_check_name(reader, node, name))
+        return false;
     bool taken = strcmp(name, "w") == 0;
     for (int k = 0; k < rule->trace_count; k++)
         taken |= strcmp(name, rule->traces[k].name) == 0;
@@ -57,17 +57,6 @@ static bool read_constant(Reader *reader, const Node *node, const char *name) {
            (is_weight || field_read_quantity(reader, node, &number, &constant->value));
 }
 
-static bool fail_in_formula(Reader *reader, const Node *node, FormulaMistake mistake) {
-    int character = 1;
-    for (size_t i = 0; i < mistake.offset; i++)
-        character += (node->text[i] & 0xc0) != 0x80;
-    const char *place = node->column && node->line
-                            ? pool_format(reader->pool, "column %d (character %d of the formula)",
-                                          node->column + character - 1, character)
-                            : pool_format(reader->pool, "column %d of the formula", character);
-    return FAIL_AT(reader->error, node, "%s: %s", place, mistake.message);
-}
-
 static bool check_terms(Reader *reader, const Node *node, const Formula *formula, bool is_drift) {
     EACH_TERM (term, formula) {
         if (is_drift && (term->pre.count || term->post.count))
@@ -81,23 +70,19 @@ static bool check_terms(Reader *reader, const Node *node, const Formula *formula
     return true;
 }
 
-static bool read_formula(Reader *reader, const Node *node, Symbol *symbols, size_t count, int f) {
+static bool read_formula(Reader *reader, const Node *node, Names *names, const Monomial *unknowns, int f) {
     Rule *rule = rule_being_read(reader);
-    if (!field_expect(reader, node, NODE_SCALAR, "a formula such as -0.01 * w * y"))
+    const Expr *expr = field_expect(reader, node, NODE_SCALAR, "a formula such as -0.01 * w * y")
+                           ? expression_read(reader, node, names)
+                           : NULL;
+    if (!expr)
         return false;
-    if (strlen(node->text) > MAX_FORMULA_BYTES)
-        return FAIL_AT(reader->error, node,
-                       "this is past the limit of %d bytes; give its numbers names in `constants`",
-                       MAX_FORMULA_BYTES);
-    FormulaMistake mistake = formula_parse(node->text, symbols, count, reader->pool, &rule->formulas[f]);
-    /* Without spaces, so that a resumed run does not take those for a change. */
-    Text bare = {0};
-    for (const char *letter = node->text; *letter; letter++)
-        if (!strchr(" \t\n", *letter))
-            text_add(&bare, "%c", *letter);
-    rule->texts[f] = text_finish(&bare, &reader->model->pool);
-    return mistake.message ? fail_in_formula(reader, node, mistake)
-                           : check_terms(reader, node, &rule->formulas[f], f == DRIFT);
+    rule->texts[f] = expr_bare_text(reader->pool, node->text, false);
+    parameters_keep(reader->model, node->text);
+    Mistake mistake = {0};
+    return formula_multiply_out(expr, unknowns, &rule->formulas[f], &mistake)
+               ? check_terms(reader, node, &rule->formulas[f], f == DRIFT)
+               : expression_fail(reader, node, mistake);
 }
 
 static bool define(Reader *reader, const Node *node, ProjectionSpec *projection) {
@@ -106,22 +91,25 @@ static bool define(Reader *reader, const Node *node, ProjectionSpec *projection)
     if (!entries_read(reader, field_part(node, "traces"), MAX_TRACES, read_trace) ||
         !entries_read(reader, field_part(node, "constants"), MAX_CONSTANTS, read_constant))
         return false;
-    Symbol symbols[MAX_TRACES + MAX_CONSTANTS];
-    size_t count = 0;
-    for (int k = 0; k < rule->trace_count; k++)
-        symbols[count++] = (Symbol){rule->traces[k].name, trace_monomial(rule, k)};
+    Symbol symbols[RULE_UNKNOWNS + MAX_CONSTANTS + 1];
+    Monomial unknowns[RULE_UNKNOWNS];
+    Names names = {symbols, .outer = &reader->model->parameters,
+                   .advice = "add it to `traces` or `constants`"};
+    rule_add_unknowns(reader->pool, rule, &names, unknowns);
     for (int k = 0; k < rule->constant_count; k++)
-        symbols[count++] = (Symbol){rule->constants[k].name, {rule->constants[k].value}};
+        names_add(&names, rule->constants[k].name, expr_number(reader->pool, rule->constants[k].value));
+    const size_t count = names.count;
+    names_add(&names, "j", symbols->meaning)->is_hidden = true;
     for (int f = 0; f < FORMULAS; f++) {
         const Node *formula = field_node(node, fields[f].key);
-        if (formula && !read_formula(reader, formula, symbols, count, f))
+        if (formula && !read_formula(reader, formula, &names, unknowns, f))
             return false;
     }
-    for (size_t i = 0; i < count; i++)
-        if (!symbols[i].used)
+    for (size_t i = 1; i < count; i++)
+        if (!symbols[i].is_used)
             warnings_add(
                 reader->warnings, "projection '%s': the %s '%s' has no effect, as no formula uses it",
-                projection->name, (int)i < rule->trace_count ? "trace" : "constant", symbols[i].name);
+                projection->name, (int)i <= rule->trace_count ? "trace" : "constant", symbols[i].name);
     return true;
 }
 

@@ -1,5 +1,5 @@
 /* The named rules. Each is its keys, its traces, and its formulas, in which the keys are the constants. */
-#include "expr/formula_parser.h"
+#include "expr/multiply_out.h"
 #include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
 
@@ -57,15 +57,21 @@ static const Field bcm_fields[] = {
 static bool parse(Reader *reader, const Node *node, const ProjectionSpec *projection, const char *text,
                   Formula *formula) {
     const Rule *rule = &projection->rule;
-    Symbol symbols[32] = {{"root_n", {weight_divisor(reader->model, &projection->synapse)}}};
-    size_t count = 1;
+    enum { MAX_KEYS_OF_RULE = 16 };
+    Pool pool = {0};
+    Monomial unknowns[RULE_UNKNOWNS];
+    Names names = {NEW(&pool, Symbol, MAX_KEYS_OF_RULE + RULE_UNKNOWNS), .advice = ""};
+    names_add(&names, "root_n", expr_number(&pool, weight_divisor(reader->model, &projection->synapse)));
     for (const Field *field = rule->kind->fields; field->key; field++)
         if (field->kind == FIELD_QUANTITY)
-            symbols[count++] = (Symbol){field->key, {field_quantity(field, rule)}};
-    for (int k = 0; k < rule->trace_count; k++)
-        symbols[count++] = (Symbol){rule->traces[k].name, trace_monomial(rule, k)};
-    const char *problem = formula_parse(text ? text : "0", symbols, count, reader->pool, formula).message;
-    return !problem || FAIL_AT(reader->error, node, "in %s, %s", text, problem);
+            names_add(&names, field->key, expr_number(&pool, field_quantity(field, rule)));
+    rule_add_unknowns(&pool, rule, &names, unknowns);
+    Mistake mistake = {0};
+    const Expr *expr = expr_parse(&pool, text ? text : "0", &names, &mistake);
+    if (!expr || !formula_multiply_out(expr, unknowns, formula, &mistake))
+        tree_error(reader->error, node, "in %s, %s", text, mistake.message);
+    pool_free(&pool);
+    return !mistake.message;
 }
 
 static bool define_by(Reader *reader, const Node *node, ProjectionSpec *projection,

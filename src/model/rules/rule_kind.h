@@ -33,7 +33,17 @@ static const Field normalise_fields[] = {
 extern const RuleKind named_rules[];
 extern const RuleKind formula_rule;
 
-static inline Monomial trace_monomial(const Rule *rule, int k) {
-    const Product trace = {1, {(uint8_t)k}};
-    return rule->traces[k].is_post ? (Monomial){1, .post = trace} : (Monomial){1, .pre = trace};
+/* Adds w and the rule's traces to the names of its formulas, and says in `unknowns` what each stands for.
+ * Both have room for RULE_UNKNOWNS more. */
+enum { RULE_UNKNOWNS = 1 + MAX_TRACES };
+
+static inline void rule_add_unknowns(Pool *pool, const Rule *rule, Names *names, Monomial *unknowns) {
+    unknowns[0] = (Monomial){1, .weight = {1, {FACTOR_W}}};
+    names_add(names, "w", expr_unknown(pool, 0, WITH_STATE, BARE));
+    for (int k = 0; k < rule->trace_count; k++) {
+        const Product trace = {1, {(uint8_t)k}};
+        unknowns[1 + k] =
+            rule->traces[k].is_post ? (Monomial){1, .post = trace} : (Monomial){1, .pre = trace};
+        names_add(names, rule->traces[k].name, expr_unknown(pool, 1 + k, WITH_STATE, BARE));
+    }
 }

@@ -8,6 +8,15 @@
 
 enum { INJECTED = -1 }; /* a channel that holds a constant current for each cell */
 
+/* What a population's channels do to its cells. */
+typedef struct {
+    Receptor *items;     /* one for each channel */
+    const float *ratios; /* of the neuron's capacitance to each cell's own; NULL where all have the same */
+    float *currents;     /* work space */
+    int64_t *sampled;    /* each channel's total current at the last sample */
+    bool is_exact;
+} Receptors;
+
 /* One rank's cells of a population. */
 typedef struct {
     const struct CellKind *kind;
@@ -21,8 +30,10 @@ typedef struct {
     int index;            /* among the model's groups */
     EifCells cells;       /* their voltages, and a channel for each projection and drive onto them */
     int *channel_sources; /* each channel's number among the model's, or INJECTED */
-    double injected;      /* what all its cells get, or NaN at first */
-    Spikes fired;         /* in the last step, by local id */
+    Receptors receptors;  /* unless its kind needs none */
+    float *states[MAX_CELL_VARIABLES]; /* the neuron's variables, where they are kept as they are recorded */
+    double injected;                   /* what all its cells get, or NaN at first */
+    Spikes fired;                      /* in the last step, by local id */
 } Population;
 
 /* Often against the synaptic time constants, and seldom enough to cost about 1 % of a run. */
@@ -34,7 +45,8 @@ static inline bool samples_currents_after(int64_t step) {
 typedef struct CellKind {
     Features
         supports; /* of the cells' neuron_features, and of the synapse_features of all that reaches them */
-    /* Sets the current that every cell gets from now on, in mV/ms. It is called before the first step. */
+    /* Sets the current that every cell gets from now on, in mV/ms. It is called before the first step, and
+     * may be again with the same current. */
     void (*inject)(Population *population, double current);
     /* Takes the step after `step`, and fills `fired`. */
     void (*advance)(Population *population, int64_t step);
@@ -49,15 +61,6 @@ typedef struct CellKind {
     void (*create)(Population *population);
     /* A cell's total conductance g in the last step, as g dt / C. NULL unless conductances are supported. */
     float (*conductance_of)(const Population *population, uint32_t cell);
+    /* One of the neuron's variables, at the end of the step. NULL if `states` has them all. */
+    float (*variable_of)(const Population *population, int variable, uint32_t cell);
 } CellKind;
-
-/* A variable whose source has fallen silent would decay into denormals, which are very slow. The size and the
- * times at which it is made 0 fix the bits of a checkpoint. */
-#define FLUSHED_BELOW 1e-20F
-enum { FLUSH_STEPS = 512 };
-
-static inline void flush_tiny(float *values, uint32_t count) {
-    if (values)
-        for (uint32_t i = 0; i < count; i++)
-            values[i] = fabsf(values[i]) < FLUSHED_BELOW ? 0 : values[i];
-}

@@ -2,12 +2,13 @@
 #include "network/cells/population.h"
 
 #include "base/random.h"
+#include "model/cell_values.h"
 #include "network/receptor.h"
 
-extern const CellKind cells_eif, cells_integrate_and_fire;
+extern const CellKind cells_eif, cells_integrate_and_fire, cells_written;
 
 const CellKind *cell_kind_for(const Model *model, int population) {
-    static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire};
+    static const CellKind *const kinds[] = {&cells_eif, &cells_integrate_and_fire, &cells_written};
     Features used = neuron_features(&model->groups[population].neuron);
     EACH_INDEX (k, model->groups[population].incoming)
         used |= synapse_features(model_channel_synapse(model, k));
@@ -17,16 +18,25 @@ const CellKind *cell_kind_for(const Model *model, int population) {
     return NULL;
 }
 
-static void draw_voltages(const Population *population) {
+static void draw_voltages(Population *population) {
     const Neuron *neuron = &population->group->neuron;
-    const Distribution usual = {DISTRIBUTION_UNIFORM, .low = neuron->v_re,
-                                .high = is_leaky(neuron) ? neuron->v_th : neuron->v_t};
+    CellTable table = {population->model, population->group, population->slice};
+    const size_t highest = is_leaky(neuron) ? offsetof(Neuron, v_th) : offsetof(Neuron, v_t);
+    const double *lows = cell_table_evaluate(
+                     &table, neuron_expression(&table.pool, neuron, offsetof(Neuron, v_re)), 0),
+                 *highs = cell_table_evaluate(&table, neuron_expression(&table.pool, neuron, highest), 0),
+                 *given = NEURON_OWN(neuron, v_init.mean)
+                              ? cell_table_evaluate(&table, NEURON_OWN(neuron, v_init.mean)->value, 0)
+                              : NULL;
     RandomKey key = random_key(population->model->seed, DRAW_VOLTAGE, population->group->name);
     for (uint32_t i = 0; i < population->slice.count; i++) {
         Random random = random_stream(key, population->slice.first + i, 0);
+        const Distribution usual = {DISTRIBUTION_UNIFORM, .low = lows[i], .high = highs[i]};
         population->cells.v[i] =
-            (float)distribution_draw(neuron->has_v_init ? &neuron->v_init : &usual, &random);
+            (float)(given ? given[i]
+                          : distribution_draw(neuron->has_v_init ? &neuron->v_init : &usual, &random));
     }
+    cell_table_free(&table);
 }
 
 static void describe(Population *population, const Model *model, int index, Share share, bool only_plans) {
@@ -40,10 +50,10 @@ static void describe(Population *population, const Model *model, int index, Shar
                                .index = index,
                                .injected = NAN};
     Variables *variables = &population->variables;
-    population->cells =
-        (EifCells){.v = variables_add(variables, (Variable){"v", PER_CELL, ELEMENT_F32, .unit = "mV"}),
-                   .count = slice.count,
-                   .channels = NEW(pool, Channel, model->groups[index].incoming.count + 1)};
+    population->cells = (EifCells){.v = variables_add(variables, (Variable){"v", PER_CELL, ELEMENT_F32}),
+                                   .count = slice.count,
+                                   .channels = NEW(pool, Channel, model->groups[index].incoming.count + 1)};
+    population->states[VARIABLE_V] = population->cells.v;
     population->channel_sources = NEW(pool, int, model->groups[index].incoming.count + 1);
     population->fired.items = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_U32});
 }
@@ -52,7 +62,8 @@ void population_create(Population *population, const Model *model, int index, Sh
                        const Kernels *kernels) {
     describe(population, model, index, share, false);
     population->kernels = kernels;
-    draw_voltages(population);
+    if (!population->group->neuron.equations)
+        draw_voltages(population);
 }
 
 void population_plan(Population *population, const Model *model, int index, Indices channels, Share share) {
@@ -85,8 +96,14 @@ void population_connected(Population *population) {
 }
 
 void population_inject(Population *population, double current) {
-    if (current != population->injected)
+    /* Cells with numbers of their own also keep a sum with each one's current, which may have changed. */
+    if (current != population->injected || population->group->neuron.own_count)
         population->kind->inject(population, population->injected = current);
+}
+
+float population_variable(const Population *population, int variable, uint32_t cell) {
+    return population->kind->variable_of ? population->kind->variable_of(population, variable, cell)
+                                         : population->states[variable][cell];
 }
 
 void population_free(Population *population) {

@@ -18,6 +18,8 @@ float *population_add_injection(Population *population);
 void population_connected(Population *population);
 /* Sets the current that all cells get, in mV/ms. */
 void population_inject(Population *population, double current);
+/* One of the neuron's variables in a cell of this rank, at the end of the step. */
+float population_variable(const Population *population, int variable, uint32_t cell);
 void population_free(Population *population);
 
 void population_list_state(Population *population, State *state);

@@ -1,6 +1,7 @@
 /* Poisson cells that are correlated through a mother train, of which each keeps some spikes and jitters them:
  * the multiple interaction process of Kuhn, Aertsen and Rotter (2003).
  */
+#include "model/cell_values.h"
 #include "network/inputs/input_kind.h"
 
 #include <stdlib.h>
@@ -9,6 +10,8 @@
 typedef struct {
     int64_t reach, next_mother_step;
     Spikes *ring;
+    const Expr *own_rate; /* or NULL, if all cells have the same */
+    CellTable cells;
 } Correlated;
 
 static size_t ring_length(const Correlated *own) {
@@ -20,12 +23,23 @@ static void create(Input *input) {
     own->reach = (int64_t)(NORMAL_REACH * input->group->jitter / input->dt) + 2;
     own->next_mother_step = INT64_MIN;
     own->ring = NEW(&input->pool, Spikes, ring_length(own));
+    own->own_rate =
+        course_varies(input->group->course) & WITH_CELL ? input->group->course->expressions->value : NULL;
+    own->cells = (CellTable){input->model, input->group, {0, input->group->size}};
 }
 
 static void release(Input *input) {
-    const Correlated *own = input->own;
+    Correlated *own = input->own;
     for (size_t i = 0; i < ring_length(own); i++)
         free(own->ring[i].items);
+    cell_table_free(&own->cells);
+}
+
+static double rate_of(const Input *input, uint32_t cell, int64_t step) {
+    Correlated *own = input->own;
+    return own->own_rate ? cell_table_evaluate_one(&own->cells, own->own_rate, cell,
+                                                   grid_time(input->dt, GREATER(step - 1, 0)))
+                         : input_rate(input, step);
 }
 
 /* Draws only the mother spikes that some cell keeps, so a tiny correlation costs no more than a large one.
@@ -44,7 +58,7 @@ static void draw_mothers(Input *input, int64_t mother_step, int64_t now) {
         while (cell < group->size) {
             int64_t due =
                 mother_step + (int64_t)floor(phase + group->jitter / input->dt * random_normal(&random));
-            if (due >= now && input_rate(input, due) > least_rate)
+            if (due >= now && rate_of(input, (uint32_t)cell, due) > least_rate)
                 PUSH(own->ring[(size_t)due % ring_length(own)], (uint32_t)cell);
             cell += 1 + floor(random_exponential(&random) / -log_dropped);
         }
@@ -70,7 +84,8 @@ static void draw_correlated(Input *input, int64_t step, Spikes *spikes) {
         qsort(spikes->items, spikes->count, sizeof *spikes->items, compare_ids);
 }
 
-const InputKind input_correlated = {.supports = FEATURE(CORRELATION) | FEATURE(RATE_COURSE),
+const InputKind input_correlated = {.supports =
+                                        FEATURE(CORRELATION) | FEATURE(RATE_COURSE) | FEATURE(OWN_STRENGTHS),
                                     .draw = draw_correlated,
                                     .create = create,
                                     .release = release};

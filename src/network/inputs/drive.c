@@ -49,7 +49,7 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
         .schedule =
             schedule_create(pool, model, &spec->targets, spec->start, spec->stop, of_selections, share),
         .table = {{key.v[0], key.v[1]},
-                  random_block(key, (philox4x64_ctr_t){{0, 0, 0, 1}}).v[0],
+                  random_short_key(key),
                   thresholds,
                   upper_halves,
                   .gain = (float)(spec->weight * channel_gain(model, spec->to, &spec->synapse))},
@@ -61,6 +61,9 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
     fill_table(drive, spec->rate);
     drive->variables = (Variables){pool, .cells = cells, .all_cells = model->groups[spec->to].size};
     *channel = channel_create(&drive->variables, model, spec->to, &spec->synapse, cells.count);
+    if (course_varies(spec->course) & WITH_CELL)
+        drive->rates = cell_signal_create(&drive->variables, model, &model->groups[spec->to],
+                                          course_expression(spec->course, spec->to));
     drive_deliver(drive, 0);
 }
 
@@ -71,10 +74,28 @@ static void follow_course(PoissonDrive *drive, int64_t step) {
         fill_table(drive, rate);
 }
 
+/* All cells draw, whichever of them the drive reaches. */
+static void deliver_own_rates(PoissonDrive *drive, int64_t before) {
+    const Reach *reach = drive->turn.reaches;
+    float *stored = drive->channel->stored, *drawn = reach->cells ? drive->drawn : stored;
+    cell_signal_update(&drive->rates, drive->kernels, drive->model->dt, before);
+    drive->kernels->add_own_poisson(&drive->table, (uint64_t)before + 1, drive->cells.first,
+                                    drive->cells.count, drive->rates.values, (float)drive->model->dt, drawn);
+    if (reach->cells)
+        for (uint32_t i = 0; i < reach->places.count; i++)
+            stored[reach->cells[i]] += drawn[reach->cells[i]];
+    const size_t kept = reach->cells ? 0 : drive->cells.count;
+    memset(drawn + kept, 0, (drive->cells.count + PADDING - kept) * sizeof *drawn);
+}
+
 void drive_deliver(PoissonDrive *drive, int64_t step) {
     int64_t before = step + drive->lead - 1;
     if (before >= drive->turn.until)
         drive->turn = schedule_at(&drive->schedule, before);
+    if (drive->turn.count && drive->rates.values) {
+        deliver_own_rates(drive, before);
+        return;
+    }
     if (drive->turn.count && before >= drive->next_rate)
         follow_course(drive, before);
     if (!drive->turn.count || drive->rate == 0)

@@ -2,9 +2,8 @@
  * seed, the step and the cell's place among those that the drive reaches. */
 #pragma once
 
-#include "kernels/kernels.h"
+#include "network/cell_arrays.h"
 #include "network/inputs/schedule.h"
-#include "network/variables.h"
 
 typedef struct {
     const Model *model;
@@ -20,6 +19,7 @@ typedef struct {
     int64_t next_rate;                  /* the step at which that may change */
     int64_t lead;                       /* a kick is drawn one step before it acts */
     float *drawn;                       /* work space, for a subset */
+    CellSignal rates;                   /* without values unless they differ between cells */
     Variables variables;
 } PoissonDrive;
 

@@ -2,7 +2,19 @@
  */
 #pragma once
 
+#include "network/cell_arrays.h"
+#include "network/inputs/noise_current.h"
 #include "network/inputs/schedule.h"
+
+/* What a current needs in a population whose cells do not all get the same of it. */
+typedef struct UnevenCurrent {
+    int population;
+    Variables variables;
+    CellSignal amplitudes;      /* without values if the amplitude is the same for all */
+    NoiseCurrent noise;         /* without values if it has none */
+    const float *per_picoamp;   /* one over each cell's capacitance, or NULL if that does not differ */
+    struct UnevenCurrent *next; /* in another population */
+} UnevenCurrent;
 
 typedef struct {
     const Current *current;
@@ -11,17 +23,23 @@ typedef struct {
 
 typedef struct {
     const Model *model;
+    const Kernels *kernels;
     Schedule *schedules;
-    Flowing *flowing; /* the currents that are on */
+    UnevenCurrent **uneven; /* a list for each current */
+    Flowing *flowing;       /* the currents that are on */
     int flowing_count;
+    bool has_noise;
     int64_t next_turn, next_change;
     double *to_all;  /* for each population, in mV/ms */
     float **to_each; /* the caller sets these, where injection_is_uneven */
 } Injection;
 
-/* Whether some current goes to a subset of the population. */
+/* Whether some current is not the same in all cells of the population. */
 bool injection_is_uneven(const Model *model, int population);
 void injection_create(Injection *injection, Pool *pool, const Model *model, const Reach *of_selections,
-                      Share share);
+                      Share share, const Kernels *kernels);
+/* Adds the bytes of the currents that differ between cells. */
+void injection_plan(const Model *model, Share share, Footprint *footprint);
 /* Sets the currents of the step after `step`. They hold until `next_change`. */
 void injection_update(Injection *injection, int64_t step);
+void injection_list_state(const Injection *injection, State *state);

@@ -1,10 +1,11 @@
 /* Chooses an input layer's kind, and switches it on and off. */
 #include "network/inputs/input.h"
 
-extern const InputKind input_recorded, input_correlated, input_poisson;
+extern const InputKind input_recorded, input_correlated, input_own_rates, input_poisson;
 
 const InputKind *input_kind_for(const Group *group) {
-    static const InputKind *const kinds[] = {&input_poisson, &input_correlated, &input_recorded};
+    static const InputKind *const kinds[] = {&input_poisson, &input_own_rates, &input_correlated,
+                                             &input_recorded};
     for (size_t i = 0; i < LENGTH(kinds); i++)
         if (supports(kinds[i]->supports, input_features(group)))
             return kinds[i];
@@ -13,6 +14,7 @@ const InputKind *input_kind_for(const Group *group) {
 
 void input_create(Input *input, const Model *model, const Group *group) {
     *input = (Input){.kind = input_kind_for(group),
+                     .model = model,
                      .group = group,
                      .key = random_key(model->seed, DRAW_INPUT, group->name),
                      .start = model_steps(model, group->start),

@@ -11,6 +11,7 @@
 typedef struct {
     const struct InputKind *kind;
     void *own; /* the kind's data */
+    const Model *model;
     const Group *group;
     RandomKey key;
     int64_t start, stop;
@@ -18,7 +19,7 @@ typedef struct {
     Pool pool;
 } Input;
 
-/* During step number `step`. */
+/* During step number `step`, unless it differs between cells. */
 static inline double input_rate(const Input *input, int64_t step) {
     return input->group->course ? course_at(input->group->course, input->dt, step - 1) : input->group->rate;
 }

@@ -182,6 +182,8 @@ static void add_current_rows(const Judge *judge) {
             fmax(largest[model->projections[k].to], fabs(measured->current[k]));
     for (int k = 0; k < model->projection_count && *measured->windows >= 1; k++) {
         const ProjectionSpec *spec = &model->projections[k];
+        if (synapse_is_onto(&spec->synapse))
+            continue;
         Row row = {"current",
                    spec->name,
                    "mV/ms",

@@ -48,10 +48,10 @@ double drifted(const Rule *rule, double dt, double w, double steps) {
 static void find_curved_changes(Drift *drift, const Batch *batch, const Stride *stride) {
     Update *update = &drift->update;
     const DriftArrays *arrays = &drift->arrays;
-    update->kernels->evaluate(&update->arrays, batch->w, batch->count, arrays->slopes);
-    update->kernels->start_drift(arrays, batch, stride);
-    update->kernels->evaluate(&update->arrays, arrays->middles, batch->count, drift->changes);
-    if (update->kernels->finish_drift(arrays, batch, drift->changes))
+    update_evaluate(update, batch->w, batch->count, arrays->slopes);
+    update->kernels->replay.start_drift(arrays, batch, stride);
+    update_evaluate(update, arrays->middles, batch->count, drift->changes);
+    if (update->kernels->replay.finish_drift(arrays, batch, drift->changes))
         for (size_t i = 0; i < batch->count; i++)
             if (isnan(drift->changes[i]))
                 drift->changes[i] =
@@ -60,8 +60,8 @@ static void find_curved_changes(Drift *drift, const Batch *batch, const Stride *
 
 void drift_batch(Drift *drift, const Batch *batch, const Stride *stride) {
     if (drift->is_linear)
-        drift->update.kernels->drift_linearly(&drift->line, batch, stride, drift->changes);
+        drift->update.kernels->replay.drift_linearly(&drift->line, batch, stride, drift->changes);
     else
         find_curved_changes(drift, batch, stride);
-    drift->update.kernels->add(&drift->update.arrays, batch, drift->changes);
+    update_add(&drift->update, batch, drift->changes);
 }

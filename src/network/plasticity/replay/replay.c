@@ -128,14 +128,14 @@ static void create(Projection *projection) {
     update_create(&replay->on_pre, pool, rule, ON_PRE, projection->kernels);
     update_create(&replay->on_post, pool, rule, ON_POST, projection->kernels);
     drift_create(&replay->drift, pool, projection->model, rule, projection->kernels);
+    replay->row_traces = NEW(pool, FadingTraces, replay->on_post.pre.count);
     for (int k = 0; k < replay->on_post.pre.count; k++) {
         const Product *product = &replay->on_post.pre.products[k];
         replay->fadings[k] = (FadingTrace){.log2_decay = (float)(-M_LOG2E * product_fall(rule, product)),
                                            .life = life_of(rule, product)};
-        replay->on_post.arrays.pre[k] =
+        replay->row_traces[k] =
             (FadingTraces){.log2_decay = replay->fadings[k].log2_decay, .life = replay->fadings[k].life};
     }
-    replay->on_pre.arrays.post_stride = replay->on_post.arrays.post_stride = replay->cells;
     replay->memory =
         replay->drifts || projection->engine->has_residuals || !replay->on_post.pre.count ? INFINITY : 0;
     EACH_TERM (term, &rule->formulas[ON_POST])

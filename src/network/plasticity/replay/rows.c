@@ -27,8 +27,12 @@ static void take_post_spikes(Replay *replay, const Batch *batch, uint32_t first_
     take_post_spikes(replay, &fired, first_cell, age + 1);
     if (replay->drifts)
         drift_batch(&replay->drift, &fired, &(Stride){replay->drift_starts, fired.times});
-    replay->on_post.arrays.post = spikes + replay->cells;
-    replay->kernels->apply(&replay->on_post.arrays, &fired);
+    Update *update = &replay->on_post;
+    for (int k = 0; k < update->pre.count; k++)
+        replay->kernels->fade(&fired, &replay->row_traces[k], update->pre.values[k]);
+    for (int k = 0; k < update->post.count; k++)
+        replay->kernels->gather(&fired, spikes + (size_t)(1 + k) * replay->cells, 1, update->post.values[k]);
+    update_apply(update, &fired);
     replay->kernels->put_back(batch, &fired);
 }
 
@@ -42,7 +46,7 @@ static bool describe_row(Replay *replay, const ReplayRow *row, size_t r) {
             GREATER(row->drifted, (float)LESSER(replay->projection->learning->start - replay->origin,
                                                 (int64_t)2 * EPOCH_STEPS));
     for (int k = 0; k < replay->on_post.pre.count; k++) {
-        FadingTraces *traces = &replay->on_post.arrays.pre[k];
+        FadingTraces *traces = &replay->row_traces[k];
         traces->time[r] = row->traces[k].time;
         traces->before[r] = row->traces[k].before;
         traces->after[r] = row->traces[k].after;
@@ -72,16 +76,18 @@ static void take_pre_spikes(Replay *replay, const Batch *batch, const RowPiece *
     Projection *projection = replay->projection;
     const Traces *traces = &projection->learning->traces;
     Update *update = &replay->on_pre;
-    ArrayTerm *made = update->arrays.terms;
-    EACH_TERM (term, update->formula)
-        made++->coefficient = (float)(term->coefficient * traces_decay(traces, &term->post));
-    for (int k = 0; k < update->pre.count; k++)
+    for (int k = 0; k < update->pre.count; k++) {
+        ByRow values = {0};
         for (size_t r = 0; r < count; r++)
-            update->arrays.pre[k].before[r] =
-                traces_rounded(traces_value(traces, &update->pre.products[k], pieces[r].pre));
-    update->arrays.post = replay->traces + pieces->first_cell;
+            values[r] = traces_rounded(traces_value(traces, &update->pre.products[k], pieces[r].pre));
+        replay->kernels->spread(batch, values, update->pre.values[k]);
+    }
+    for (int k = 0; k < update->post.count; k++)
+        replay->kernels->gather(batch, replay->traces + (size_t)k * replay->cells + pieces->first_cell,
+                                (float)traces_decay(traces, &update->post.products[k]),
+                                update->post.values[k]);
     for (uint32_t spike = 0; spike < pieces->spikes; spike++)
-        replay->kernels->apply(&update->arrays, batch);
+        update_apply(update, batch);
     if (GREATER(-update->rule->low, update->rule->high) > projection->model->max_weight)
         projection_note_weight(projection,
                                replay->kernels->largest(batch, (float)projection->largest_weight));

@@ -58,6 +58,7 @@ typedef struct {
     Batch space;                   /* for the batches of one replay, end to end */
     VECTOR(RowPiece) pieces;       /* that are about to be visited */
     VECTOR(StoredSynapses) stored; /* of each piece */
+    FadingTraces *row_traces;      /* of the present batch, for each product in on_post */
     ByRow visited, drift_starts;   /* of the present batch's rows */
 } Replay;
 

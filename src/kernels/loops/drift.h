@@ -1,7 +1,7 @@
 /* Catching up a rule's drift, over a batch of synapses. network/plasticity/replay/drift.c has the method. */
 #pragma once
 
-#include "kernels/loops_batches.h"
+#include "kernels/loops/batches.h"
 #include "kernels/powers.h"
 
 INLINE Floats steps_of(const Stride *stride, const Batch *batch, size_t i) {

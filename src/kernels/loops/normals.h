@@ -1,7 +1,7 @@
 /* The first normal number of many synapses' streams, within 10^-12 of what random_normal gives. */
 #pragma once
 
-#include "kernels/loops_random.h"
+#include "kernels/loops/random.h"
 
 typedef double Doubles __attribute__((vector_size(4 * LANES)));
 

@@ -1,8 +1,7 @@
-/* The update of integrate-and-fire cells with any synapses, a refractory time, a moving threshold and
- * adaptation. */
+/* What synapses of any shape do to V in a step. */
 #pragma once
 
-#include "kernels/loops_eif.h"
+#include "kernels/loops/eif.h"
 
 /* The functions on a stride of cells store nothing unless they `commit`. */
 
@@ -135,106 +134,39 @@ INLINE void take_receptor(const Receptor *receptor, bool plain, const float *v, 
         take_simple(receptor, false, false, weight, v, cell, commit, change);
 }
 
-/* Turns each change into the new V, which stands at the reset in a refractory cell. */
-INLINE void move_voltages(const IfCells *neurons, bool plain, size_t cell, Floats *v) {
-    const Floats zero = {0}, floor = splat(neurons->floor), reset = splat(neurons->membrane.reset);
-    float *old = neurons->v + cell, *w = !plain && neurons->w ? neurons->w + cell : NULL,
-          *rest = neurons->rest ? neurons->rest + cell : NULL;
-    OPTIMISER_BARRIER(old);
-    OPTIMISER_BARRIER(rest);
-    if (w)
-        EACH_WAY (k, MAX_WAYS)
-            v[k] = fused(load(w + k * LANES), splat(neurons->w_to_v), v[k]);
-    EACH_WAY (k, MAX_WAYS)
-        v[k] += load(old + k * LANES);
-    if (neurons->floor > -INFINITY)
-        EACH_WAY (k, MAX_WAYS)
-            v[k] = greater(floor, v[k]); /* in this order, so that a NaN stays and is found */
-    if (rest) {
-        EACH_WAY (k, MAX_WAYS) {
-            Floats steps = load(rest + k * LANES);
-            Ints resting = steps > zero;
-            v[k] = choose(resting, reset, v[k]);
-            store(rest + k * LANES, greater(steps - 1, zero));
-        }
-    }
-    if (w)
-        EACH_WAY (k, MAX_WAYS)
-            store(w + k * LANES, fused(v[k] - neurons->e_l, splat(neurons->w_from_new),
-                                       fused(load(old + k * LANES) - neurons->e_l, splat(neurons->w_from_old),
-                                             load(w + k * LANES) * neurons->w_decay)));
-    EACH_WAY (k, MAX_WAYS)
-        store(old + k * LANES, v[k]);
-}
-
-/* Lets the thresholds decay, and lowers `v` by what they are still raised. */
-INLINE void move_thresholds(const IfCells *neurons, size_t cell, Floats *v) {
-    EACH_WAY (k, MAX_WAYS) {
-        Floats raise = load(neurons->raise + cell + k * LANES) * neurons->raise_decay;
-        store(neurons->raise + cell + k * LANES, raise);
-        v[k] -= raise;
-    }
-}
-
-INLINE void fire(const IfCells *neurons, size_t cell) {
-    if (neurons->rest)
-        neurons->rest[cell] = neurons->refractory_steps;
-    if (neurons->raise)
-        neurons->raise[cell] += neurons->jump;
-    if (neurons->w)
-        neurons->w[cell] += neurons->w_jump;
-}
-
-/* `plain` cells are leaky, have only simple receptors, and do not adapt. */
-INLINE size_t advance_neurons_as(const IfCells *given, bool plain, uint32_t *fired) {
-    const IfCells copy = *given, *neurons = &copy; /* which no store can change */
-    const Membrane *membrane = &neurons->membrane;
-    uint32_t *listed = fired;
-    uint64_t strides = 0;
-    for (size_t i = 0; i < neurons->count; i += STRIDE) {
-        const float *voltages = neurons->v + i;
-        OPTIMISER_BARRIER(voltages);
-        Floats v[MAX_WAYS];
-        EACH_WAY (k, MAX_WAYS)
-            v[k] = splat(membrane->bias);
-        if (!plain && neurons->has_upswing)
-            add_own_change(membrane, true, voltages, v);
+/* For cells that may differ. `kicks` may be `change`. */
+INLINE void take_scaled_receptors(const Receptor *receptors, int count, const float *v, size_t cell,
+                                  Floats *change, Floats *kicks) {
+    for (const Receptor *receptor = receptors; receptor < receptors + count; receptor++) {
+        if (receptor->has_kick && receptor->channel->counts)
+            take_simple(receptor, true, false, receptor->kick, v, cell, !receptor->filter_count, kicks);
+        else if (receptor->has_kick)
+            take_simple(receptor, false, false, receptor->kick, v, cell, !receptor->filter_count, kicks);
+        if (!receptor->filter_count)
+            continue;
+        Floats effect[MAX_WAYS] = {0};
+        const float *scales = receptor->scales;
+        take_receptor(receptor, false, v, cell, true, 0, effect);
+        if (scales)
+            EACH_WAY (k, MAX_WAYS)
+                change[k] = fused(effect[k], load(scales + cell + k * LANES), change[k]);
         else
             EACH_WAY (k, MAX_WAYS)
-                v[k] = fused(load(voltages + k * LANES), splat(membrane->leak), v[k]);
-        for (int r = 0; r < neurons->receptor_count; r++)
-            take_receptor(&neurons->receptors[r], plain, voltages, i, true, 1, v);
-        move_voltages(neurons, plain, i, v);
-        if (neurons->raise)
-            move_thresholds(neurons, i, v);
-        strides |= any_fires(membrane, v) << i / STRIDE % 64;
-        if (ends_run(i, neurons->count)) {
-            listed =
-                list_firing(membrane, neurons->v, neurons->raise, i / RUN_CELLS * RUN_CELLS, strides, listed);
-            strides = 0;
-        }
+                change[k] += effect[k];
     }
-    for (const uint32_t *cell = fired; cell < listed; cell++)
-        fire(neurons, *cell);
-    return count_real(fired, listed, neurons->count);
 }
 
-static size_t advance_integrate_and_fire(const IfCells *neurons, uint32_t *fired) {
-    bool plain = !neurons->has_upswing && !neurons->w;
-    for (int r = 0; r < neurons->receptor_count; r++)
-        plain &= is_simple(&neurons->receptors[r]);
-    size_t fired_count =
-        plain ? advance_neurons_as(neurons, true, fired) : advance_neurons_as(neurons, false, fired);
-    for (int r = 0; r < neurons->receptor_count; r++)
-        neurons->receptors[r].channel->carry = neurons->receptors[r].channel->decay;
-    return fired_count;
+/* After an update, whose channels have decayed only in part. */
+INLINE void carry_on(const Receptor *receptors, int count) {
+    for (int r = 0; r < count; r++)
+        receptors[r].channel->carry = receptors[r].channel->decay;
 }
 
-static void preview_receptor(const IfCells *neurons, const Receptor *receptor, size_t first, size_t end,
-                             float scale, float kick_scale, float *out) {
+static void preview_receptor(const float *v, const Receptor *receptor, size_t first, size_t end, float scale,
+                             float kick_scale, float *out) {
     for (size_t i = first; i < end; i += STRIDE) {
         Floats change[MAX_WAYS] = {0};
-        take_receptor(receptor, false, neurons->v + i, i, false, kick_scale / scale, change);
+        take_receptor(receptor, false, v + i, i, false, kick_scale / scale, change);
         EACH_WAY (k, MAX_WAYS)
             store(out + i + k * LANES, change[k] * scale);
     }

@@ -2,7 +2,7 @@
  * upper half of the word nearly always decides, and so the lower half is drawn only where it does not. */
 #pragma once
 
-#include "kernels/loops_random.h"
+#include "kernels/loops/random.h"
 
 typedef int16_t Shorts __attribute__((vector_size(4 * LANES)));
 

@@ -1,7 +1,7 @@
 /* Uncoupled cells, for the finite-size theory. */
 #pragma once
 
-#include "kernels/loops_eif.h"
+#include "kernels/loops/eif.h"
 
 INLINE Ints step_plain_probes(Probes *probes, const Membrane *membrane, size_t i, Floats change) {
     Floats v = load(probes->v + i) + change;

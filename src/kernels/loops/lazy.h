@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/lazy_records.h"
-#include "kernels/loops_scaled.h"
+#include "kernels/loops/scaled.h"
 #include "kernels/powers.h"
 
 INLINE Floats linear_change(const RowSpike *spike, const Floats *record, Floats j) {

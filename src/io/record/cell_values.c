@@ -1,0 +1,35 @@
+/* /cells: the values that differ between cells. */
+#include "io/record/cell_values.h"
+
+#include "io/record/recording.h"
+#include "model/cell_values.h"
+
+void cell_values_put(File *file, const char *folder, const Model *model, const Group *group) {
+    for (int k = 0; k < group->values.count; k++) {
+        const CellValue *value = &group->values.items[k];
+        CellTable table = {model, group, {0, group->size}};
+        if (value->name)
+            h5_put(file,
+                   &(Layout){pool_format(&table.pool, "%s/%s", folder, value->name),
+                             dimensions_stored_unit(value->dimensions).text, ELEMENT_F64},
+                   group->size, cell_table_value(&table, k));
+        cell_table_free(&table);
+    }
+}
+
+static void *create(Recorder *recorder, Error *error) {
+    (void)recorder, (void)error;
+    return NULL;
+}
+
+static void describe(Recorder *recorder, void *own, File *file) {
+    (void)own;
+    const Model *model = recorder->model;
+    for (const Group *group = model->groups; group < model->groups + model->group_count; group++) {
+        Pool pool = {0};
+        cell_values_put(file, pool_format(&pool, "/cells/%s", group->name), model, group);
+        pool_free(&pool);
+    }
+}
+
+const Recording recording_cell_values = {.create = create, .describe = describe};
