@@ -1,5 +1,7 @@
 /* A libFuzzer target for the model reader. Lines after a form feed are taken as --set arguments.
  * Whatever is accepted must be written, read back, and written the same again. */
+#include "expr/compiler.h"
+#include "model/cell_values.h"
 #include "model/edit/changes.h"
 #include "model/edit/sweep.h"
 #include "model/file/schema.h"
@@ -17,6 +19,28 @@ static void expect(bool holds, const char *text, const Error *error) {
     abort();
 }
 
+static float *no_array(void *context, const Expr *expr) {
+    (void)context, (void)expr;
+    return NULL;
+}
+
+/* Works out the values of small groups, and compiles all derivatives. */
+static void use_expressions(Model *model) {
+    enum { MOST_CELLS = 1000 };
+    bool is_small = true;
+    for (const Group *group = model->groups; group < model->groups + model->group_count; group++) {
+        const CellEquations *cell = group->neuron.equations;
+        is_small &= group->size <= MOST_CELLS;
+        Compiler compiler = {&model->pool, (Operand[FIRST_VALUE]){{0}}, no_array};
+        for (int k = 0; cell && k < cell->variable_count; k++)
+            if (cell->variables[k].derivative)
+                compiler_load(&compiler, cell->variables[k].derivative);
+        compiler_finish(&compiler);
+    }
+    if (is_small)
+        cell_values_check(model, &(Error){0});
+}
+
 static void round_trip(const Node *root, Error *error) {
     Model model, again;
     if (model_read(&model, root, NULL, error)) {
@@ -24,6 +48,7 @@ static void round_trip(const Node *root, Error *error) {
         Warnings warnings = {0};
         model_lint(&model, &warnings);
         warnings_free(&warnings);
+        use_expressions(&model);
         /* Counts of traced cells are written out as lists, which may pass the limits on size. */
         if (model_read_text(&again, text, "stored", error))
             expect(strcmp(text, model_write(&again.pool, &again)) == 0, text, error);

@@ -4,6 +4,8 @@ Each has a function that builds it in a folder, and the times at which it is sto
 those is its duration.
 """
 
+import written_cells
+
 import cases
 import protocols
 from random_rules import plastic, random_projections, rough_network
@@ -30,5 +32,7 @@ MODELS = {
     "shared_channels": (lambda _: protocols.shared_channels(), ["0.11 s", "0.2 s", "0.3 s"]),
     "delayed_circuit": (lambda _: protocols.delayed_circuit(), ["0.2 ms", "110 ms", "110.3 ms", "0.3 s"]),
     "very_many_projections": (lambda _: protocols.very_many_projections(), ["70.3 ms", "0.2 s"]),
+    # The stops fall before a noise starts, and while another is held.
+    "equations": (lambda _: written_cells.all_that_differs(), ["10 ms", "140.3 ms", "0.4 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
 }
