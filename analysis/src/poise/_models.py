@@ -83,6 +83,9 @@ class _Converter:
     def __init__(self, base: Path, folder: Path) -> None:
         self._base, self._folder = base, folder
 
+    def _absolute(self, path: PathLike) -> str:
+        return str((self._base / expanded(path)).absolute())
+
     def _array_file(self, value: Any, keys: tuple[str, ...]) -> str | None:
         """Stores a projection's matrix, which may come in a pair with its unit, or an input's pair of
         arrays."""
@@ -100,6 +103,8 @@ class _Converter:
         for key, item in mapping.items():
             below = (*keys, *(str(key).split(".") if are_paths else [str(key)]))
             path = self._array_file(item, below)
+            if key == "file" and "column" in mapping and isinstance(item, str | os.PathLike):
+                path = self._absolute(item)
             # A matrix gives the wiring too, whichever key it came under.
             renamed = re.sub(r"(?i)(j|weight)$", "file", str(key)) if path else str(key)
             converted[renamed] = path or self.convert(item, below)
@@ -116,7 +121,7 @@ class _Converter:
         if isinstance(value, Result):
             value = current_path(value) or _replaced(value, keys)
         if isinstance(value, str | os.PathLike) and _names_a_file(keys):
-            return str((self._base / expanded(value)).absolute())
+            return self._absolute(value)
         return self._plain(value, keys)
 
     def _plain(self, value: Any, keys: tuple[str, ...]) -> Any:

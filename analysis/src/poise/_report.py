@@ -29,7 +29,7 @@ pre { background: #f5f5f5; padding: 1rem; white-space: pre-wrap; overflow-wrap: 
 .disagrees { border-color: #D55E00; background: #fdeee3; }
 """
 
-MOST_GROUPS, MOST_LINES, MOST_ROWS = 32, 1200, 1500
+MOST_GROUPS, MOST_LINES, MOST_ROWS, LONGEST_LINE = 32, 1200, 1500, 20_000
 THEORIES = """<p class="shown">“The paper” is Akil, Rosenbaum and Josić, “Synaptic Plasticity in Correlated
 Balanced Networks” (2020), whose theory is for an infinite network. The finite-size theory is for one of this
 size.</p>"""
@@ -160,9 +160,9 @@ def _sizes(result: Result) -> str:
 
 
 def _shortened(model: str) -> str:
-    lines = model.splitlines()
+    lines = [line[:LONGEST_LINE] + " …" * (len(line) > LONGEST_LINE) for line in model.splitlines()]
     if len(lines) <= MOST_LINES:
-        return model
+        return "\n".join([*lines, ""])
     return "\n".join(
         [*lines[:MOST_LINES], f"… and {len(lines) - MOST_LINES} more lines, which `result.model` has"]
     )

@@ -136,6 +136,7 @@ class Result:
             (top for top in self._file if top.startswith("traces") and folder in self._file[top]),
             key=lambda top: (len(top), top),
         )
+        tops = [top for top in tops if name in self._file[top][folder]] or tops
         places: dict[tuple[int, ...], int] = {}
         pieces = []
         for top in tops or ["traces"]:
@@ -236,6 +237,12 @@ class Result:
             return rates
         warn(f"{self.path} has nothing after its burn-in, so its cells have no rates yet")
         return np.full_like(rates, np.nan)
+
+    def cell_values(self, group: str) -> dict[str, Floats]:
+        """Each cell's `values`, and the numbers of its neuron and its stimuli that differ between cells."""
+        group, members = selection(self, group)
+        self._get("statistics", "statistics")
+        return {name: values[:][members] for name, values in self._file.get(f"cells/{group}", {}).items()}
 
     def spike_chunks(
         self, group: str, cells: ArrayLike | None = None, start: float = 0, stop: float | None = None
@@ -346,13 +353,19 @@ class Result:
             self._final_weights = {projection: read_final_weights(path, projection)}
         return self._final_weights[projection]
 
-    def trace(self, population: str, source: str | None = None) -> tuple[Integers, Series]:
-        """The traced cells, and their voltages or their currents from `source`, as [time, cell]."""
-        name = "v" if source is None else f"currents/{source}"
+    def trace(
+        self, population: str, source: str | None = None, *, variable: str = "v"
+    ) -> tuple[Integers, Series]:
+        """The traced cells, and one of their variables or their currents from `source`, as [time, cell]."""
+        name = variable if source is None else f"currents/{source}"
         subset = self.subsets.get(population)
-        cells, series = self._trace(
-            f"cells/{subset.of if subset else population}", name, ["node_ids"], f"current from '{source}'"
+        folder = subset.of if subset and population not in traced_variables(self) else population
+        what = (
+            f"variable '{variable}' of '{population}' (see record.traces.variables)"
+            if source is None
+            else f"current from '{source}'"
         )
+        cells, series = self._trace(f"cells/{folder}", name, ["node_ids"], what)
         kept = np.isin(cells[:, 0], subset.cells) if subset else slice(None)
         return cells[kept, 0], Series(series.times, series.values[:, kept])
 
@@ -382,6 +395,25 @@ def current_path(result: Result) -> Path | None:
 def weight_unit(result: Result, projection: str) -> str:
     units = result._file.get("statistics/projections/weight_units")
     return "mV" if units is None else str(units[result.projections.index(projection)].decode())
+
+
+def _unit(dataset: h5py.Dataset) -> str:
+    unit = dataset.attrs["units"]
+    return "" if (text := unit.decode() if isinstance(unit, bytes) else str(unit)) == "1" else text
+
+
+def traced_variables(result: Result) -> dict[str, dict[str, str]]:
+    """For each traced population or subset, its variables and their units. v comes first."""
+    found: dict[str, dict[str, str]] = {}
+    for top in (top for top in result._file if top.startswith("traces")):
+        for group, folder in result._file[top].get("cells", {}).items():
+            names = sorted(set(folder) - {"node_ids", "currents"}, key=lambda name: (name != "v", name))
+            found.setdefault(group, {}).update({name: _unit(folder[name]) for name in names})
+    return found
+
+
+def value_unit(result: Result, group: str, name: str) -> str:
+    return _unit(result._get(f"cells/{selection(result, group).of}/{name}", f"value '{name}' of '{group}'"))
 
 
 def step_length(result: Result) -> float:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from poise import plot
 from poise._recorded import last_stretch
-from poise._result import Result, groups_for_raster
+from poise._result import Result, groups_for_raster, traced_variables
 from poise._statistics import has_windows
 from poise._style import COLOURS
 
@@ -86,6 +86,38 @@ def _rates(result: Result, theory: Any) -> Section:
     batches = _batches(_sample(result.populations, notes)) + _batches(subsets)
     return Section(
         "Rates", [partial(plot.rates, result, names, theory=theory) for names in batches], notes, 1
+    )
+
+
+def _traces(result: Result) -> Section:
+    notes: list[str] = []
+    traced = {
+        f"{variable} of {group}": partial(plot.traces, result, group, variable)
+        for group, variables in traced_variables(result).items()
+        for variable in variables
+    }
+    return Section(
+        "Traced cells",
+        [traced[name] for name in _first(list(traced), MOST_PANELS, notes, "Traces")],
+        notes,
+        2 if len(traced) > 4 else 1,
+        2.2,
+    )
+
+
+def _values(result: Result) -> Section:
+    notes: list[str] = []
+    differing = {
+        f"{name} of {group}": partial(plot.rate_by_value, result, group, name)
+        for group in result.groups
+        for name, values in result.cell_values(group).items()
+        if np.ptp(values) > 0 and result.duration > result.burn_in
+    }
+    return Section(
+        "Values that differ between cells",
+        [differing[name] for name in _first(list(differing), MOST_PANELS, notes, "Values")],
+        notes,
+        3,
     )
 
 
@@ -178,6 +210,8 @@ def sections(result: Result, theory: Any, check: Any) -> list[Section]:
     return [
         _spikes(result),
         _rates(result, theory),
+        _traces(result),
+        _values(result),
         _weights(result, theory),
         _subsets(result),
         _currents(result),

@@ -16,6 +16,7 @@ FOLLOWERS = {
     "seed": r"wiring_seed",
     "duration": r"analysis\.burn_in|record\.synapses\.times",
     "dt": r"analysis|record|limits|inputs\..*\.(start|stop)|.*\.contents\.",
+    "parameters": r"",  # which any number may use
     "neuron": r"populations\..*\.neuron",
     "startfrom": r"wiring_seed|projections\..*\.j",
     "populations": r"record|size|projections\..*\.tau$",
@@ -48,7 +49,7 @@ def _covers(swept: str, setting: str, settings: list[str]) -> bool:
     return (
         not prefix
         or f"{_plain(setting)}.".startswith(f"{prefix}.")
-        or bool(follows and re.match(follows, setting))
+        or bool(follows is not None and re.match(follows, setting))
     )
 
 

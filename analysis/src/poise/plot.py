@@ -14,7 +14,16 @@ from matplotlib.lines import Line2D
 from poise import _statistics
 from poise._errors import ResultError
 from poise._recorded import last_stretch
-from poise._result import Floats, Result, groups_for_raster, recorded_cells, weight_unit
+from poise._result import (
+    Floats,
+    Result,
+    groups_for_raster,
+    recorded_cells,
+    selection,
+    traced_variables,
+    value_unit,
+    weight_unit,
+)
 from poise._style import FINITE, PAPER, colour, draw_courses, source_keys
 
 __all__ = [
@@ -23,9 +32,11 @@ __all__ = [
     "currents",
     "distribution",
     "raster",
+    "rate_by_value",
     "rates",
     "stdp_window",
     "subset_weights",
+    "traces",
     "weight_distribution",
     "weights",
 ]
@@ -77,7 +88,12 @@ def _legend(ax: Axes, colours: Mapping[str, str], keys: Sequence[Any] = (), **st
 
 def _histograms(ax: Axes, samples: Mapping[str, Floats], colours: Mapping[str, str]) -> None:
     finite = {name: values[np.isfinite(values)].astype(float) for name, values in samples.items()}
-    bins = np.histogram_bin_edges(np.concatenate([np.empty(0), *finite.values()]), _BINS)
+    together = np.concatenate([np.empty(0), *finite.values()])
+    bins, gaps = np.histogram_bin_edges(together, _BINS), np.diff(np.unique(together))
+    # Rates come in steps of one spike. A bin must hold a whole number of those, or some would stay empty.
+    if len(gaps) and (steps := (bins[1] - bins[0]) / gaps.min()) < _BINS:
+        width = gaps.min() * max(round(steps), 1)
+        bins = np.arange(bins[0] - gaps.min() / 2, bins[-1] + width, width)
     for name, values in finite.items():
         ax.stairs(
             np.histogram(values, bins)[0] / max(len(values), 1), bins, color=colours[name], linewidth=1.3
@@ -87,6 +103,10 @@ def _histograms(ax: Axes, samples: Mapping[str, Floats], colours: Mapping[str, s
 
 def _weight_label(result: Result, projection: str) -> str:
     return f"weight ({weight_unit(result, projection)})"
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def raster(
@@ -172,6 +192,45 @@ def currents(result: Result, population: str, *, ax: Axes | None = None) -> Axes
     )
     ax.set(title=f"into {population}", xlabel="time (s)", ylabel="mean current (mV/ms)")
     _legend(ax, colours, [Line2D([], [], color="black", label=" sum")])
+    return ax
+
+
+def traces(
+    result: Result,
+    population: str,
+    variable: str = "v",
+    *,
+    start: float | None = None,
+    stop: float | None = None,
+    cells: int = 3,
+    ax: Axes | None = None,
+) -> Axes:
+    """A variable of the first `cells` traced cells. By default it shows the last second that was traced."""
+    ids, (times, values) = result.trace(population, variable=variable)
+    stop = times.max(initial=0) if stop is None else stop
+    shown = (times >= (stop - 1 if start is None else start)) & (times <= stop)
+    ax, colours = _axes(ax), {f"cell {cell}": colour(k) for k, cell in enumerate(ids[:cells])}
+    for k, shade in enumerate(colours.values()):
+        ax.plot(times[shown], values[shown, k], color=shade, linewidth=1)
+    units = traced_variables(result)
+    unit = units.get(population, units.get(selection(result, population).of, {})).get(variable, "")
+    ax.set(title=population, xlabel="time (s)", ylabel=_with_unit(variable, unit))
+    ax.margins(x=0)
+    _legend(ax, colours)
+    return ax
+
+
+def rate_by_value(
+    result: Result, group: str, name: str, *, cells: int = 2000, ax: Axes | None = None
+) -> Axes:
+    """The rates of about `cells` cells, against one of the values in which they differ."""
+    unit = value_unit(result, group, name)
+    values, cell_rates = result.cell_values(group)[name], result.cell_rates(group)
+    ax, stride = _axes(ax), -(-len(values) // cells)
+    ax.plot(
+        values[::stride], cell_rates[::stride], ".", markersize=2.5, color=_colours(result, [group])[group]
+    )
+    ax.set(title=group, xlabel=_with_unit(name, unit), ylabel="rate (Hz)")
     return ax
 
 
