@@ -11,7 +11,7 @@ import poise
 # The largest networks are cut short.
 DURATIONS = {"microcircuit": "1.5 s", "morrison2007": "0.6 s"}
 NAMES = ["static", "kohonen", "hebbian", "homeostatic", "quickstart", "coba", "brunel", "brunel-plastic"]
-NAMES += ["vogels2011", "zenke2013", "hpc-benchmark", *DURATIONS]
+NAMES += ["vogels2011", "zenke2013", "hpc-benchmark", "brunel-hakim1999", "izhikevich2003", *DURATIONS]
 
 
 def draw(result: poise.Result, path: Path) -> None:
