@@ -7,6 +7,7 @@ from pathlib import Path
 import field_model
 import numpy as np
 import peer_cells
+import peer_equations
 import peer_rules
 import peer_theory
 
@@ -92,6 +93,7 @@ def microcircuit(folder):
 
 PARTS = {
     "cells": cells,
+    "equations": peer_equations.written_cells,
     "rules": peer_rules.pairings,
     "coba": lambda folder: network("coba", folder),
     "brunel": lambda folder: network("brunel", folder),
