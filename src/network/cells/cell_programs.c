@@ -62,8 +62,8 @@ static void add_derivatives(Compiler *compiler, const CellOperands *operands, co
 /* They leave out the cells where `unless` is not 0, if it has values. */
 static void add_statements(Compiler *compiler, const CellOperands *operands, Statements statements,
                            Operand unless) {
-    for (const Statement *statement = statements.items; statement < statements.items + statements.count;
-         statement++) {
+    for (size_t i = 0; i < statements.count; i++) {
+        const Statement *statement = &statements.items[i];
         compiler_load(compiler, statement->value);
         if (unless.values)
             add(compiler, DO_UNLESS, unless, operands->unknowns[statement->unknown]);
