@@ -203,5 +203,5 @@ def all_that_differs():
             },
             "synapses": {"projections": ["ee"]},
         },
-        "analysis": {"burn_in": "0.1 s"},
+        "analysis": {"burn_in": "5 ms"},
     }

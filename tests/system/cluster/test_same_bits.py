@@ -39,8 +39,10 @@ def assert_same_simulation(whole, other):
     for path in ours.keys() & theirs.keys():
         if path.startswith("spikes/"):
             assert ours[path].tobytes() == theirs[path].tobytes(), path
-        elif re.fullmatch("synapses/.*/j", path) and ours[time := path[:-1] + "time"][-1] == theirs[time][-1]:
-            assert ours[path][-1].tobytes() == theirs[path][-1].tobytes(), path
+        elif path.startswith("synapses/") and ours[path].ndim == 2:
+            time = path.rpartition("/")[0] + "/time"
+            if ours[time][-1] == theirs[time][-1]:
+                assert ours[path][-1].tobytes() == theirs[path][-1].tobytes(), path
 
 
 @pytest.mark.ranks
@@ -90,8 +92,10 @@ def test_checkpoints_on_changing_ranks_and_kernels(case, out):
         run(model | {"duration": stop}, out, "--resume", ranks=3 - index % 3, env=env)
     assert_same_simulation(whole, out)
     # A run also keeps the snapshot of each of its ends, and its stored model lists those.
-    snapshots = [path for path in datasets(out, "synapses/") if path.endswith(("/j", "/time"))]
-    assert_same(whole, out, ignore=["model", *snapshots] if "end" in str(model["record"]) else [])
+    found = datasets(out, "synapses/")
+    snapshots = [path for path in found if found[path].ndim == 2 or path.endswith("/time")]
+    at_the_end = found and "end" in str(model["record"]["synapses"].get("times", "end"))
+    assert_same(whole, out, ignore=["model", *snapshots] if at_the_end else [])
 
 
 def test_the_model_is_as_awkward_as_intended(unbroken):
