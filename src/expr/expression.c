@@ -122,6 +122,13 @@ double expr_value(const Expr *expr, const double *unknowns) {
     return expr->operation == OP_UNKNOWN && unknowns ? unknowns[expr->unknown] : expr_apply(expr, arguments);
 }
 
+uint64_t expr_unknowns(const Expr *expr) {
+    uint64_t used = expr && expr->operation == OP_UNKNOWN ? (uint64_t)1 << expr->unknown : 0;
+    for (int k = 0; expr && k < MAX_ARGUMENTS; k++)
+        used |= expr_unknowns(expr->arguments[k]);
+    return used;
+}
+
 bool expr_uses(const Expr *expr, int unknown) {
     for (int k = 0; k < MAX_ARGUMENTS && expr->arguments[k]; k++)
         if (expr_uses(expr->arguments[k], unknown))

@@ -85,6 +85,8 @@ static inline bool expr_is_condition(const Expr *expr) {
 double expr_apply(const Expr *expr, const double *arguments);
 /* In float64. `unknowns` may be NULL for a constant. */
 double expr_value(const Expr *expr, const double *unknowns);
+/* A bit for each unknown that it uses, all of which must be below 64. `expr` may be NULL. */
+uint64_t expr_unknowns(const Expr *expr);
 bool expr_uses(const Expr *expr, int unknown);
 /* A copy with each unknown k below `count` replaced by replacements[k], unless that is NULL. */
 const Expr *expr_replaced(Pool *pool, const Expr *expr, const Expr *const *replacements, int count);

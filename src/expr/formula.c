@@ -20,7 +20,7 @@ static bool multiply_products(Product *product, const Product *other) {
     return true;
 }
 
-static const char *add_term(Sum *sum, Monomial term) {
+static bool add_term(Sum *sum, Monomial term) {
     for (Monomial *like = sum->terms; like < sum->terms + sum->count; like++) {
         if (!products_equal(&like->pre, &term.pre) || !products_equal(&like->post, &term.post) ||
             !products_equal(&like->weight, &term.weight))
@@ -28,41 +28,36 @@ static const char *add_term(Sum *sum, Monomial term) {
         like->coefficient += term.coefficient;
         if (like->coefficient == 0)
             *like = sum->terms[--sum->count];
-        return NULL;
+        return true;
     }
-    if (term.coefficient == 0)
-        return NULL;
-    if (sum->count == MAX_TERMS)
-        return "multiplied out, this is past the limit of 64 terms; use fewer sums in brackets";
+    if (term.coefficient == 0 || sum->count == MAX_TERMS)
+        return term.coefficient == 0;
     sum->terms[sum->count++] = term;
-    return NULL;
+    return true;
 }
 
-const char *sum_add(Sum *sum, const Sum *other, double factor) {
-    const char *problem = NULL;
-    for (int i = 0; i < other->count && !problem; i++) {
+bool sum_add(Sum *sum, const Sum *other, double factor) {
+    bool fits = true;
+    for (int i = 0; i < other->count && fits; i++) {
         Monomial term = other->terms[i];
         term.coefficient *= factor;
-        problem = add_term(sum, term);
+        fits = add_term(sum, term);
     }
-    return problem;
+    return fits;
 }
 
-const char *sum_multiply(Sum *sum, const Sum *other) {
+bool sum_multiply(Sum *sum, const Sum *other) {
     Sum result = {0};
-    const char *problem = NULL;
-    for (int i = 0; i < sum->count * other->count && !problem; i++) {
+    bool fits = true;
+    for (int i = 0; i < sum->count * other->count && fits; i++) {
         Monomial term = sum->terms[i / other->count];
         const Monomial *factor = &other->terms[i % other->count];
         term.coefficient *= factor->coefficient;
-        if (!multiply_products(&term.pre, &factor->pre) || !multiply_products(&term.post, &factor->post) ||
-            !multiply_products(&term.weight, &factor->weight))
-            return "a term is past the limit of degree 8 in w, or in the traces of one side; use lower "
-                   "powers";
-        problem = add_term(&result, term);
+        fits = multiply_products(&term.pre, &factor->pre) && multiply_products(&term.post, &factor->post) &&
+               multiply_products(&term.weight, &factor->weight) && add_term(&result, term);
     }
     *sum = result;
-    return problem;
+    return fits;
 }
 
 static double power_at(const Power *power, double w) {

@@ -51,9 +51,9 @@ static inline bool product_is_linear(const Product *weight) {
     return weight->count == 0 || product_is_w(weight);
 }
 
-/* Adding and multiplying change `sum`. Each returns NULL, or else the limit that it would pass. */
-const char *sum_add(Sum *sum, const Sum *other, double factor);
-const char *sum_multiply(Sum *sum, const Sum *other);
+/* Adding and multiplying change `sum`. Each fails if that would pass a limit. */
+bool sum_add(Sum *sum, const Sum *other, double factor);
+bool sum_multiply(Sum *sum, const Sum *other);
 
 /* A term with its coefficient, and with all traces at 1. */
 double formula_term_at(const Formula *formula, const Monomial *term, double w);

@@ -24,75 +24,70 @@ static bool is_line(const Sum *sum, Power *line) {
     return !has_traces(sum);
 }
 
-static const char *multiply_by_power(Formula *formula, Sum *sum, Power power) {
+static bool multiply_by_power(Formula *formula, Sum *sum, Power power) {
     int k = 0;
     while (k < formula->power_count &&
            (formula->powers[k].shift != power.shift || formula->powers[k].slope != power.slope ||
             formula->powers[k].exponent != power.exponent))
         k++;
     if (k == MAX_POWERS)
-        return "this is past the limit of 8 different powers of w and divisions by it; use fewer";
+        return false;
     formula->powers[k] = power;
     formula->power_count = GREATER(formula->power_count, k + 1);
     return sum_multiply(sum, &(Sum){1, {{1, .weight = {1, {(uint8_t)(FIRST_POWER + k)}}}}});
 }
 
 /* Raises each of its factors in turn. */
-static const char *raise_term(Formula *formula, Sum *sum, double exponent) {
+static bool raise_term(Formula *formula, Sum *sum, double exponent) {
     const Monomial term = sum->terms[0];
-    const char *problem = NULL;
+    bool fits = true;
     *sum = single((Monomial){pow(term.coefficient, exponent)});
-    for (int i = 0; i < term.weight.count && !problem; i++) {
+    for (int i = 0; i < term.weight.count && fits; i++) {
         int factor = term.weight.factors[i];
         Power power = factor == FACTOR_W ? (Power){0, 1, 1} : formula->powers[factor - FIRST_POWER];
         power.exponent *= exponent;
-        problem = multiply_by_power(formula, sum, power);
+        fits = multiply_by_power(formula, sum, power);
     }
-    return problem;
+    return fits;
 }
 
-static const char *raise_sum(Formula *formula, Sum *sum, double exponent) {
+/* Traces take only whole powers of 0 or more. Any power is taken of w, of a straight line in it, and of a
+ * product of those. */
+static bool raise_sum(Formula *formula, Sum *sum, double exponent) {
     const Sum base = *sum;
     Power line = {.exponent = exponent};
     bool is_whole = exponent == rint(exponent), linear = is_line(&base, &line);
     *sum = single((Monomial){1});
     if (linear && line.slope == 0) {
         *sum = single((Monomial){pow(line.shift, exponent)});
-        if (line.shift == 0 && exponent < 0)
-            return "this divides by 0; check the constants";
-        return line.shift < 0 && !is_whole ? "a negative number has no such power; put the sign outside"
-                                           : NULL;
+        return !(line.shift == 0 && exponent < 0) && !(line.shift < 0 && !is_whole);
     }
     if (is_whole && exponent >= 0 && (exponent <= MAX_TERM_FACTORS || has_traces(&base))) {
-        const char *problem = NULL;
-        for (int i = 0; i < fmin(exponent, MAX_TERM_FACTORS * 2 + 1) && !problem; i++)
-            problem = sum_multiply(sum, &base);
-        return problem;
+        bool fits = true;
+        for (int i = 0; i < fmin(exponent, MAX_TERM_FACTORS * 2 + 1) && fits; i++)
+            fits = sum_multiply(sum, &base);
+        return fits;
     }
     if (has_traces(&base))
-        return "a formula is a polynomial in its traces; give them whole powers of 0 or more, and do not "
-               "divide by them";
+        return false;
     if (linear)
         return multiply_by_power(formula, sum, line);
     *sum = base;
-    if (base.count == 1 &&
-        (is_whole || (base.terms[0].coefficient > 0 && base.terms[0].weight.factors[0] != FACTOR_W)))
-        return raise_term(formula, sum, exponent);
-    return "only w, or a straight line in it such as (1 - w/2), can divide or take such a power; write this "
-           "as a product of those";
+    return base.count == 1 &&
+           (is_whole || (base.terms[0].coefficient > 0 && base.terms[0].weight.factors[0] != FACTOR_W)) &&
+           raise_term(formula, sum, exponent);
 }
 
 typedef struct {
     const Monomial *unknowns;
     Formula *formula; /* which collects the powers */
-    Mistake *mistake;
-    Pool pool; /* for the sums, which are too large for the stack of a long formula */
+    Pool pool;        /* for the sums, which are too large for the stack of a long formula */
 } Expansion;
 
-/* Sets `sum`, which comes with the first argument's terms. Returns NULL, or else what is wrong. */
-__attribute__((noinline)) static const char *take_operation(Formula *formula, const Expr *expr, Sum *sum,
-                                                            Sum *second) {
-    const char *problem = NULL;
+/* Sets `sum`, which comes with the first argument's terms. */
+__attribute__((noinline)) static bool take_operation(Formula *formula, const Expr *expr, Sum *sum,
+                                                     Sum *second) {
+    Power line = {0};
     switch (expr->operation) {
     case OP_NEGATE:
         return sum_multiply(sum, &(Sum){1, {{-1}}});
@@ -102,19 +97,14 @@ __attribute__((noinline)) static const char *take_operation(Formula *formula, co
     case OP_MULTIPLY:
         return sum_multiply(sum, second);
     case OP_DIVIDE:
-        problem = raise_sum(formula, second, -1);
-        return problem ? problem : sum_multiply(sum, second);
+        return raise_sum(formula, second, -1) && sum_multiply(sum, second);
     case OP_SQRT:
         return raise_sum(formula, sum, 0.5);
-    case OP_POWER: {
-        Power line = {0};
-        if (!is_line(second, &line) || line.slope != 0 || !(fabs(line.shift) <= 1000))
-            return "an exponent is a number from -1000 to 1000; use neither w nor a trace in it";
-        return raise_sum(formula, sum, line.shift);
-    }
+    case OP_POWER:
+        return is_line(second, &line) && line.slope == 0 && fabs(line.shift) <= 1000 &&
+               raise_sum(formula, sum, line.shift);
     default:
-        return "a rule takes no functions or comparisons of w or a trace; write a decay as one of `traces`, "
-               "and a clip as `bounds`";
+        return false;
     }
 }
 
@@ -124,20 +114,18 @@ static bool expand(Expansion *expansion, const Expr *expr, Sum *sum) {
         *sum = single(expr->varies ? expansion->unknowns[expr->unknown] : (Monomial){expr_value(expr, NULL)});
         return true;
     }
-    if (!expand(expansion, expr->arguments[0], sum))
-        return false;
     Sum *second = NEW(&expansion->pool, Sum, 1);
-    if (expr->arguments[1] && !expand(expansion, expr->arguments[1], second))
-        return false;
-    const char *problem = take_operation(expansion->formula, expr, sum, second);
-    return !problem || mistake_note(expansion->mistake, expr->offset, problem);
+    return expand(expansion, expr->arguments[0], sum) &&
+           (!expr->arguments[1] || expand(expansion, expr->arguments[1], second)) &&
+           take_operation(expansion->formula, expr, sum, second);
 }
 
-bool formula_multiply_out(const Expr *expr, const Monomial *unknowns, Formula *formula, Mistake *mistake) {
-    Expansion expansion = {unknowns, formula, mistake};
+bool formula_multiply_out(const Expr *expr, const Monomial *unknowns, Formula *formula) {
+    Expansion expansion = {unknowns, formula};
     *formula = (Formula){0};
-    bool is_expanded = expand(&expansion, expr, &formula->sum);
+    const bool is_expanded = expand(&expansion, expr, &formula->sum);
     pool_free(&expansion.pool);
+    *formula = is_expanded ? *formula : (Formula){0};
     return is_expanded;
 }
 

@@ -7,6 +7,7 @@ typedef struct Symbol {
     const char *name;
     const Expr *meaning; /* NULL until its scope has defined it */
     const void *source;  /* for the scope's `define` */
+    const char *refusal; /* why it cannot be used here, or NULL */
     bool is_being_defined, is_used;
     bool is_hidden; /* from the lists in messages */
 } Symbol;
@@ -20,6 +21,9 @@ typedef struct Names {
     bool (*define)(struct Names *names, Symbol *symbol);
     void *context;
     const char *advice; /* on an unknown name, such as "add it to `parameters`" */
+    /* What delayed(value, time) means, or else NULL and a problem. A scope without it has no such function.
+     */
+    const Expr *(*delay)(struct Names *names, const Expr *value, double time, const char **problem);
 } Names;
 
 /* The bytes of the name that `text` starts with, if any. */

@@ -239,15 +239,37 @@ static const Expr *meaning_of(Parser *parser, const char *start, Names *names, S
                                 "this is a circular definition, as '%s' depends on itself; give one of these "
                                 "names a value of its own",
                                 symbol->name));
+    if (symbol->refusal)
+        return fail(parser, start, symbol->refusal);
     symbol->is_used = true;
-    return names_define(names, symbol) ? symbol->meaning
-                                       : fail(parser, start, "the definition of this name has a mistake");
+    return names_define(names, symbol)
+               ? symbol->meaning
+               : fail(parser, start,
+                      symbol->refusal ? symbol->refusal : "the definition of this name has a mistake");
+}
+
+static const Expr *parse_delayed(Parser *parser, const char *start) {
+    const char *opening = parser->at++,
+               *problem =
+                   "expected delayed(post.NAME, TIME) with a constant time, as in delayed(post.v, 4 ms)";
+    const Expr *value = parse_expression(parser),
+               *time = value && take(parser, ",") ? parse_expression(parser) : NULL;
+    if (time && !close_bracket(parser, opening))
+        return NULL;
+    const bool is_time = time && !time->varies && dimensions_fit(time->dimensions, dimensions_of(UNIT_TIME));
+    const Expr *delayed =
+        is_time ? parser->names->delay(parser->names, value, expr_value(time, NULL), &problem) : NULL;
+    return delayed ? delayed : fail(parser, start, problem);
 }
 
 static const Expr *parse_name(Parser *parser) {
     const char *start = parser->at, *name = name_at(parser, start);
+    if (start[strlen(name)] == '.' && name_length(start + strlen(name) + 1)) /* as in post.v */
+        name = pool_format(parser->pool, "%s.%s", name, name_at(parser, start + strlen(name) + 1));
     parser->at += strlen(name);
     const bool is_call = *skip_spaces(parser) == '(';
+    if (is_call && parser->names->delay && strcmp(name, "delayed") == 0)
+        return parse_delayed(parser, start);
     for (int function = FIRST_FUNCTION; is_call && function < OPERATIONS; function++)
         if (strcmp(name, operations[function].name) == 0)
             return parse_call(parser, start, (Operation)function);

@@ -93,3 +93,28 @@ bool statements_parse(Pool *pool, const char *text, Names *names, int first, int
             return false;
     return true;
 }
+
+static bool starts_with_target(const Statement *statement, Operation operation) {
+    const Expr *first = statement->value->arguments[0];
+    return statement->value->operation == operation && first->operation == OP_UNKNOWN &&
+           first->unknown == statement->unknown;
+}
+
+const Expr *statement_addend(Pool *pool, const Statement *statement) {
+    if (starts_with_target(statement, OP_SUBTRACT))
+        return expr_make(pool, OP_NEGATE, statement->value->arguments[1], NULL, NULL);
+    return starts_with_target(statement, OP_ADD) ? statement->value->arguments[1] : NULL;
+}
+
+const Expr *statement_factor(const Statement *statement) {
+    return starts_with_target(statement, OP_MULTIPLY) ? statement->value->arguments[1] : NULL;
+}
+
+const Expr *statement_change(Pool *pool, const Statement *statement) {
+    const Expr *addend = statement_addend(pool, statement), *factor = statement_factor(statement),
+               *target = expr_unknown(pool, statement->unknown, WITH_STATE, BARE);
+    if (factor)
+        return expr_binary(pool, target, OP_MULTIPLY,
+                           expr_binary(pool, factor, OP_SUBTRACT, expr_number(pool, 1)));
+    return addend ? addend : expr_binary(pool, statement->value, OP_SUBTRACT, target);
+}

@@ -31,6 +31,13 @@ typedef struct {
     Statement *items;
 } Statements;
 
+/* What a statement of the form x += y or x -= y adds, and otherwise NULL. */
+const Expr *statement_addend(Pool *pool, const Statement *statement);
+/* The y of x *= y, and otherwise NULL. */
+const Expr *statement_factor(const Statement *statement);
+/* What any statement adds, in a form that keeps the digits of a small change. */
+const Expr *statement_change(Pool *pool, const Statement *statement);
+
 /* The statements may change the unknowns from `first` up to `end`. */
 bool statements_parse(Pool *pool, const char *text, Names *names, int first, int end, Statements *statements,
                       Mistake *mistake);

@@ -213,6 +213,8 @@ typedef struct {
      * The list has one valid segment past its end. */
     void (*fold_lazy)(const LazyArrays *arrays, const Segment *segments, size_t count, float *range);
     ReplayKernels replay;
+    /* Also clips them. */
+    void (*correct_weights)(const Corrections *corrections, const StoredSynapses *synapses);
     /* Sets each bit with probability threshold / 2^64. `count` is at most MAX_DRAWN_WORDS, and `words` has
      * room for PADDING more. */
     void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/loops/bits.h"
+#include "kernels/loops/columns.h"
 #include "kernels/loops/eif.h"
 #include "kernels/loops/integrate_and_fire.h"
 #include "kernels/loops/lazy.h"
@@ -21,5 +22,5 @@
         name, advance_eif, advance_integrate_and_fire, advance_own_numbers, advance_written,                 \
             preview_receptor, add_poisson, add_own_poisson, step_noise, add_scaled, absorb_counts,           \
             take_arrivals, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS,      \
-            draw_bits, draw_normals, pack_row, count_bits, advance_probes, run_program                       \
+            correct_weights, draw_bits, draw_normals, pack_row, count_bits, advance_probes, run_program      \
     }

@@ -90,14 +90,24 @@ typedef struct {
     float *times;         /* of the postsynaptic spikes that they are about to take */
     float *earlier;       /* of their cells' last spikes before those; NULL unless there is a drift */
     uint16_t *picks;      /* for each vector, the lanes that `pick` took */
+    float *traces;        /* the synapses' own, one after the other */
+    size_t trace_count, trace_stride;
 } Batch;
 
 /* Consecutive synapses where they are stored. */
 typedef struct {
     size_t count;
     const uint16_t *targets;
-    float *w, *residuals;
+    float *w, *residuals, *traces;
+    size_t trace_stride;
 } StoredSynapses;
+
+/* For each cell of a whole block: what is added to the weights onto it, or the share by which they grow. */
+typedef struct {
+    const float *values;
+    bool multiplies;
+    float low, high;
+} Corrections;
 
 /* A product of presynaptic traces, from the step of its cell's last spike on. */
 typedef struct {

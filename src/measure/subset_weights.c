@@ -31,9 +31,10 @@ void subset_weights_measure(const Team *team, const Projection *projection, cons
     size_t count = (size_t)pres->count * (size_t)posts->count;
     Block *blocks = NEW(&pool, Block, count), *row = NEW(&pool, Block, posts->count);
     float *j = NEW(&pool, float, projection->lists.longest_segment + PADDING);
-    for (uint32_t pre = 0; pre < projection->lists.pre_count; pre++) {
+    for (uint32_t r = 0; r < projection->lists.row_count; r++) {
+        const uint32_t pre = lists_source(&projection->lists, r);
         if (pres->starts[pre] < pres->starts[pre + 1])
-            sum_row(projection, pre, posts, j, row);
+            sum_row(projection, r, posts, j, row);
         for (size_t m = pres->starts[pre]; m < pres->starts[pre + 1]; m++) {
             for (int post = 0; post < posts->count; post++) {
                 blocks[post * pres->count + pres->places[m]].weights += row[post].weights;

@@ -74,11 +74,11 @@ static ColumnSums add_lists(ColumnSums all, const Projection *projection, const 
     const SynapseLists *lists = &projection->lists;
     float *j = NEW(pool, float, lists->longest_segment + PADDING);
     for (uint32_t block = 0; block < lists->block_count; block++) {
-        for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+        for (uint32_t pre = 0; pre < lists->row_count; pre++) {
             Segment segment = lists_segment(lists, pre, block),
-                    coming = lists_segment(lists, LESSER(pre + 2, lists->pre_count - 1), block);
+                    coming = lists_segment(lists, LESSER(pre + 2, lists->row_count - 1), block);
             projection_prefetch_run(projection, coming.begin, coming.count);
-            double rate = pre_rates ? pre_rates[pre] : 0;
+            double rate = pre_rates ? pre_rates[lists_source(lists, pre)] : 0;
             projection_read(projection, pre, &segment, j);
             for (uint32_t i = 0; i < segment.count; i++)
                 add_synapse(&all, segment.first_cell + lists->targets[segment.begin + i], j[i], rate);
@@ -175,9 +175,11 @@ void weight_sample_create(WeightSample *sample, const Projection *projection) {
         Random random = random_stream(key, pre, 0);
         uint64_t first = random_word(&random) % wiring->post_count;
         uint64_t end = first + (uint64_t)(sample->whole ? width : width + random_uniform(&random));
-        sample_span(sample, projection, pre, first, end);
-        if (end > wiring->post_count)
-            sample_span(sample, projection, pre, 0, end - wiring->post_count);
+        for (uint64_t row = pre; row < projection->lists.row_count; row += wiring->pre_count) {
+            sample_span(sample, projection, (uint32_t)row, first, end);
+            if (end > wiring->post_count)
+                sample_span(sample, projection, (uint32_t)row, 0, end - wiring->post_count);
+        }
     }
 }
 

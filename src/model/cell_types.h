@@ -63,6 +63,19 @@ typedef struct {
     bool is_held;                     /* while the cell is refractory */
 } CellVariable;
 
+enum { MAX_SHORT_TERM_TRACES = 8 };
+
+/* Short-term plasticity. Its expressions are in the source group's unknowns, with the traces as its
+ * variables. */
+typedef struct {
+    int trace_count;
+    struct ShortTermTrace {
+        const Expr *tau, *rest, *jump;
+    } traces[MAX_SHORT_TERM_TRACES];
+    const Expr *scale;
+    Kept kept;
+} ShortTermSpec;
+
 typedef struct {
     int variable_count, noise_count;
     CellVariable variables[MAX_CELL_VARIABLES]; /* v comes first */

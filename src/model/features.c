@@ -40,8 +40,12 @@ static const char *const phrases[FEATURE_COUNT] = {
     [FEATURE_LEARNED_WEIGHTS] = "has learned weights",
     [FEATURE_DELAY] = "has a delay",
     [FEATURE_OWN_DELAYS] = "has delays that differ",
+    [FEATURE_SHORT_TERM] = "has short-term plasticity",
+    [FEATURE_CHANGING_WITH_OWN_DELAYS] = "has plastic synapses whose delays differ",
     [FEATURE_ONE_OF_MANY] = "is one of very many projections",
     [FEATURE_PLASTICITY] = "is plastic",
+    [FEATURE_GENERAL_RULE] = "has a rule that is no polynomial in the traces of its two cells",
+    [FEATURE_EVERY] = "has a rule with `every`",
     [FEATURE_DRIFT] = "has a drift",
     [FEATURE_BOUNDS] = "has bounds",
     [FEATURE_NORMALISATION] = "has a rule that normalises",
@@ -112,14 +116,16 @@ Features storage_features(const ProjectionSpec *spec) {
         [DISTRIBUTION_CONSTANT] = FEATURE_ONE_WEIGHT,     [DISTRIBUTION_UNIFORM] = FEATURE_OWN_WEIGHTS,
         [DISTRIBUTION_NORMAL] = FEATURE_OWN_WEIGHTS,      [DISTRIBUTION_LOGNORMAL] = FEATURE_OWN_WEIGHTS,
         [DISTRIBUTION_LEARNED] = FEATURE_LEARNED_WEIGHTS, [DISTRIBUTION_FILE] = FEATURE_OWN_WEIGHTS};
+    const bool changes = is_plastic(spec) || spec->short_term || spec->j.kind == DISTRIBUTION_LEARNED;
     return CHOSEN(weights, spec->j.kind) | IF(spec->repeats, REPEATS) | IF(spec->delay.high > 0, DELAY) |
-           IF(has_own_delays(spec), OWN_DELAYS) | IF(is_plastic(spec), PLASTICITY) |
-           IF(spec->is_one_of_many && !is_plastic(spec) && spec->j.kind != DISTRIBUTION_LEARNED, ONE_OF_MANY);
+           IF(has_own_delays(spec) && !changes, OWN_DELAYS) |
+           IF(has_own_delays(spec) && changes, CHANGING_WITH_OWN_DELAYS) | IF(is_plastic(spec), PLASTICITY) |
+           IF(spec->short_term, SHORT_TERM) | IF(spec->is_one_of_many && !changes, ONE_OF_MANY);
 }
 
 Features rule_features(const Model *model, const Rule *rule) {
-    return IF(rule_drifts(rule), DRIFT) | IF(rule_is_bounded(rule), BOUNDS) |
-           IF(rule->normalise.every > 0, NORMALISATION) |
+    return IF(rule->is_general, GENERAL_RULE) | IF(rule->period > 0, EVERY) | IF(rule_drifts(rule), DRIFT) |
+           IF(rule_is_bounded(rule), BOUNDS) | IF(rule->normalise.every > 0, NORMALISATION) |
            IF(rule->start > 0 || rule->stop < model->duration, RULE_SWITCH);
 }
 

@@ -51,9 +51,13 @@ typedef enum {
     FEATURE_LEARNED_WEIGHTS,
     FEATURE_DELAY,
     FEATURE_OWN_DELAYS,
+    FEATURE_SHORT_TERM,
+    FEATURE_CHANGING_WITH_OWN_DELAYS, /* in place of FEATURE_OWN_DELAYS */
     FEATURE_ONE_OF_MANY,
     FEATURE_PLASTICITY,
     /* Plasticity rules. */
+    FEATURE_GENERAL_RULE,
+    FEATURE_EVERY,
     FEATURE_DRIFT,
     FEATURE_BOUNDS,
     FEATURE_NORMALISATION,
@@ -82,6 +86,11 @@ Features storage_features(const ProjectionSpec *spec);
 
 static inline bool has_rows_by_delay(const ProjectionSpec *spec) {
     return storage_features(spec) & (FEATURE(OWN_DELAYS) | FEATURE(ONE_OF_MANY));
+}
+
+/* In its lists, a source has a row for each delay. */
+static inline uint32_t rows_of_source(const Model *model, const ProjectionSpec *spec) {
+    return storage_features(spec) & FEATURE(CHANGING_WITH_OWN_DELAYS) ? delay_count(model, spec) : 1;
 }
 
 Features rule_features(const Model *model, const Rule *rule);

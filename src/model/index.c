@@ -13,7 +13,7 @@ static bool has_few_kinds(const Model *model, const Group *population) {
     double sources = 0;
     EACH_INDEX (k, population->incoming) {
         const ProjectionSpec *spec = &model->projections[k];
-        if (k >= model->projection_count || is_plastic(spec))
+        if (k >= model->projection_count || is_plastic(spec) || spec->short_term)
             continue;
         bool is_plain = spec->p >= MIN_DENSE && !spec->repeats && spec->j.kind == DISTRIBUTION_CONSTANT &&
                         !has_own_delays(spec) && (spec->file || spec->connectivity == CONNECT_PAIRWISE);

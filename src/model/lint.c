@@ -90,6 +90,16 @@ static void check_stimuli(const Model *model, Warnings *warnings) {
     }
 }
 
+static bool feeds_a_rule(const Model *model, int group) {
+    for (int k = 0; k < model->projection_count; k++)
+        for (int t = 0; t < model->projections[k].rule.trace_count; t++) {
+            const TraceSpec *trace = &model->projections[k].rule.traces[t];
+            if (trace->of == OF_ALL && selection_group(model, trace->selection) == group)
+                return true;
+        }
+    return false;
+}
+
 static void check_source(const Model *model, int source, Warnings *warnings) {
     const char *positive = NULL, *negative = NULL, *name = model->groups[source].name;
     bool projects = false;
@@ -117,7 +127,7 @@ static void check_source(const Model *model, int source, Warnings *warnings) {
         warnings_add(warnings,
                      "'%s' has weights of both signs, against Dale's law: positive in '%s', negative in '%s'",
                      name, positive, negative);
-    if (!projects && source >= model->population_count)
+    if (!projects && source >= model->population_count && !feeds_a_rule(model, source))
         warnings_add(warnings, "input '%s' has no effect, as no projection comes from it", name);
 }
 
@@ -193,7 +203,7 @@ static void check_rule(const Model *model, const ProjectionSpec *projection, War
                      "projection '%s': one presynaptic spike can flip the sign of j, as it multiplies j by "
                      "%.3g; lower eta (homeostatic needs eta*sqrt(N)*alpha < |j_norm|)",
                      projection->name, 1 + pre[1]);
-    bool acts = false,
+    bool acts = rule->is_general || rule->period > 0,
          is_switched_off = rule->keys.eta == 0 && (rule->takes_models_tau || rule->keys.tau_stdp > 0);
     for (int f = 0; f < FORMULAS; f++) {
         acts |= rule->formulas[f].sum.count > 0;
@@ -206,6 +216,9 @@ static void check_rule(const Model *model, const ProjectionSpec *projection, War
                                                         : NULL;
     if (idle && !is_switched_off)
         warnings_add(warnings, "projection '%s': its rule has no effect, as %s", projection->name, idle);
+    if (rule->period > model->duration)
+        warnings_add(warnings, "projection '%s': `every` has no effect, as its period is longer than the run",
+                     projection->name);
     double every = rule->normalise.every;
     if (every > 0 && !idle &&
         model_steps(model, fmin(rule->stop, model->duration)) / model_steps(model, every) ==

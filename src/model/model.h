@@ -127,6 +127,7 @@ typedef struct {
     int group;
     uint32_t first, size, *listed;
     double share;
+    const char *original; /* the name of the entry that it is one of the `copies` of, or NULL */
 } Subset;
 
 /* The cells that a current or a drive reaches. A selection is a group or a subset: groups are numbered first.
@@ -217,6 +218,7 @@ typedef struct {
     Distribution j;       /* in the synapse's unit */
     const char *j_change; /* the --set or the sweep that gave j, or NULL */
     Rule rule;
+    const ShortTermSpec *short_term; /* or NULL */
     bool is_one_of_many; /* so many different ones reach its target that they must share their rows */
 } ProjectionSpec;
 
@@ -336,6 +338,12 @@ static inline bool has_own_delays(const ProjectionSpec *projection) {
 /* A drawn delay in steps. One that lies half way in decimals rounds up, whatever binary makes of it. */
 static inline int64_t delay_steps(const Model *model, double delay) {
     return (int64_t)floor(delay / model->dt + 0.5 + 1e-9);
+}
+
+/* How many steps lie from the shortest delay up to the longest, with both. */
+static inline uint32_t delay_count(const Model *model, const ProjectionSpec *projection) {
+    return (uint32_t)(delay_steps(model, projection->delay.high) - delay_steps(model, projection->delay.low) +
+                      1);
 }
 
 /* Projections and then drives: each reaches its cells through a channel. */

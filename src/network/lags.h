@@ -26,7 +26,7 @@ static inline int64_t lags_depth(const Model *model, int group) {
     int64_t depth = 0;
     EACH_INDEX (k, model->groups[group].outgoing) {
         Lags lags = lags_of(model, &model->projections[k]);
-        depth = GREATER(depth, GREATER(lags.last_delivery, lags.pre));
+        depth = GREATER(depth, lags.last_delivery - LESSER(lags.wait, 0));
     }
     EACH_INDEX (k, model->groups[group].incoming)
         if (k < model->projection_count)
@@ -40,8 +40,16 @@ static inline int64_t lags_between_exchanges(const Model *model) {
     enum { LONGEST = 256 };
     int64_t shortest = INT64_MAX;
     for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
-         spec++)
+         spec++) {
         if (spec->from < model->population_count)
             shortest = LESSER(shortest, delay_steps(model, spec->delay.low));
+        /* A trace of a whole population has no delay. */
+        for (const TraceSpec *trace = spec->rule.traces;
+             trace && trace < spec->rule.traces + spec->rule.trace_count; trace++)
+            shortest =
+                trace->of == OF_ALL && selection_group(model, trace->selection) < model->population_count
+                    ? 1
+                    : shortest;
+    }
     return shortest == INT64_MAX ? 1 : GREATER(LESSER(shortest, LONGEST), 1);
 }

@@ -142,6 +142,10 @@ void network_create(Network *network, const Model *model, Share share, const Ker
     join_delayed_rows(network);
     for (int g = 0; g < model->population_count; g++)
         population_connected(&network->populations[g]);
+    network->rule_inputs = NEW(pool, RuleInputs *, network->stepped_count);
+    for (int k = 0; k < network->stepped_count; k++)
+        network->rule_inputs[k] = rule_inputs_create(pool, network->stepped[k],
+                                                     &network->populations[network->stepped[k]->spec->to]);
 }
 
 void network_free(Network *network) {
@@ -161,6 +165,7 @@ void network_free(Network *network) {
     delayed_rows_free(&network->delayed);
     delayed_currents_free(network->delayed_currents);
     free(network->delayed_post.items);
+    free(network->rows.items);
     pool_free(&network->pool);
     *network = (Network){0};
 }
@@ -186,6 +191,9 @@ void network_advance(Network *network) {
     for (int g = 0; g < network->model->population_count; g++)
         network->populations[g].kind->advance(&network->populations[g], network->step);
     network->step++;
+    for (int k = 0; network->learns && k < network->stepped_count; k++)
+        if (network->rule_inputs[k])
+            rule_inputs_note_variables(network->rule_inputs[k], network->step);
     if (network->has_dendritic_delays)
         for (int g = 0; g < network->model->population_count; g++)
             note_own_spikes(network, g);
@@ -237,6 +245,26 @@ static void deliver_delayed(Network *network) {
         delayed_currents_step(network->delayed_currents, network->step);
 }
 
+/* The rows that a spike reaches, where that of the shortest delay was fired in step `fired`. If they are
+ * about to be delivered, this also sets their gains. */
+static const Spikes *rows_reached(Network *network, const Projection *projection, int64_t fired,
+                                  bool delivers) {
+    const SynapseLists *lists = &projection->lists;
+    const Spikes *rows = network_spikes(network, projection->spec->from, fired);
+    if (lists_have_own_delays(lists)) {
+        network->rows.count = 0;
+        for (uint32_t first = 0, lag = 0; first < lists->row_count; first += lists->source_count, lag++) {
+            const Spikes *spikes = network_spikes(network, projection->spec->from, fired - lag);
+            for (size_t i = 0; i < spikes->count; i++)
+                PUSH(network->rows, first + spikes->items[i]);
+        }
+        rows = &network->rows;
+    }
+    if (delivers && projection->short_term)
+        short_term_take_spikes(projection->short_term, fired, rows);
+    return rows;
+}
+
 void network_deliver_static(Network *network) {
     if (network->delayed.source_count)
         delayed_rows_prefetch(&network->delayed, network->histories, network->step);
@@ -246,15 +274,16 @@ void network_deliver_static(Network *network) {
     for (int k = 0; k < network->stepped_count; k++) { /* plastic ones too */
         const Projection *projection = network->stepped[k];
         (projection->engine ? projection->engine->prefetch : projection->storage->prefetch)(
-            projection, spikes_ago(network, projection->spec->from, projection->lags.pre));
+            projection, rows_reached(network, projection, network->step - projection->lags.pre, false));
     }
     deliver_outgoing(network, false);
     deliver_delayed(network);
     for (int k = 0; k < network->stepped_count; k++) {
         Projection *projection = network->stepped[k];
         if (!is_plastic(projection->spec))
-            projection->storage->deliver(projection, network->step,
-                                         spikes_ago(network, projection->spec->from, projection->lags.pre));
+            projection->storage->deliver(
+                projection, network->step,
+                rows_reached(network, projection, network->step - projection->lags.pre, true));
     }
 }
 
@@ -279,13 +308,17 @@ void network_deliver_plastic(Network *network) {
             continue;
         int64_t known = from < network->model->population_count ? network->exchanged : network->step;
         for (int64_t step = projection->learning->clock + 1; step <= LESSER(network->step, known + lags->pre);
-             step++)
-            learning_step(projection, network_spikes(network, from, step - lags->pre),
+             step++) {
+            if (network->rule_inputs[k])
+                rule_inputs_count_spikes(network->rule_inputs[k], network->histories, step);
+            learning_step(projection, rows_reached(network, projection, step - lags->pre, lags->wait >= 0),
                           postsynaptic_spikes(network, projection, step));
+        }
         if (lags->wait > 0)
             learning_release_charges(projection, network->step);
         else if (lags->wait < 0)
-            projection->engine->deliver_early(projection, spikes_ago(network, from, lags->delivery));
+            projection->engine->deliver_early(
+                projection, rows_reached(network, projection, network->step - lags->delivery, true));
     }
 }
 

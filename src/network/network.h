@@ -7,6 +7,7 @@
 #include "network/inputs/drive.h"
 #include "network/inputs/injected.h"
 #include "network/inputs/input.h"
+#include "network/rule_inputs.h"
 #include "network/sharing.h"
 #include "network/synapses/delayed_currents.h"
 #include "network/synapses/outgoing_rows.h"
@@ -25,7 +26,8 @@ typedef struct {
     Projection *projections;
     Channel **channels; /* of each projection, and then of each drive */
     Sharing *sharing;
-    Projection **stepped; /* those with lists */
+    Projection **stepped;     /* those with lists */
+    RuleInputs **rule_inputs; /* of each of those, or NULL */
     int stepped_count;
     OutgoingRows *outgoing;
     int outgoing_count;
@@ -33,7 +35,7 @@ typedef struct {
     DelayedCurrents *delayed_currents; /* NULL unless delayed projections share a channel */
     History *histories;                /* of each group */
     bool learns, has_dendritic_delays;
-    Spikes delayed_post; /* work space */
+    Spikes delayed_post, rows; /* work space */
 } Network;
 
 /* Fails if a part of the model has features that nothing here supports. */

@@ -5,12 +5,12 @@
 #include "network/plasticity/migration.h"
 
 extern const Storage storage_bit_rows, storage_counted_lists, storage_weighted_lists, storage_rows_by_delay;
-extern const Engine engine_lazy, engine_fine_replay, engine_replay;
+extern const Engine engine_lazy, engine_fine_replay, engine_replay, engine_stepped;
 
 /* Each table has the fastest first. */
 static const Storage *const storages[] = {&storage_bit_rows, &storage_counted_lists, &storage_weighted_lists,
                                           &storage_rows_by_delay};
-static const Engine *const engines[] = {&engine_lazy, &engine_fine_replay, &engine_replay};
+static const Engine *const engines[] = {&engine_lazy, &engine_fine_replay, &engine_replay, &engine_stepped};
 
 static const Storage *storage_for(const ProjectionSpec *spec) {
     for (size_t i = 0; i < LENGTH(storages); i++)

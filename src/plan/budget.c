@@ -65,16 +65,18 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
                      PILED_SYNAPSE_BYTES * own - shared);
     }
     if (recorded->snapshots) {
-        budget->result +=
-            4 * synapses * (double)(model->snapshot_count + 1 + has_own_delays(spec)) + 8.0 * post_count;
+        budget->result += 4 * synapses *
+                              (double)(model->snapshot_count * (1 + (size_t)spec->rule.synapse_trace_count) +
+                                       1 + has_own_delays(spec)) +
+                          8.0 * post_count;
         budget->snapshot += (has_own_delays(spec) ? 12 : 8) * synapses;
     }
     if (is_plastic(spec) && model->record.subset_interval > 0)
         budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
                           (model->duration / model->record.subset_interval + 1);
     budget->datasets += is_plastic(spec) ? 28 : 0;
-    budget->result +=
-        4 * (double)recorded->traced_count * recorded_time(model) / model->record.trace_interval;
+    budget->result += 4 * (double)recorded->traced_count * (1 + spec->rule.synapse_trace_count) *
+                      recorded_time(model) / model->record.trace_interval;
     budget->result += (is_plastic(spec) ? 32 : 0) * model->duration / model->record.interval;
     return bytes;
 }
@@ -82,7 +84,8 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
 static double transposing_bytes(const Model *model, const ProjectionSpec *spec, int ranks) {
     uint32_t rows = model->groups[spec->from].size;
     double columns = fmin(transposer_width(spec->p, rows), (double)model->groups[spec->to].size / ranks);
-    return rows * (40 + spec->p * columns * (scheme_for(model, spec).storage->has_lists ? 8 : 12));
+    return rows * (40.0 * rows_of_source(model, spec) +
+                   spec->p * columns * (scheme_for(model, spec).storage->has_lists ? 8 : 12));
 }
 
 /* Returns how many of a cell's variables are traced. */

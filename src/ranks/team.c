@@ -145,13 +145,6 @@ void team_deal(const Team *team, const void *bytes, const int *sent, void *room,
     pool_free(&pool);
 }
 
-void exact_add(ExactSum *sum, double value) {
-    if (fabs(value) < 0x1p18) /* the usual case, and much the faster conversion */
-        *sum += (int64_t)(value * (double)((uint64_t)1 << EXACT_FRACTION_BITS));
-    else if (fabs(value) < 0x1p64)
-        *sum += (ExactSum)ldexp(value, EXACT_FRACTION_BITS);
-}
-
 /* MPI has no 128-bit sum, so each goes as four 32-bit digits with room for the carries. */
 void team_add_exact(const Team *team, ExactSum *sums, size_t count) {
     __extension__ typedef unsigned __int128 Bits;

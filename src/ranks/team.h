@@ -2,6 +2,7 @@
  * fatal, which is why its calls return nothing to check. */
 #pragma once
 
+#include "base/exact_sum.h"
 #include "base/pool.h"
 #include "base/slice.h"
 
@@ -56,14 +57,4 @@ void team_announce(const Team *team, const int *sent, int *received);
 /* Passes the bytes that were announced, which lie in the order of the ranks. */
 void team_deal(const Team *team, const void *bytes, const int *sent, void *room, const int *received);
 
-/* A sum in fixed point, which is the same in any order, and so on any number of ranks. */
-__extension__ typedef __int128 ExactSum;
-enum { EXACT_FRACTION_BITS = 44 };
-
-/* Not collective. Values too large for the sum, which only a runaway gives, count as 0. */
-void exact_add(ExactSum *sum, double value);
 void team_add_exact(const Team *team, ExactSum *sums, size_t count);
-
-static inline double exact_value(ExactSum sum) {
-    return (double)sum / (double)((uint64_t)1 << EXACT_FRACTION_BITS);
-}

@@ -1,6 +1,12 @@
 /* Creates a simulation's parts, and lists their state for a checkpoint. */
 #include "sim/simulation.h"
 
+#include "network/plasticity/learning.h"
+
+static void add_over_ranks(const void *team, ExactSum *sums, size_t count) {
+    team_add_exact(team, sums, count);
+}
+
 void simulation_create(Simulation *simulation, const Team *team, const Model *model, const Kernels *kernels,
                        Route route, bool channels_apart) {
     *simulation = (Simulation){.team = team,
@@ -15,9 +21,13 @@ void simulation_create(Simulation *simulation, const Team *team, const Model *mo
     limits_create(&simulation->limits, pool, &simulation->totals);
     conductances_create(&simulation->conductances, pool, team, &simulation->network);
     simulation->samples = NEW(pool, WeightSample, model->projection_count);
-    for (int k = 0; k < model->projection_count; k++)
-        if (is_plastic(&model->projections[k]))
-            weight_sample_create(&simulation->samples[k], &simulation->network.projections[k]);
+    for (int k = 0; k < model->projection_count; k++) {
+        const Projection *projection = &simulation->network.projections[k];
+        if (projection->learning)
+            weight_sample_create(&simulation->samples[k], projection);
+        if (projection->learning && projection->learning->every)
+            projection->learning->every->ranks = (RankSums){add_over_ranks, team};
+    }
 }
 
 void simulation_free(Simulation *simulation) {

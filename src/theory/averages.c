@@ -10,8 +10,8 @@ static bool group_traces(const Rule *rule, int choice, Average *average) {
             &rule->traces[i < pre->count ? pre->factors[i] : post->factors[i - pre->count]];
         Factor *factor = &average->factors[choice % MAX_FACTORS];
         if (factor == &average->factors[average->count])
-            average->factors[average->count++] = (Factor){trace->is_post, 0};
-        if (factor >= &average->factors[average->count] || factor->is_post != trace->is_post ||
+            average->factors[average->count++] = (Factor){trace->of == OF_POST, 0};
+        if (factor >= &average->factors[average->count] || factor->is_post != (trace->of == OF_POST) ||
             isinf(factor->decay))
             return false;
         factor->decay += 1 / trace->tau;

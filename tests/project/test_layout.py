@@ -22,7 +22,7 @@ ALLOWED = {
     "network/cells": f"{SHARED} expr network/receptor network/cell_arrays",
     "network/inputs": f"{SHARED} expr network/receptor network/cell_arrays",
     "network/wiring": "model kernels",
-    "network/synapses": f"{SHARED} network/history network/lags network/receptor network/wiring",
+    "network/synapses": f"{SHARED} expr network/history network/lags network/receptor network/wiring",
     "network/plasticity": f"{SHARED} expr network/synapses",
     "ranks": "network",
     "measure": "model network ranks",

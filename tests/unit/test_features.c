@@ -66,36 +66,6 @@ TEST(every_feature_has_words_of_its_own) {
         assert_string_not_equal(features_why_unsupported(0, (Features)1 << feature), unknown);
 }
 
-/* The current that one spike of source 3 leaves in all cells. */
-static double delivered(const Model *model, const float *gains) {
-    Network network;
-    network_create(&network, model, (Share){0, 1}, kernels_best(), false);
-    network.projections->gains = gains;
-    network_advance(&network);
-    PUSH(*network_spikes(&network, 1, network.step), 3);
-    network_deliver_static(&network);
-    network_deliver_plastic(&network);
-    double sum = 0;
-    for (uint32_t cell = 0; cell < model->groups->size; cell++)
-        sum += network.channels[0]->stored[cell];
-    network_free(&network);
-    return sum;
-}
-
-TEST(a_spike_is_multiplied_by_the_gain_of_its_source) {
-    const float gains[150] = {[2] = 5, [3] = 0.25F};
-    const char *rules[] = {"null", lazy_rule, replayed_rule}, *names[] = {"weighted lists", "lazy", "replay"};
-    for (size_t i = 0; i < LENGTH(rules); i++) {
-        Model model;
-        read_model(&model, "{uniform: [5, 15]}", rules[i]);
-        assert_string_equal(scheme_name(scheme_for(&model, model.projections)), names[i]);
-        double plain = delivered(&model, NULL);
-        assert_true(plain > 1);
-        assert_close(delivered(&model, gains), plain / 4, 1e-6 * plain);
-        model_free(&model);
-    }
-}
-
 static double state_bytes(const State *state) {
     double bytes = 0;
     for (size_t i = 0; i < state->arrays.count; i++)
@@ -125,7 +95,6 @@ TEST(the_plan_counts_what_a_checkpoint_holds) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(everything_declines_a_feature_that_it_has_not_listed),
                                        cmocka_unit_test(every_feature_has_words_of_its_own),
-                                       cmocka_unit_test(a_spike_is_multiplied_by_the_gain_of_its_source),
                                        cmocka_unit_test(the_plan_counts_what_a_checkpoint_holds)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

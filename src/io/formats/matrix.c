@@ -51,7 +51,7 @@ bool matrix_read_projection(Matrix *matrix, const Projection *projection, Error 
     Transposer transposer = transposer_of(projection);
     while (transposer_next(&transposer) && transposer.first + transposer.count <= matrix->count) {
         transposer_sources(&transposer, matrix->sources + transposer.first);
-        transposer_weights(&transposer, matrix->weights + transposer.first);
+        transposer_weights(&transposer, NULL, matrix->weights + transposer.first);
         if (matrix->delays)
             transposer_delays(&transposer, matrix->delays + transposer.first);
         for (uint32_t column = 1; column <= transposer.columns.count; column++)

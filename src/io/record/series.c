@@ -137,7 +137,8 @@ static void describe(Recorder *recorder, void *own, File *file) {
     for (int k = 0; k < recorder->model->projection_count; k++) {
         if (!is_plastic(&recorder->model->projections[k]))
             continue;
-        describe_window(&recorder->model->projections[k], file, &pool);
+        if (!recorder->model->projections[k].rule.is_general)
+            describe_window(&recorder->model->projections[k], file, &pool);
         h5_set_string(file, pool_format(&pool, "/weights/%s", recorder->model->projections[k].name),
                       "description",
                       recorder->simulation->samples[k].whole

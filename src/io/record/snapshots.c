@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 typedef struct {
-    Stream *indptr, *indices, *time, *j, *delay;
+    Stream *indptr, *indices, *time, *j, *delay, *traces[MAX_SYNAPSE_TRACES];
     uint64_t first, total; /* this rank's first synapse, and how many all have */
     bool weights_due, wiring_due;
 } SnapshotStreams;
@@ -44,6 +44,10 @@ static void *create(Recorder *recorder, Error *error) {
         if (matrix->total)
             matrix->j = journal_add(journal, ELEMENT_F32, matrix->total,
                                     weight_unit_name(projection->spec->synapse.unit), "/synapses/%s/j", name);
+        EACH_SYNAPSE_TRACE (trace, &projection->spec->rule)
+            if (matrix->total)
+                matrix->traces[trace->column] = journal_add(journal, ELEMENT_F32, matrix->total, "1",
+                                                            "/synapses/%s/%s", name, trace->name);
         if (has_own_delays(projection->spec))
             matrix->delay = journal_add(journal, ELEMENT_F32, 0, "ms", "/synapses/%s/delay", name);
     }
@@ -61,6 +65,8 @@ static void announce(Recorder *recorder, SnapshotStreams *matrices, int64_t step
         stream_append(matrix->time, &time, 1);
         if (matrix->j)
             stream_announce(matrix->j, matrix->total);
+        for (int t = 0; t < MAX_SYNAPSE_TRACES && matrix->traces[t]; t++)
+            stream_announce(matrix->traces[t], matrix->total);
         if (matrix->wiring_due) {
             stream_announce(matrix->indptr,
                             (uint64_t)recorder->simulation->network.projections[k].wiring.post_count + 1);
@@ -110,10 +116,16 @@ static void write_matrix(const SnapshotStreams *matrix, const Projection *projec
         RESERVE(batch, transposer.count / 2 + transposer.columns.count + 1);
         if (matrix->wiring_due)
             write_wiring(matrix, &transposer, batch.items, aggregator);
-        transposer_weights(&transposer, (float *)batch.items);
+        transposer_weights(&transposer, NULL, (float *)batch.items);
         if (matrix->j)
             stream_write(matrix->j, aggregator, matrix->first + transposer.first, transposer.count,
                          batch.items);
+        EACH_SYNAPSE_TRACE (trace, &projection->spec->rule) {
+            transposer_weights(&transposer, trace, (float *)batch.items);
+            if (matrix->j)
+                stream_write(matrix->traces[trace->column], aggregator, matrix->first + transposer.first,
+                             transposer.count, batch.items);
+        }
     }
     transposer_free(&transposer);
     free(batch.items);

@@ -11,12 +11,13 @@
 typedef struct {
     Stream *stream;
     const char *folder;
-    int index;        /* of the population or the projection */
-    uint32_t *cells;  /* the postsynaptic ones, for weights */
-    size_t count;     /* of cells or synapses */
-    bool names_cells; /* it is the first in its folder, which holds their ids */
-    uint32_t *pre;    /* NULL for cells */
-    int variable;     /* of the neuron */
+    int index;            /* of the population or the projection */
+    uint32_t *cells;      /* the postsynaptic ones, for weights */
+    size_t count;         /* of cells or synapses */
+    bool names_cells;     /* it is the first in its folder, which holds their ids */
+    uint32_t *pre;        /* NULL for cells */
+    const TraceSpec *own; /* a synapse's trace in place of its weight, or NULL */
+    int variable;         /* of the neuron */
     /* For currents: so many probes for each cell, which are added up. */
     size_t channels;
     CurrentProbe *probes;
@@ -92,6 +93,11 @@ static void add_synapses(Recorder *recorder, TraceSet *set, const RecordedSynaps
              (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count,
                                  weight_unit_name(spec->synapse.unit), "%s/j", folder),
                      folder, k, traced.post, traced.count, .names_cells = true, .pre = traced.pre});
+    EACH_SYNAPSE_TRACE (own, &spec->rule)
+        if (traced.count)
+            PUSH(set->traces, (Trace){journal_add(&recorder->journal, ELEMENT_F32, traced.count, "1", "%s/%s",
+                                                  folder, own->name),
+                                      folder, k, traced.post, traced.count, .pre = traced.pre, .own = own});
 }
 
 static TraceSet *create_set(Recorder *recorder, const RecordSettings *record, int number, Error *error) {
@@ -139,7 +145,7 @@ static float sample(const Network *network, const Trace *trace, size_t i) {
     if (!slice_has(own, trace->cells[i]))
         return 0;
     if (trace->pre)
-        return projection_weight(&network->projections[trace->index], trace->pre[i], cell);
+        return projection_weight(&network->projections[trace->index], trace->own, trace->pre[i], cell);
     float sum = 0;
     for (size_t c = 0; c < trace->channels; c++)
         sum += current_probe_read(&trace->probes[i * trace->channels + c]);
@@ -183,7 +189,7 @@ static void describe(Recorder *recorder, void *own, File *file) {
                     h5_put_ids(file,
                                pool_format(&pool, "%s/%s", trace->folder, trace->pre ? "post" : "node_ids"),
                                trace->cells, trace->count);
-                if (trace->pre)
+                if (trace->pre && trace->names_cells)
                     h5_put_ids(file, pool_format(&pool, "%s/pre", trace->folder), trace->pre, trace->count);
             }
     }

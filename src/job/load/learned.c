@@ -31,6 +31,15 @@ static bool same_wiring(const Model *model, const ProjectionSpec *spec, const Mo
            model->groups[spec->to].size == earlier->groups[old->to].size;
 }
 
+/* Where delays differ between synapses, they fix the order in which the weights are kept. */
+static bool delays_match(const Model *model, const ProjectionSpec *spec, const Model *earlier,
+                         const ProjectionSpec *old) {
+    const Distribution *ours = &spec->delay, *theirs = &old->delay;
+    return (!has_own_delays(spec) && !has_own_delays(old)) ||
+           (model->dt == earlier->dt && ours->kind == theirs->kind && ours->mean == theirs->mean &&
+            ours->sd == theirs->sd && ours->low == theirs->low && ours->high == theirs->high);
+}
+
 static bool describe_weights(Loaded *loaded, const Model *earlier, const Measured *measured, Error *error) {
     Model *model = &loaded->model;
     bool any = false;
@@ -49,12 +58,15 @@ static bool describe_weights(Loaded *loaded, const Model *earlier, const Measure
                         "start_from: projection '%s' has another p, other wiring or other numbers of cells "
                         "than in %s",
                         spec->name, model->start_from);
-        if (spec->synapse.unit != earlier->projections[old].synapse.unit || has_own_delays(spec))
+        const bool delays_fit = delays_match(model, spec, earlier, &earlier->projections[old]);
+        if (spec->synapse.unit != earlier->projections[old].synapse.unit || !delays_fit)
             return FAIL(error, STATUS_BAD_INPUT,
                         "start_from: projection '%s' takes the weights of %s, so it needs %s", spec->name,
                         model->start_from,
-                        has_own_delays(spec) ? "one delay for all its synapses"
-                                             : "the same key for them, j or weight, and the same unit");
+                        !delays_fit ? has_own_delays(&earlier->projections[old])
+                                          ? "the same delays and dt"
+                                          : "one delay for all its synapses"
+                                    : "the same key for them, j or weight, and the same unit");
         double values[] = {measured->j_mean[old], measured->j_sd[old], measured->j_low[old],
                            measured->j_high[old]};
         for (size_t i = 0; i < LENGTH(values); i++)

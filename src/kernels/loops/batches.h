@@ -33,6 +33,10 @@ static void append_synapses(Batch *shared, const StoredSynapses *given, uint16_t
         if (from.residuals)
             store(batch.residuals + batch.count + i, load(from.residuals + i));
     }
+    for (size_t k = 0; k < batch.trace_count; k++)
+        for (size_t i = 0; i < from.count; i += LANES)
+            store(batch.traces + k * batch.trace_stride + batch.count + i,
+                  load(from.traces + k * from.trace_stride + i));
     end_batch(shared, batch.count + from.count);
 }
 
@@ -47,6 +51,9 @@ static void write_synapses_back(const Batch *batch, size_t first, const StoredSy
     copy_exactly(to->w, batch->w + first, to->count);
     if (to->residuals)
         copy_exactly(to->residuals, batch->residuals + first, to->count);
+    for (size_t k = 0; k < batch->trace_count; k++)
+        copy_exactly(to->traces + k * to->trace_stride, batch->traces + k * batch->trace_stride + first,
+                     to->count);
 }
 
 /* Where a vector is stored depends on the one before, so each turn loads for the next before it stores. */
@@ -74,9 +81,20 @@ INLINE size_t pick_vectors(Batch all, const float *spikes, const float *marks, B
     return count;
 }
 
+INLINE void pick_array(const float *all, float *picked, const uint16_t *picks, size_t count) {
+    for (size_t i = 0; i < count; i += LANES) {
+        unsigned lanes = *picks++;
+        store(picked, packed(lanes, load(all + i)));
+        picked += __builtin_popcount(lanes);
+    }
+}
+
 static void pick_synapses(const Batch *all, const float *spikes, const float *marks, Batch *picked) {
     end_batch(picked, all->residuals || all->earlier ? pick_vectors(*all, spikes, marks, *picked, false)
                                                      : pick_vectors(*all, spikes, marks, *picked, true));
+    for (size_t k = 0; k < all->trace_count && picked->count; k++)
+        pick_array(all->traces + k * all->trace_stride, picked->traces + k * all->trace_stride, all->picks,
+                   all->count);
 }
 
 INLINE void put_array_back(float *all, const float *picked, const uint16_t *picks, size_t count) {
@@ -91,6 +109,9 @@ static void put_synapses_back(const Batch *all, const Batch *picked) {
     put_array_back(all->w, picked->w, all->picks, all->count);
     if (all->residuals)
         put_array_back(all->residuals, picked->residuals, all->picks, all->count);
+    for (size_t k = 0; k < all->trace_count; k++)
+        put_array_back(all->traces + k * all->trace_stride, picked->traces + k * all->trace_stride,
+                       all->picks, all->count);
 }
 
 static void deliver_batch(const Batch *shared, const float *gains, float *currents,
@@ -102,6 +123,8 @@ static void deliver_batch(const Batch *shared, const float *gains, float *curren
         if (coming < last) {
             __builtin_prefetch(coming->w + fetched, 0, 2);
             __builtin_prefetch(coming->targets + fetched, 0, 2);
+            if (coming->traces)
+                __builtin_prefetch(coming->traces + fetched, 0, 2);
             bool ends = fetched >= coming->count;
             fetched = ends ? 0 : fetched + ROUND;
             coming += ends;

@@ -40,10 +40,19 @@ static bool has_key(const Node *node, const char *keys) {
 
 /* Whether the keys of this mapping are the user's own names. */
 static bool holds_names(const Node *map) {
-    return map->kind == NODE_MAP &&
+    return map && map->kind == NODE_MAP &&
            has_key(map, "populations inputs subsets currents drives projections values parameters variables "
                         "constants traces cells weights") &&
            !holds_names(map->parent) && !(has_key(map, "traces") && has_key(map->parent, "record"));
+}
+
+/* Whether it is a key of a projection's short_term, or of one of the traces there. */
+static bool is_of_short_term(const Node *node) {
+    const Node *parent = node->parent,
+               *map = parent->parent && has_key(parent->parent, "traces") && holds_names(parent->parent)
+                          ? parent->parent->parent
+                          : parent;
+    return has_key(map, "short_term") && !holds_names(map->parent);
 }
 
 /* Whether it is a name, a path, or an expression that its section reads itself. */
@@ -52,9 +61,11 @@ static bool holds_no_number(const Node *node) {
         return node->kind == NODE_SCALAR && has_key(node->parent, "values parameters variables");
     const Node *rule = has_key(node, "drift") ? field_node(node->parent, "rule")
                                               : NULL; /* other rules' drifts are numbers */
-    return has_key(node, "from to of onto model shape rule kind file path population column spikes "
+    return has_key(node, "from to of all_of volume_transmitter do onto model shape rule kind file path "
+                         "population column spikes "
                          "start_from sweep on_pre on_post equations after_step spike reset") ||
            (node->kind != NODE_MAP && has_key(node, "projections variables")) ||
+           (has_key(node, "jump scale") && is_of_short_term(node)) ||
            (rule && spelled_as_any(rule->text, "formula"));
 }
 
@@ -62,8 +73,9 @@ static bool may_differ_between_cells(const Node *node) {
     const Node *parent = node->parent;
     if (!node->key || holds_names(parent))
         return false;
-    return has_key(node, "amplitude rate") ? parent->parent && holds_names(parent->parent)
-                                           : has_key(parent, "neuron threshold adaptation");
+    return has_key(node, "amplitude rate")
+               ? parent->parent && holds_names(parent->parent)
+               : has_key(parent, "neuron threshold adaptation") || is_of_short_term(node);
 }
 
 typedef struct {

@@ -49,10 +49,13 @@ bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection) {
     if (!check_range(reader, node, projection) ||
         (dendritic && !field_read_quantity(reader, dendritic, &on_grid, &projection->dendritic_delay)))
         return false;
-    if (is_plastic(projection) && has_own_delays(projection))
-        return FAIL_AT(
-            reader->error, node,
-            "a plastic projection has one delay for all its synapses; give one time, or several projections");
+    if ((is_plastic(projection) || projection->short_term) &&
+        (double)delay_count(reader->model, projection) * reader->model->groups[projection->from].size >
+            2.0 * MAX_CELLS)
+        return FAIL_AT(reader->error, node,
+                       "with so many different delays, the sources times the delays are past the limit of "
+                       "%g; narrow their range",
+                       2.0 * MAX_CELLS);
     if (projection->dendritic_delay > projection->delay.low)
         return FAIL_AT(reader->error, dendritic, "it is a part of `delay`, so expected at most %g ms",
                        projection->delay.low);

@@ -1,4 +1,5 @@
 /* The `projections` section: the synapses from one group onto a population. */
+#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
@@ -18,6 +19,7 @@ const Field projection_fields[] = {
     DISTRIBUTION("delay", 0),
     OTHER("dendritic_delay", 0),
     OTHER("plasticity", BY_RULE),
+    MAP("short_term", short_term_fields, 0),
     END_OF_FIELDS};
 
 static bool read_projection(Reader *reader, const Node *node, const char *name) {
@@ -36,6 +38,7 @@ static bool read_projection(Reader *reader, const Node *node, const char *name) 
     const char *change = weight ? tree_change_within(weight) : NULL;
     projection->j_change = change ? pool_format(reader->pool, "%s", change) : NULL;
     return rule_read(reader, field_part(node, "plasticity"), projection) &&
+           short_term_read(reader, field_part(node, "short_term"), projection) &&
            delay_read(reader, node, projection);
 }
 
@@ -58,7 +61,11 @@ void projections_write(Text *text, const Model *model) {
         delay_write(text, projection);
         if (is_plastic(projection)) {
             text_add(text, ", plasticity: ");
-            rule_write(text, &projection->rule);
+            rule_write(text, model, &projection->rule);
+        }
+        if (projection->short_term) {
+            text_add(text, ", short_term: ");
+            value_write(text, model, projection->short_term->kept);
         }
         text_add(text, "}\n");
     }

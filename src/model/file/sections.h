@@ -98,7 +98,11 @@ bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
 void delay_write(Text *text, const ProjectionSpec *projection);
 
 bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection);
-void rule_write(Text *text, const Rule *rule);
+void rule_write(Text *text, const Model *model, const Rule *rule);
+
+extern const Field short_term_fields[];
+/* `node` may be NULL. */
+bool short_term_read(Reader *reader, const Node *node, ProjectionSpec *projection);
 
 #define UNSCALED_WEIGHT                                                                                      \
     "which is before scaling: a synapse's own weight is J = j/sqrt(N). If you meant that J, multiply it by " \

@@ -2,19 +2,44 @@
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
+#include <string.h>
+
 const Field turn_fields[] = {QUANTITY(StimulusTargets, each, UNIT_TIME, REQUIRED | POSITIVE | ON_GRID),
                              QUANTITY(StimulusTargets, gap, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "0 s"),
                              END_OF_FIELDS};
 
+static bool is_copy_of(const Subset *subset, const Node *item) {
+    return subset->original && item->text && strcmp(subset->original, item->text) == 0;
+}
+
+/* The name of a subset with `copies` stands for all of them. */
+static size_t count_named(const Model *model, const Node *item) {
+    size_t count = 0;
+    for (int s = 0; s < model->subset_count; s++)
+        count += is_copy_of(&model->subsets[s], item);
+    return GREATER(count, 1);
+}
+
 bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *targets) {
+    const Model *model = reader->model;
     const Node *to = field_node(entry, "to"), *in_turn = field_part(entry, "in_turn");
-    if (!tree_item_count(to) || tree_item_count(to) > MAX_TURNS)
-        return FAIL_AT(reader->error, to, "expected 1 to %d populations or subsets", MAX_TURNS);
-    targets->selections = NEW(&reader->model->pool, int, tree_item_count(to));
+    size_t count = 0;
     EACH_ITEM (item, to)
-        if ((targets->selections[targets->count++] =
-                 entry_choose_selection(reader, item, item->text, false)) < 0)
+        count += count_named(model, item);
+    if (!count || count > MAX_TURNS)
+        return FAIL_AT(reader->error, to, "expected 1 to %d populations or subsets", MAX_TURNS);
+    targets->selections = NEW(reader->pool, int, count);
+    EACH_ITEM (item, to) {
+        const int first = targets->count;
+        for (int s = 0; s < model->subset_count; s++)
+            if (is_copy_of(&model->subsets[s], item))
+                targets->selections[targets->count++] =
+                    entry_choose_selection(reader, item, model->subsets[s].name, false);
+        if (targets->count == first)
+            targets->selections[targets->count++] = entry_choose_selection(reader, item, item->text, false);
+        if (!error_none(reader->error))
             return false;
+    }
     return !in_turn || fields_read(reader, in_turn, turn_fields, targets);
 }
 

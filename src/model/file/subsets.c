@@ -10,6 +10,7 @@ const Field subset_fields[] = {OTHER("of", REQUIRED),
                                OTHER("count", 0),
                                OTHER("cells", 0),
                                QUANTITY(Subset, share, UNIT_NONE, POSITIVE | IF_SET, .most = 1),
+                               OTHER("copies", 0),
                                END_OF_FIELDS};
 
 static int compare_ids(const void *a, const void *b) {
@@ -44,8 +45,37 @@ static bool read_range(Reader *reader, const Node *node, const Group *group, Sub
     return read;
 }
 
+/* The last subset becomes the first of them. Each is drawn by its own name. */
+static bool make_copies(Reader *reader, const Node *node) {
+    Model *model = reader->model;
+    Subset copy = model->subsets[--model->subset_count];
+    const Node *section = node->parent->parent;
+    uint64_t count = 0;
+    if (!field_read_integer(reader, node, 1, MAX_SUBSETS, &count))
+        return false;
+    copy.original = copy.name;
+    for (uint64_t k = 1; k <= count; k++) {
+        copy.name = pool_format(reader->pool, "%s%u", copy.original, (unsigned)k);
+        bool is_taken = model_find_group(model, copy.name) >= 0;
+        EACH_CHILD (other, section)
+            is_taken |= strcmp(other->key, copy.name) == 0;
+        for (int s = 0; s < model->subset_count; s++)
+            is_taken |= strcmp(model->subsets[s].name, copy.name) == 0;
+        if (is_taken || strlen(copy.name) > MAX_NAME_BYTES)
+            return FAIL_AT(reader->error, node, "the name '%s' of a copy is %s; choose another", copy.name,
+                           is_taken ? "taken" : "too long");
+        if (model->subset_count == MAX_SUBSETS)
+            return FAIL_AT(reader->error, node, "this is past the limit of %d subsets", MAX_SUBSETS);
+        model->subsets[model->subset_count++] = copy;
+    }
+    return true;
+}
+
 static bool read_subset(Reader *reader, const Node *node, const char *name) {
     Model *model = reader->model;
+    const Node *copies = field_node(node, "copies");
+    if (model->subset_count == MAX_SUBSETS)
+        return FAIL_AT(reader->error, node, "this is past the limit of %d subsets", MAX_SUBSETS);
     if (model_find_group(model, name) >= 0)
         return FAIL_AT(reader->error, node, "a population or an input has this name already");
     Subset *subset = &model->subsets[model->subset_count++];
@@ -57,6 +87,8 @@ static bool read_subset(Reader *reader, const Node *node, const char *name) {
     if (subset->group < 0)
         return false;
     const Group *group = &model->groups[subset->group];
+    if (copies && choice != 2)
+        return FAIL_AT(reader->error, copies, "this goes only with `share`, as others would all be the same");
     if (choice == 0)
         return read_range(reader, node, group, subset);
     if (field_node(node, "first"))
@@ -64,12 +96,15 @@ static bool read_subset(Reader *reader, const Node *node, const char *name) {
     if (choice == 1)
         return read_list(reader, field_node(node, "cells"), group, subset);
     subset->size = (uint32_t)round(subset->share * group->size);
-    return subset->size || FAIL_AT(reader->error, field_node(node, "share"), "%g of %u rounds to no cells",
-                                   subset->share, group->size);
+    if (!subset->size)
+        return FAIL_AT(reader->error, field_node(node, "share"), "%g of %u rounds to no cells", subset->share,
+                       group->size);
+    return !copies || make_copies(reader, copies);
 }
 
 bool subsets_read(Reader *reader, const Node *root) {
-    reader->model->subsets = NEW(reader->pool, Subset, field_section(reader, root, "subsets")->count);
+    reader->model->subsets =
+        NEW(reader->pool, Subset, field_section(reader, root, "subsets")->count ? MAX_SUBSETS : 0);
     return entries_read(reader, field_part(root, "subsets"), MAX_SUBSETS, read_subset);
 }
 

@@ -1,7 +1,7 @@
 /* The named rules. Each is its keys, its traces, and its formulas, in which the keys are the constants. */
-#include "expr/multiply_out.h"
 #include "model/file/sections.h"
 #include "model/rules/rule_kind.h"
+#include "model/rules/rule_parts.h"
 
 #include <string.h>
 
@@ -53,47 +53,124 @@ static const Field bcm_fields[] = {
     RULE_FIELDS,       AMPLITUDE(eta),         KEY(target_rate, UNIT_RATE, REQUIRED | POSITIVE, .most = 1000),
     TAU(tau, "20 ms"), TAU(tau_theta, "10 s"), END_OF_FIELDS};
 
+#define POTENTIAL(member, fallback) KEY(member, UNIT_VOLTAGE, 0, fallback, MAX_MAGNITUDE)
+#define NEST_BOUNDS(highest)                                                                                 \
+    KEY(wmin, UNIT_VOLTAGE, AS_WEIGHT, "0"), KEY(wmax, UNIT_VOLTAGE, AS_WEIGHT, highest)
+
+/* The names and the defaults of the next two are NEST's. */
+static const Field clopath_fields[] = {RULE_FIELDS,
+                                       KEY(a_ltd, UNIT_NONE, 0, "14e-5", MAX_MAGNITUDE),
+                                       KEY(a_ltp, UNIT_NONE, 0, "8e-5", MAX_MAGNITUDE),
+                                       POTENTIAL(theta_minus, "-70.6"),
+                                       POTENTIAL(theta_plus, "-45.3"),
+                                       TAU(tau_u_bar_minus, "10 ms"),
+                                       TAU(tau_u_bar_plus, "7 ms"),
+                                       KEY(delay_u_bars, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "5 ms", 1000),
+                                       TAU(tau_x, "15 ms"),
+                                       NEST_BOUNDS("100"),
+                                       END_OF_FIELDS};
+static const Field dopamine_fields[] = {RULE_FIELDS,
+                                        OTHER("volume_transmitter", REQUIRED),
+                                        KEY(a_plus, UNIT_VOLTAGE, AS_WEIGHT, "1", MAX_MAGNITUDE),
+                                        KEY(a_minus, UNIT_VOLTAGE, AS_WEIGHT, "1.5", MAX_MAGNITUDE),
+                                        TAU(tau_plus, "20 ms"),
+                                        TAU(tau_minus, "20 ms"),
+                                        TAU(tau_c, "1 s"),
+                                        TAU(tau_n, "200 ms"),
+                                        KEY(b, UNIT_NONE, 0, "0", MAX_MAGNITUDE),
+                                        NEST_BOUNDS("200"),
+                                        END_OF_FIELDS};
+
+enum { MAX_KEYS_OF_RULE = 20 };
+
 /* Beside the keys, a formula may use root_n, which is what a j is divided by. */
-static bool parse(Reader *reader, const Node *node, const ProjectionSpec *projection, const char *text,
-                  Formula *formula) {
-    const Rule *rule = &projection->rule;
-    enum { MAX_KEYS_OF_RULE = 16 };
-    Pool pool = {0};
-    Monomial unknowns[RULE_UNKNOWNS];
-    Names names = {NEW(&pool, Symbol, MAX_KEYS_OF_RULE + RULE_UNKNOWNS), .advice = ""};
-    names_add(&names, "root_n", expr_number(&pool, weight_divisor(reader->model, &projection->synapse)));
-    for (const Field *field = rule->kind->fields; field->key; field++)
+static void open_scope(RuleScope *scope, Reader *reader, ProjectionSpec *projection, Pool *pool) {
+    rule_scope_open(scope, reader, projection, pool, MAX_KEYS_OF_RULE);
+    names_add(&scope->names, "root_n",
+              expr_number(reader->pool, weight_divisor(reader->model, &projection->synapse)));
+    for (const Field *field = projection->rule.kind->fields; field->key; field++)
         if (field->kind == FIELD_QUANTITY)
-            names_add(&names, field->key, expr_number(&pool, field_quantity(field, rule)));
-    rule_add_unknowns(&pool, rule, &names, unknowns);
-    Mistake mistake = {0};
-    const Expr *expr = expr_parse(&pool, text ? text : "0", &names, &mistake);
-    if (!expr || !formula_multiply_out(expr, unknowns, formula, &mistake))
-        tree_error(reader->error, node, "in %s, %s", text, mistake.message);
+            names_add(&scope->names, field->key,
+                      expr_number(reader->pool, field_quantity(field, &projection->rule)));
+}
+
+static void define_traces(Reader *reader, ProjectionSpec *projection) {
+    Rule *rule = &projection->rule;
+    Pool pool = {0};
+    RuleScope scope;
+    open_scope(&scope, reader, projection, &pool);
+    for (const struct NamedTrace *trace = rule->kind->traces;
+         trace < rule->kind->traces + LENGTH(rule->kind->traces) && trace->name; trace++) {
+        const double tau = expr_value(expr_parse(&pool, trace->tau, &scope.names, &(Mistake){0}), NULL),
+                     initial = trace->initial
+                                   ? expr_value(
+                                         expr_parse(&pool, trace->initial, &scope.names, &(Mistake){0}), NULL)
+                                   : 0;
+        rule->traces[rule->trace_count++] = (TraceSpec){trace->name,
+                                                        trace->of,
+                                                        rule->keys.nearest,
+                                                        tau,
+                                                        initial,
+                                                        exp(-reader->model->dt / tau),
+                                                        .column = rule->synapse_trace_count};
+        rule->synapse_trace_count += trace->of == OF_SYNAPSE;
+    }
     pool_free(&pool);
-    return !mistake.message;
+}
+
+static bool parse_formulas(RuleScope *scope, const Node *node, const char *const *formulas) {
+    Mistake mistake = {0};
+    for (int f = 0; f < FORMULAS; f++)
+        if (formulas[f] && !rule_part_parse(scope, f, formulas[f], &mistake))
+            return FAIL_AT(scope->reader->error, node, "in %s, %s", formulas[f], mistake.message);
+    rule_parts_classify(scope->reader->pool, &scope->projection->rule);
+    return true;
 }
 
 static bool define_by(Reader *reader, const Node *node, ProjectionSpec *projection,
                       const char *const *formulas) {
-    Rule *rule = &projection->rule;
-    bool defined = true;
-    for (const struct NamedTrace *trace = rule->kind->traces;
-         defined && trace < rule->kind->traces + LENGTH(rule->kind->traces) && trace->name; trace++) {
-        Formula tau = {0}, initial = {0};
-        defined = parse(reader, node, projection, trace->tau, &tau) &&
-                  parse(reader, node, projection, trace->initial, &initial);
-        rule->traces[rule->trace_count++] = (TraceSpec){
-            trace->name,         trace->is_post,          rule->keys.nearest,
-            formula_at(&tau, 0), formula_at(&initial, 0), exp(-reader->model->dt / formula_at(&tau, 0))};
+    const RuleKeys *keys = &projection->rule.keys;
+    Pool pool = {0};
+    RuleScope scope;
+    define_traces(reader, projection);
+    open_scope(&scope, reader, projection, &pool);
+    if (projection->rule.kind->fields == clopath_fields) {
+        names_add(&scope.names, "v", rule_scope_input(&scope, (RuleInput){true}));
+        names_add(&scope.names, "u_minus",
+                  rule_scope_input(
+                      &scope, (RuleInput){true, .delay = keys->delay_u_bars, .tau = keys->tau_u_bar_minus}));
+        names_add(&scope.names, "u_plus",
+                  rule_scope_input(
+                      &scope, (RuleInput){true, .delay = keys->delay_u_bars, .tau = keys->tau_u_bar_plus}));
     }
-    for (int f = 0; defined && f < FORMULAS; f++)
-        defined = parse(reader, node, projection, formulas[f], &rule->formulas[f]);
-    return defined;
+    const bool is_defined = parse_formulas(&scope, node, formulas);
+    pool_free(&pool);
+    return is_defined;
 }
 
 static bool define(Reader *reader, const Node *node, ProjectionSpec *projection) {
     return define_by(reader, node, projection, projection->rule.kind->formulas);
+}
+
+/* `bounds`, if they are given, take the place of these. */
+static bool define_as_nest(Reader *reader, const Node *node, ProjectionSpec *projection) {
+    Rule *rule = &projection->rule;
+    const Node *source = field_node(node, "volume_transmitter"), *bounds = field_part(node, "bounds");
+    if (rule->keys.wmin > rule->keys.wmax)
+        return FAIL_AT(reader->error, node, "Wmin (%g) must not be above Wmax (%g)", rule->keys.wmin,
+                       rule->keys.wmax);
+    rule->low = bounds ? rule->low : rule->keys.wmin;
+    rule->high = bounds ? rule->high : rule->keys.wmax;
+    if (!define(reader, node, projection))
+        return false;
+    rule->traces[rule->trace_count - 1].selection =
+        source ? entry_choose_selection(reader, source, source->text, true) : 0;
+    return error_none(reader->error);
+}
+
+static void write_transmitter(Text *text, const Model *model, const Rule *rule) {
+    text_add(text, ", volume_transmitter: ");
+    field_write_name(text, selection_name(model, rule->traces[rule->trace_count - 1].selection));
 }
 
 /* The paper's traces take Euler steps, and by default have the model's tau_stdp. */
@@ -143,7 +220,8 @@ static bool define_general(Reader *reader, const Node *node, ProjectionSpec *pro
     return define_as_paper(reader, node, projection, formulas);
 }
 
-static void write_general(Text *text, const Rule *rule) {
+static void write_general(Text *text, const Model *model, const Rule *rule) {
+    (void)model;
     for (int term = 0; term < TERM_COUNT; term++) {
         const double *c = rule->keys.general[term];
         int degree = polynomial_degree(c);
@@ -154,8 +232,8 @@ static void write_general(Text *text, const Rule *rule) {
     }
 }
 
-#define PAPER_TRACES .traces = {{"x_pre", false, "tau_stdp"}, {"x_post", true, "tau_stdp"}}
-#define PAIR_TRACES .traces = {{"x_pre", false, "tau_plus"}, {"x_post", true, "tau_minus"}}
+#define PAPER_TRACES .traces = {{"x_pre", OF_PRE, "tau_stdp"}, {"x_post", OF_POST, "tau_stdp"}}
+#define PAIR_TRACES .traces = {{"x_pre", OF_PRE, "tau_plus"}, {"x_post", OF_POST, "tau_minus"}}
 
 /* The formulas are on_pre, and then on_post. */
 const RuleKind named_rules[] = {
@@ -186,15 +264,27 @@ const RuleKind named_rules[] = {
      .formulas = {"-lambda * alpha * w * x_post", "lambda * w_0^(1 - mu) * w^mu * x_pre"}},
     /* Pfister and Gerstner (2006). */
     {"triplet", NULL, triplet_fields, define,
-     .traces = {{"r1", false, "tau_plus"},
-                {"r2", false, "tau_x"},
-                {"o1", true, "tau_minus"},
-                {"o2", true, "tau_y"}},
+     .traces = {{"r1", OF_PRE, "tau_plus"},
+                {"r2", OF_PRE, "tau_x"},
+                {"o1", OF_POST, "tau_minus"},
+                {"o2", OF_POST, "tau_y"}},
      .formulas = {"-o1 * (a2_minus + a3_minus * r2)", "r1 * (a2_plus + a3_plus * o2)"}},
     /* After Bienenstock, Cooper and Munro (1982). */
     {"bcm", NULL, bcm_fields, define,
-     .traces = {{"x_pre", false, "tau"},
-                {"x_post", true, "tau"},
-                {"slow", true, "tau_theta", "target_rate * tau_theta"}},
+     .traces = {{"x_pre", OF_PRE, "tau"},
+                {"x_post", OF_POST, "tau"},
+                {"slow", OF_POST, "tau_theta", "target_rate * tau_theta"}},
      .formulas = {"-eta * x_post * tau * (slow / tau_theta)^2 / target_rate", "eta * x_pre * x_post"}},
+    /* Clopath et al. (2010), with the delay that NEST gives the filtered voltages. */
+    {"clopath", NULL, clopath_fields, define_as_nest, .has_weight_limits = true,
+     .traces = {{"x", OF_PRE, "tau_x"}},
+     .formulas = {"-a_ltd * max(u_minus - theta_minus, 0)",
+                  [DRIFT] = "a_ltp * x / tau_x * max(v - theta_plus, 0) * max(u_plus - theta_minus, 0)"}},
+    /* Izhikevich (2007), as Potjans, Morrison and Diesmann (2010) wrote it. */
+    {"dopamine", NULL, dopamine_fields, define_as_nest, write_transmitter, .has_weight_limits = true,
+     .traces = {{"x_pre", OF_PRE, "tau_plus"},
+                {"x_post", OF_POST, "tau_minus"},
+                {"c", OF_SYNAPSE, "tau_c"},
+                {"n", OF_ALL, "tau_n"}},
+     .formulas = {"c -= a_minus * x_post", "c += a_plus * x_pre", "c * (n / tau_n - b)"}},
     {NULL}};

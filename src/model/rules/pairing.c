@@ -22,7 +22,7 @@ double pairing_change(const Rule *rule, double w, double lag) {
     double between = update(rule, post_is_first ? ON_POST : ON_PRE, traces, w);
     for (int k = 0; k < rule->trace_count; k++) {
         const TraceSpec *trace = &rule->traces[k];
-        if (trace->is_post == post_is_first)
+        if (trace->of == (post_is_first ? OF_POST : OF_PRE))
             traces[k] = trace->nearest ? 1 : traces[k] + 1;
         traces[k] *= exp(-fabs(lag) / trace->tau);
     }
@@ -30,9 +30,8 @@ double pairing_change(const Rule *rule, double w, double lag) {
 }
 
 double pairing_reach(const Rule *rule) {
-    double fastest[2] = {0};
+    double fastest[OF_ALL + 1] = {0};
     for (const TraceSpec *trace = rule->traces; trace < rule->traces + rule->trace_count; trace++)
-        fastest[trace->is_post] =
-            fastest[trace->is_post] > 0 ? fmin(fastest[trace->is_post], trace->tau) : trace->tau;
-    return 4 * (rule->trace_count ? fmax(fastest[0], fastest[1]) : 20);
+        fastest[trace->of] = fastest[trace->of] > 0 ? fmin(fastest[trace->of], trace->tau) : trace->tau;
+    return 4 * (rule->trace_count ? fmax(fastest[OF_PRE], fastest[OF_POST]) : 20);
 }

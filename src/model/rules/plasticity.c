@@ -88,6 +88,7 @@ bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
     if (!node)
         return true;
     rule->traces = NEW(reader->pool, TraceSpec, MAX_TRACES);
+    rule->inputs = NEW(reader->pool, RuleInput, MAX_RULE_INPUTS);
     rule->formulas = NEW(reader->pool, Formula, FORMULAS);
     if (!field_expect(reader, node, NODE_MAP, "a mapping such as {rule: kohonen, eta: 0.1, beta: 2}"))
         return false;
@@ -111,15 +112,17 @@ bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
     return true;
 }
 
-void rule_write(Text *text, const Rule *rule) {
+void rule_write(Text *text, const Model *model, const Rule *rule) {
     text_add(text, "{rule: %s", rule->kind->name);
     if (rule->kind->variant)
         text_add(text, ", kind: %s", rule->kind->variant);
     text_add(text, "%s", rule->kind == &formula_rule ? "" : ", ");
     fields_write(text, rule->kind->fields, rule, ", ");
     if (rule->kind->write)
-        rule->kind->write(text, rule);
-    if (rule_is_bounded(rule))
+        rule->kind->write(text, model, rule);
+    /* A rule with Wmin and Wmax says its bounds only where they are others. */
+    const bool has_own_keys = rule->kind->has_weight_limits;
+    if (has_own_keys ? rule->low != rule->keys.wmin || rule->high != rule->keys.wmax : rule_is_bounded(rule))
         text_add(text, ", bounds: [%s, %s]", isinf(rule->low) ? "-.inf" : word_exact(rule->low).text,
                  isinf(rule->high) ? ".inf" : word_exact(rule->high).text);
     if (rule->start > 0 || isfinite(rule->stop)) {

@@ -2,16 +2,49 @@
 #pragma once
 
 #include "expr/formula.h"
+#include "expr/statements.h"
 
 #include <math.h>
 #include <stddef.h>
 
+enum { MAX_SYNAPSE_TRACES = 4, MAX_RULE_INPUTS = 16 };
+
+/* A trace of all is one number, which follows the spikes of a whole group or subset. */
+typedef enum { OF_PRE, OF_POST, OF_SYNAPSE, OF_ALL } TraceOwner;
+
 typedef struct {
     const char *name;
-    bool is_post, nearest;
-    double tau, initial;
-    double step_decay; /* what is left of it after a step */
+    TraceOwner of;
+    bool nearest;
+    double tau, initial; /* tau is 0 for a synapse's trace that does not decay */
+    double step_decay;   /* what is left of it after a step */
+    int selection;       /* for OF_ALL */
+    int column;          /* for OF_SYNAPSE: its place among those */
 } TraceSpec;
+
+/* What a rule reads of its cells, apart from their traces. */
+typedef struct {
+    bool is_post;
+    const Expr *value; /* of the cell, in its group's unknowns; or NULL for a variable */
+    int variable;
+    double delay, tau; /* tau is that of a low-pass filter, or 0 */
+} RuleInput;
+
+/* The unknowns of a rule's expressions. */
+enum {
+    RULE_W,
+    FIRST_TRACE,
+    FIRST_INPUT = FIRST_TRACE + MAX_TRACES,
+    RULE_TIME = FIRST_INPUT + MAX_RULE_INPUTS,
+    RULE_NOISE, /* a standard normal number for each synapse and step */
+    RULE_SUM_IN,
+    RULE_SUM_OUT,
+    RULE_N_IN,
+    RULE_N_OUT,
+    RULE_UNKNOWNS
+};
+
+#define UNKNOWN_BIT(unknown) ((uint64_t)1 << (unknown))
 
 typedef struct {
     const char *name;
@@ -20,6 +53,8 @@ typedef struct {
 
 /* The changes in w: at a presynaptic spike, at a postsynaptic one, and in each ms. */
 enum { ON_PRE, ON_POST, DRIFT, FORMULAS };
+/* Beside those, a rule has statements that run at a fixed period. */
+enum { EVERY = FORMULAS, RULE_PARTS };
 
 /* The terms of the paper's general rule. Each is a polynomial in j. */
 typedef enum {
@@ -41,6 +76,8 @@ typedef struct {
     double eta, j_max, beta, target_rate, j_norm, tau_stdp;
     double a_plus, a_minus, lambda, alpha, mu, w_max, w_0, tau_plus, tau_minus;
     double a2_plus, a3_plus, a2_minus, a3_minus, tau_x, tau_y, tau, tau_theta;
+    double a_ltd, a_ltp, theta_minus, theta_plus, tau_u_bar_minus, tau_u_bar_plus, delay_u_bars;
+    double tau_c, tau_n, b, wmin, wmax;
     bool nearest;
     Polynomial general[TERM_COUNT];
 } RuleKeys;
@@ -52,11 +89,18 @@ typedef struct {
     bool norm_follows_j, takes_models_tau;
     int constant_count;
     Constant *constants;
-    const char *texts[FORMULAS];
+    const char *texts[RULE_PARTS];
     /* What is simulated. */
-    int trace_count;
+    int trace_count, synapse_trace_count, input_count;
     TraceSpec *traces;
-    Formula *formulas; /* FORMULAS of them, which in a static projection are empty */
+    RuleInput *inputs;
+    Statements statements[RULE_PARTS]; /* the drift's one statement is for a whole ms */
+    double period;                     /* of EVERY, or 0 */
+    /* A rule is general unless its changes are polynomials in the traces of its two cells, and its drift one
+     * in w. Only the formulas that are such are filled in, and on_pre and on_post only if the whole rule is.
+     */
+    bool is_general;
+    Formula *formulas; /* FORMULAS of them */
     double low, high;  /* infinite without bounds */
     double start, stop;
     struct Normalisation {
@@ -71,6 +115,32 @@ static inline bool rule_is_bounded(const Rule *rule) {
     return isfinite(rule->low) || isfinite(rule->high);
 }
 
+#define EACH_SYNAPSE_TRACE(trace, rule)                                                                      \
+    for (const TraceSpec *trace = (rule)->traces; (trace) && (trace) < (rule)->traces + (rule)->trace_count; \
+         (trace)++)                                                                                          \
+        if ((trace)->of == OF_SYNAPSE)
+
+/* The unknowns that are traces with this owner. */
+static inline uint64_t rule_traces_of(const Rule *rule, TraceOwner owner) {
+    uint64_t unknowns = 0;
+    for (int k = 0; k < rule->trace_count; k++)
+        unknowns |= rule->traces[k].of == owner ? UNKNOWN_BIT(FIRST_TRACE + k) : 0;
+    return unknowns;
+}
+
+static inline uint64_t statements_unknowns(Statements statements) {
+    uint64_t unknowns = 0;
+    for (size_t i = 0; i < statements.count; i++)
+        unknowns |= expr_unknowns(statements.items[i].value);
+    return unknowns;
+}
+
+/* Whether it has a drift that is no polynomial in w alone. */
+static inline bool rule_has_general_drift(const Rule *rule) {
+    return rule->is_general && rule->statements[DRIFT].count && !rule->formulas[DRIFT].sum.count;
+}
+
+/* Whether it has one that is. */
 static inline bool rule_drifts(const Rule *rule) {
     return rule->formulas[DRIFT].sum.count > 0;
 }

@@ -5,10 +5,6 @@
 
 #include <string.h>
 
-/* A change below this share of a weight needs residuals. It chooses the engine, and so what a checkpoint
- * holds. */
-#define MIN_SHARE 2e-5
-
 /* A slow trace sums many spikes. */
 static double usual_size(const Rule *rule, const Product *traces) {
     const double usual_rate = 0.005; /* kHz */
@@ -52,12 +48,21 @@ bool learning_has_fine_term(const Rule *rule, double w, double least_share) {
 
 bool learning_is_fine(const Model *model, const ProjectionSpec *spec) {
     double w = rule_clip(&spec->rule, spec->j.mean), largest = rule_typical_change(&spec->rule, w);
-    return (largest > 0 && largest < MIN_SHARE * fabs(w)) ||
-           (!model->began_before_format_3 && learning_has_fine_term(&spec->rule, w, MIN_SHARE));
+    return (largest > 0 && largest < MIN_SHARE_OF_WEIGHT * fabs(w)) ||
+           (!model->began_before_format_3 && learning_has_fine_term(&spec->rule, w, MIN_SHARE_OF_WEIGHT));
 }
 
-static size_t ring_length(Lags lags) {
-    return lags.wait > 0 ? (size_t)lags.wait + 1 : 0;
+/* As a power of e. A gated drift takes differences of a sum whose terms shrink with the trace, so it must be
+ * small. It fixes the bits of a checkpoint. */
+#define MAX_FALL_OF_SYNAPSE_TRACE 3
+
+static Period synapse_rescalings(const Rule *rule) {
+    double fastest = 0;
+    EACH_SYNAPSE_TRACE (trace, rule)
+        fastest = fmax(fastest, -log(trace->step_decay));
+    const double fall =
+        rule_has_general_drift(rule) ? MAX_FALL_OF_SYNAPSE_TRACE : MAX_FALL_BETWEEN_RESCALINGS;
+    return (Period){fastest > 0 ? (int64_t)fmin(ceil(fall / fastest), MAX_STEPS) : 0};
 }
 
 Learning *learning_create(Projection *projection) {
@@ -68,7 +73,7 @@ Learning *learning_create(Projection *projection) {
     *learning =
         (Learning){.start = model_steps(model, rule->start),
                    .stop = model_steps(model, rule->stop),
-                   .ring_stride = lists_padded_cells(&projection->lists) + PADDING,
+                   .synapse_rescalings = synapse_rescalings(rule),
                    .normalisations = {model_steps(model, rule->normalise.every)},
                    .segment = NEW(&projection->pool, float, projection->lists.longest_segment + PADDING)};
     traces_create(&learning->traces, variables, rule);
@@ -76,19 +81,29 @@ Learning *learning_create(Projection *projection) {
         learning->initial_sums = variables_add(variables, (Variable){"initial_sums", PER_CELL, ELEMENT_F64});
         learning->sums = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F64});
     }
-    size_t slots = ring_length(projection->lags);
-    if (slots) {
-        learning->ring = variables_add(
-            variables, (Variable){NULL, PER_CELL, ELEMENT_F32, slots, .room = slots * learning->ring_stride});
-        learning->filed_ring =
-            variables_add(variables, (Variable){"waiting_charges", PER_CELL, ELEMENT_F32, slots});
-    }
+    if (projection->lags.wait > 0)
+        learning->charges = step_ring_create(variables, "waiting_charges", (size_t)projection->lags.wait + 1,
+                                             lists_padded_cells(&projection->lists) + PADDING);
+    readings_create(&learning->readings, projection, &learning->traces);
+    if (rule->period > 0)
+        every_create(learning->every = NEW(&projection->pool, Every, 1), projection, &learning->readings);
     return learning;
 }
 
-static float *ring_slot(const Projection *projection, int64_t step) {
-    const Learning *learning = projection->learning;
-    return learning->ring + (size_t)step % ((size_t)projection->lags.wait + 1) * learning->ring_stride;
+void learning_scale_trace(const Projection *projection, const TraceSpec *trace, const float *stored,
+                          size_t count, float *out) {
+    const double decay = projection->learning->traces.decay[trace - projection->spec->rule.traces];
+    for (size_t i = 0; i < count; i++)
+        out[i] = fabs(stored[i] * decay) < FLUSHED_BELOW ? 0 : (float)(stored[i] * decay);
+}
+
+static void rescale_synapse_traces(Projection *projection) {
+    const Rule *rule = &projection->spec->rule;
+    EACH_SYNAPSE_TRACE (trace, rule) {
+        float *stored = projection_traces(projection, trace);
+        learning_scale_trace(projection, trace, stored, projection->synapse_count, stored);
+        projection->learning->traces.decay[trace - rule->traces] = 1;
+    }
 }
 
 /* An engine may look at all weights only seldom. One row now and then shows a runaway sooner. */
@@ -111,49 +126,64 @@ void learning_step(Projection *projection, const Spikes *pre, const Spikes *post
         sum_columns(projection, learning->initial_sums);
     int64_t step = ++learning->clock, wait = projection->lags.wait;
     learning->acts = step > learning->start && step <= learning->stop;
-    learning->output = wait > 0    ? ring_slot(projection, step)
+    learning->output = wait > 0    ? step_ring_at(&learning->charges, step)
                        : wait == 0 ? projection->channel->stored
                                    : NULL;
-    INVARIANT(spikes_ascend_below(pre, projection->lists.pre_count) &&
+    INVARIANT(spikes_ascend_below(pre, projection->lists.row_count) &&
               spikes_ascend_below(post, projection->posts.count));
     traces_take_step(&learning->traces);
+    const bool runs_every =
+                   learning->every && period_is_due(&learning->every->period, step) && learning->acts,
+               normalises_now =
+                   normalises && period_is_due(&learning->normalisations, step) && learning->acts,
+               rescales =
+                   learning->synapse_rescalings.steps && period_is_due(&learning->synapse_rescalings, step);
+    if (runs_every)
+        every_take_traces(learning->every, &learning->readings, step);
     projection->engine->step(projection, step, pre, post);
-    if (normalises && period_is_due(&learning->normalisations, step) && learning->acts) {
+    if (runs_every || normalises_now || rescales)
         projection->engine->update_weights(projection);
+    if (runs_every)
+        every_run(learning->every, &learning->readings, step);
+    if (normalises_now)
         normalise_columns(projection, learning->initial_sums, learning->sums);
-    }
+    if (rescales)
+        rescale_synapse_traces(projection);
     if (step % WATCH_STEPS == 0)
-        watch_row(projection, (uint32_t)((uint64_t)(step / WATCH_STEPS) % projection->lists.pre_count));
+        watch_row(projection, (uint32_t)((uint64_t)(step / WATCH_STEPS) % projection->lists.row_count));
 }
 
 void learning_release_charges(Projection *projection, int64_t step) {
-    float *restrict charges = ring_slot(projection, step + 1), *restrict stored = projection->channel->stored;
+    float *restrict charges = step_ring_at(&projection->learning->charges, step + 1), *restrict stored =
+                                                                                          projection->channel
+                                                                                              ->stored;
     for (size_t cell = 0, count = projection->posts.count; cell < count; cell++) {
         stored[cell] += charges[cell];
         charges[cell] = 0;
     }
 }
 
-static void file_ring(const Projection *projection, bool back) {
-    const Learning *learning = projection->learning;
-    float *filed = learning->filed_ring;
-    for (size_t cell = 0, length = ring_length(projection->lags); cell < projection->posts.count; cell++) {
-        for (size_t slot = 0; slot < length; slot++, filed++) {
-            float *charge = learning->ring + slot * learning->ring_stride + cell;
-            *(back ? charge : filed) = *(back ? filed : charge);
-        }
-    }
+static void file_rings(const Learning *learning, bool back) {
+    step_ring_file(&learning->charges, back);
+    for (int k = 0; k < MAX_RULE_INPUTS; k++)
+        step_ring_file(&learning->readings.variables[k], back);
 }
 
 void learning_list_state(Projection *projection, State *state, const char *owner) {
     if (projection->engine->before_checkpoint)
         projection->engine->before_checkpoint(projection);
-    file_ring(projection, false);
+    file_rings(projection->learning, false);
     variables_list_state(&projection->engine_variables, state, owner);
 }
 
 void learning_restored(Projection *projection, int64_t step) {
     projection->learning->clock = step;
-    file_ring(projection, true);
-    projection->engine->restored(projection, step);
+    file_rings(projection->learning, true);
+    if (projection->engine->restored)
+        projection->engine->restored(projection, step);
+}
+
+void learning_free(Projection *projection) {
+    if (projection->learning && projection->learning->every)
+        batches_free(&projection->learning->every->batches);
 }

@@ -4,8 +4,13 @@
  * meanwhile. So the rule may fall up to d behind the network, which lets it wait for the next exchange. */
 #pragma once
 
-#include "network/plasticity/traces.h"
-#include "network/synapses/projection.h"
+#include "network/plasticity/every.h"
+
+/* What every engine supports. */
+#define ENGINE_FEATURES                                                                                      \
+    (FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) | FEATURE(LEARNED_WEIGHTS) |           \
+     FEATURE(DELAY) | FEATURE(CHANGING_WITH_OWN_DELAYS) | FEATURE(SHORT_TERM) | FEATURE(GENERAL_RULE) |      \
+     FEATURE(EVERY) | FEATURE(BOUNDS) | FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH))
 
 typedef struct Learning {
     Traces traces;
@@ -13,9 +18,10 @@ typedef struct Learning {
     int64_t start, stop; /* in steps */
     bool acts;           /* in that step */
     float *output;       /* where that step's spikes are delivered, or NULL if they have been already */
-    float *ring;         /* the charges of the last lags.wait + 1 steps */
-    size_t ring_stride;
-    float *filed_ring; /* the ring by cell, as a checkpoint holds it */
+    StepRing charges;    /* of the last lags.wait + 1 steps */
+    Readings readings;
+    Every *every;              /* or NULL */
+    Period synapse_rescalings; /* of their own traces */
     Period normalisations;
     double *initial_sums, *sums; /* of each column */
     float *segment;              /* work space for a segment's weights */
@@ -25,13 +31,23 @@ typedef struct Learning {
 /* An engine calls this first when it is created. */
 Learning *learning_create(Projection *projection);
 
+/* An engine calls this when it is released. */
+void learning_free(Projection *projection);
+
 /* Takes the rule's next step. `post` has local ids. */
 void learning_step(Projection *projection, const Spikes *pre, const Spikes *post);
+/* From what is stored of a synapse's trace to its present value. */
+void learning_scale_trace(const Projection *projection, const TraceSpec *trace, const float *stored,
+                          size_t count, float *out);
 /* Passes on the charges that are due at the network's step. */
 void learning_release_charges(Projection *projection, int64_t step);
 
 void learning_list_state(Projection *projection, State *state, const char *owner);
 void learning_restored(Projection *projection, int64_t step);
+
+/* A change below this share of a weight needs residuals. It chooses the engine, and so what a checkpoint
+ * holds. */
+#define MIN_SHARE_OF_WEIGHT 2e-5
 
 /* Whether a rule's changes, or those of one of its terms, are too small for float32 weights to take them
  * within 0.1 %. */

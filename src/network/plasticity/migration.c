@@ -57,7 +57,7 @@ static double stored_weight(const Projection *projection, int64_t step, uint32_t
 void migration_restored(Projection *projection, int64_t step) {
     Learning *learning = projection->learning;
     const SynapseLists *lists = &projection->lists;
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, pre, block);
             for (uint32_t i = 0; i < segment.count; i++)

@@ -3,6 +3,8 @@
 
 #include "network/synapses/projection.h"
 
-void sum_columns(const Projection *projection, double *sums);
+void sum_columns(Projection *projection, double *sums);
 /* `sums` is work space. */
 void normalise_columns(Projection *projection, const double *wanted, double *sums);
+/* The synapses onto each cell, which are counted once. */
+const uint32_t *column_lengths(Projection *projection);

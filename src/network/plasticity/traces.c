@@ -2,7 +2,8 @@
 #include "network/plasticity/traces.h"
 
 static uint32_t cell_count(const Traces *traces, int k) {
-    return traces->rule->traces[k].is_post ? traces->posts.count : traces->pre_count;
+    const TraceOwner owner = traces->rule->traces[k].of;
+    return owner == OF_ALL ? 1 : owner == OF_POST ? traces->posts.count : traces->pre_count;
 }
 
 void traces_create(Traces *traces, Variables *variables, const Rule *rule) {
@@ -12,10 +13,14 @@ void traces_create(Traces *traces, Variables *variables, const Rule *rule) {
         const TraceSpec *trace = &rule->traces[k];
         variables_add(variables, (Variable){pool_format(variables->pool, "traces/%s/decay", trace->name),
                                             ONCE, ELEMENT_F64, .initial = 1, .values = &traces->decay[k]});
+        if (trace->of == OF_SYNAPSE)
+            continue;
         traces->u[k] =
             variables_add(variables, (Variable){pool_format(variables->pool, "traces/%s/u", trace->name),
-                                                trace->is_post ? PER_CELL : PER_SOURCE, ELEMENT_F64,
-                                                .initial = trace->initial});
+                                                trace->of == OF_ALL    ? ONCE
+                                                : trace->of == OF_POST ? PER_CELL
+                                                                       : PER_SOURCE,
+                                                ELEMENT_F64, .initial = trace->initial});
     }
 }
 
@@ -31,9 +36,9 @@ double traces_u_after(const Traces *traces, const Product *product, uint32_t cel
     return u;
 }
 
-void traces_prefetch(const Traces *traces, bool is_post, const Spikes *spikes) {
+void traces_prefetch(const Traces *traces, TraceOwner owner, const Spikes *spikes) {
     for (int k = 0; k < traces->rule->trace_count; k++)
-        if (traces->rule->traces[k].is_post == is_post)
+        if (traces->rule->traces[k].of == owner)
             for (size_t i = 0; i < spikes->count; i++)
                 __builtin_prefetch(traces->u[k] + spikes->items[i]);
 }
@@ -45,7 +50,11 @@ void traces_take_step(Traces *traces) {
 
 void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post) {
     for (int k = 0; k < traces->rule->trace_count; k++) {
-        const Spikes *spikes = traces->rule->traces[k].is_post ? post : pre;
+        if (traces->spikes_of_all[k])
+            *traces->u[k] = u_after(traces, k, 0, traces->spikes_of_all[k]);
+        if (traces->rule->traces[k].of > OF_POST)
+            continue;
+        const Spikes *spikes = traces->rule->traces[k].of == OF_POST ? post : pre;
         for (size_t i = 0, repeats = 0; i < spikes->count; i += repeats) {
             repeats = spikes_run_length(spikes, i);
             traces->u[k][spikes->items[i]] = u_after(traces, k, spikes->items[i], repeats);
@@ -55,6 +64,8 @@ void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post) {
 
 void traces_rescale(Traces *traces) {
     for (int k = 0; k < traces->rule->trace_count; k++) {
+        if (!traces->u[k])
+            continue;
         for (double *u = traces->u[k], *end = u + cell_count(traces, k); u < end; u++)
             *u = *u * traces->decay[k] < SMALLEST_KEPT_TRACE ? 0 : *u * traces->decay[k];
         traces->decay[k] = 1;
@@ -71,7 +82,7 @@ double product_fall(const Rule *rule, const Product *product) {
 double traces_longest_period(const Rule *rule) {
     double fastest = 0;
     for (int k = 0; k < rule->trace_count; k++)
-        fastest = fmax(fastest, -log(rule->traces[k].step_decay));
+        fastest = fmax(fastest, rule->traces[k].of == OF_SYNAPSE ? 0 : -log(rule->traces[k].step_decay));
     for (int f = 0; f < FORMULAS; f++)
         EACH_TERM (term, &rule->formulas[f])
             fastest = fmax(fastest, fmax(product_fall(rule, &term->pre), product_fall(rule, &term->post)));

@@ -1,6 +1,6 @@
 /* A rule's traces, for every presynaptic cell and for the local postsynaptic ones. A trace is stored as u,
  * with x = u * decay, where `decay` is what has become of 1 since they were last rescaled. So u changes only
- * when its cell spikes. */
+ * when its cell spikes. The projection holds the u of its synapses' own traces. */
 #pragma once
 
 #include "base/period.h"
@@ -17,6 +17,7 @@
 typedef struct {
     const Rule *rule;
     double *u[MAX_TRACES], decay[MAX_TRACES];
+    size_t spikes_of_all[MAX_TRACES]; /* in the present step, for each trace that is OF_ALL */
     uint32_t pre_count, post_total;
     Slice posts;
 } Traces;
@@ -50,11 +51,11 @@ static inline float traces_rounded(double u) {
     return u < SMALLEST_ROUNDED_TRACE ? 0 : (float)u;
 }
 
-void traces_prefetch(const Traces *traces, bool is_post, const Spikes *spikes);
+void traces_prefetch(const Traces *traces, TraceOwner owner, const Spikes *spikes);
 void traces_take_step(Traces *traces);
 /* `post` holds local ids. */
 void traces_add_spikes(Traces *traces, const Spikes *pre, const Spikes *post);
-/* Makes each `decay` 1 again. */
+/* Makes each `decay` 1 again, except those of the synapses' own traces. */
 void traces_rescale(Traces *traces);
 
 /* The power of e by which a product falls in a step. */

@@ -116,7 +116,6 @@ void delayed_rows_deliver(DelayedRows *rows, const History *histories, int64_t s
     float *due = slot_at(rows, step);
     for (int c = 0; c < rows->channel_count; c++) {
         const Projection *owner = rows->owners[c];
-        INVARIANT(!owner->gains);
         rows->kernels->take_arrivals(owner->channel->stored, due + rows->first_places[c],
                                      (float)owner->current_per_j, owner->posts.count);
     }

@@ -54,7 +54,6 @@ static void count_lists(Projection *projection, const uint32_t *cells, size_t co
 
 static void deliver_counted(Projection *projection, int64_t step, const Spikes *pre) {
     (void)step;
-    INVARIANT(!projection->gains);
     memset(projection->channel->counts, 0, projection->posts.count);
     for (size_t first = 0; first < pre->count; first += MAX_COUNT) {
         if (first) /* before a byte can overflow */

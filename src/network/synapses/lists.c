@@ -5,22 +5,62 @@
 
 enum { MIN_BLOCK_SHIFT = 11, MAX_BLOCK_SHIFT = 16, MIN_SEGMENT = 128 };
 
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment) {
+SynapseLists lists_shape(double p, uint32_t sources, uint32_t delays, Slice posts, size_t min_segment) {
     uint32_t shift = MIN_BLOCK_SHIFT;
-
-    while (shift < MAX_BLOCK_SHIFT && p * (1 << shift) < (double)GREATER(min_segment, MIN_SEGMENT))
+    while (shift < MAX_BLOCK_SHIFT && p / delays * (1 << shift) < (double)GREATER(min_segment, MIN_SEGMENT))
         shift++;
-    return (SynapseLists){.pre_count = pre_count,
+    return (SynapseLists){.row_count = sources * delays,
                           .post_count = posts.count,
+                          .source_count = sources,
                           .block_shift = shift,
                           .block_count = (posts.count + (1U << shift) - 1) >> shift};
+}
+
+DrawnRow drawn_row_create(Pool *pool, const Wiring *wiring, Slice posts) {
+    const size_t room = wiring_room(wiring, posts.count) + PADDING;
+    return (DrawnRow){wiring,
+                      posts,
+                      delays_create(pool, wiring->model, wiring->spec),
+                      0,
+                      NEW(pool, uint32_t, room),
+                      NEW(pool, uint16_t, room)};
+}
+
+void drawn_row_fill(DrawnRow *row, uint32_t source) {
+    row->count = wiring_targets(row->wiring, source, row->posts, row->targets);
+    delays_draw(&row->delays, source, row->posts.first, row->targets, row->count, row->lags);
+}
+
+/* The synapses are drawn twice, first to count each segment, so that they need no room but their own. */
+static void list_rows_by_delay(SynapseLists *lists, Pool *scratch, const Wiring *wiring, Slice posts) {
+    DrawnRow drawn = drawn_row_create(scratch, wiring, posts);
+    uint64_t *ends = lists->offsets + 1;
+    for (int pass = 0; pass < 2; pass++) {
+        for (uint32_t source = 0; source < lists->source_count; source++) {
+            drawn_row_fill(&drawn, source);
+            for (size_t i = 0; i < drawn.count; i++) {
+                const size_t row = (size_t)drawn.lags[i] * lists->source_count + source;
+                const uint64_t position =
+                    ends[row * lists->block_count + (drawn.targets[i] >> lists->block_shift)]++;
+                if (pass)
+                    lists->targets[position] =
+                        (uint16_t)(drawn.targets[i] & ((1U << lists->block_shift) - 1));
+            }
+        }
+        for (size_t segment = 0; !pass && segment < (size_t)lists->row_count * lists->block_count;
+             segment++) {
+            const uint64_t count = ends[segment];
+            ends[segment] = lists->synapse_count;
+            lists->synapse_count += count;
+        }
+    }
 }
 
 static void list_sparse_rows(SynapseLists *lists, Pool *scratch, const Wiring *wiring, Slice posts) {
     uint32_t *row = NEW(scratch, uint32_t, wiring_room(wiring, posts.count) + 1),
              mask = (1U << lists->block_shift) - 1;
     uint64_t *offset = lists->offsets;
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
         size_t count = wiring_targets(wiring, pre, posts, row), i = 0;
         uint16_t *targets = lists->targets + lists->synapse_count;
         row[count] = UINT32_MAX;
@@ -69,7 +109,7 @@ static void list_dense_rows(SynapseLists *lists, Pool *scratch, const Wiring *wi
     ByteTable *table = NEW(scratch, ByteTable, 1);
     fill_table(table);
     uint16_t *end = lists->targets;
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
         wiring_bits(wiring, pre, posts, words);
         for (size_t first = 0; first < row_words; first += block_words) {
             end = list_bits(table, words + first, LESSER(row_words - first, block_words), end);
@@ -81,7 +121,7 @@ static void list_dense_rows(SynapseLists *lists, Pool *scratch, const Wiring *wi
 }
 
 static bool is_well_formed(const SynapseLists *lists) {
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
         for (uint32_t block = 0; block < lists->block_count; block++) {
             Segment segment = lists_segment(lists, pre, block);
             const uint16_t *targets = lists->targets + segment.begin;
@@ -97,12 +137,15 @@ static bool is_well_formed(const SynapseLists *lists) {
 }
 
 void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment) {
-    *lists = lists_shape(wiring->spec->p, wiring->pre_count, posts, min_segment);
+    *lists = lists_shape(wiring->spec->p, wiring->pre_count, rows_of_source(wiring->model, wiring->spec),
+                         posts, min_segment);
     lists->targets = NEW(pool, uint16_t, wiring_max_synapses(wiring, posts) + 100);
     lists->longest_segment = wiring_room(wiring, 1U << lists->block_shift);
-    lists->offsets = NEW(pool, uint64_t, (size_t)lists->pre_count * lists->block_count + 1);
+    lists->offsets = NEW(pool, uint64_t, (size_t)lists->row_count * lists->block_count + 1);
     Pool scratch = {0};
-    (wiring_is_dense(wiring->spec) ? list_dense_rows : list_sparse_rows)(lists, &scratch, wiring, posts);
+    (lists_have_own_delays(lists)    ? list_rows_by_delay
+     : wiring_is_dense(wiring->spec) ? list_dense_rows
+                                     : list_sparse_rows)(lists, &scratch, wiring, posts);
     INVARIANT((double)lists->synapse_count <= wiring_max_synapses(wiring, posts) && is_well_formed(lists));
     wiring_rest(wiring);
     pool_free(&scratch);

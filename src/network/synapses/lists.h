@@ -1,32 +1,44 @@
 /* A rank's synapses as lists of targets, by presynaptic cell. A synapse's position in them indexes its
  * weight. Targets are grouped in blocks, small enough for 16-bit ids and for their state to stay in the L1
- * cache. */
+ * cache.
+ *
+ * Where synapses have delays of their own, a source has a row for each delay. The rows of the shortest come
+ * first. */
 #pragma once
 
 #include "kernels/kernels.h"
-#include "network/wiring/wiring.h"
+#include "network/wiring/delays.h"
 
 typedef struct {
-    uint32_t pre_count, post_count; /* post_count is the local number */
+    uint32_t row_count, post_count; /* post_count is the local number */
+    uint32_t source_count;
     uint32_t block_count, block_shift;
-    uint64_t *offsets; /* [pre * block_count + block], and the total */
+    uint64_t *offsets; /* [row * block_count + block], and the total */
     uint16_t *targets;
     uint64_t synapse_count;
     size_t longest_segment; /* or more */
 } SynapseLists;
 
 /* Only the shape: no array is made. */
-SynapseLists lists_shape(double p, uint32_t pre_count, Slice posts, size_t min_segment);
+SynapseLists lists_shape(double p, uint32_t sources, uint32_t delays, Slice posts, size_t min_segment);
 void lists_build(SynapseLists *lists, Pool *pool, const Wiring *wiring, Slice posts, size_t min_segment);
 
 static inline double lists_bytes(const SynapseLists *lists) {
     return (double)lists->synapse_count * sizeof *lists->targets +
-           (double)lists->pre_count * lists->block_count * sizeof *lists->offsets;
+           (double)lists->row_count * lists->block_count * sizeof *lists->offsets;
 }
 
 /* A vector that runs past its segment looks up targets meant for other blocks. Arrays this long take that. */
 static inline size_t lists_padded_cells(const SynapseLists *lists) {
     return lists->block_count > 1 ? (size_t)lists->block_count << lists->block_shift : lists->post_count + 1;
+}
+
+static inline uint32_t lists_source(const SynapseLists *lists, uint32_t row) {
+    return row % lists->source_count;
+}
+
+static inline bool lists_have_own_delays(const SynapseLists *lists) {
+    return lists->row_count > lists->source_count;
 }
 
 static inline const uint64_t *lists_row(const SynapseLists *lists, uint32_t pre) {
@@ -39,6 +51,19 @@ static inline Segment lists_segment(const SynapseLists *lists, uint32_t pre, uin
                      .count = (uint32_t)(offsets[1] - offsets[0]),
                      .first_cell = block << lists->block_shift};
 }
+
+/* One source's synapses as they are drawn, which is by target whatever their delays. */
+typedef struct {
+    const Wiring *wiring;
+    Slice posts;
+    Delays delays;
+    size_t count;
+    uint32_t *targets;
+    uint16_t *lags; /* the delays, less the shortest */
+} DrawnRow;
+
+DrawnRow drawn_row_create(Pool *pool, const Wiring *wiring, Slice posts);
+void drawn_row_fill(DrawnRow *row, uint32_t source);
 
 /* The position of the row's first synapse onto a local cell from `post` on. */
 uint64_t lists_lower_bound(const SynapseLists *lists, uint32_t pre, uint32_t post);

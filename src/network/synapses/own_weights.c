@@ -20,7 +20,8 @@ static void deliver(Projection *projection, int64_t step, const Spikes *pre) {
 const Storage storage_weighted_lists = {.name = "weighted lists",
                                         .supports = FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |
                                                     FEATURE(LEARNED_WEIGHTS) | FEATURE(REPEATS) |
-                                                    FEATURE(DELAY) | FEATURE(PLASTICITY),
+                                                    FEATURE(DELAY) | FEATURE(PLASTICITY) |
+                                                    FEATURE(SHORT_TERM) | FEATURE(CHANGING_WITH_OWN_DELAYS),
                                         .has_lists = true,
                                         .prefetch = projection_prefetch_offsets,
                                         .deliver = deliver};

@@ -27,6 +27,25 @@ void projection_read_row(const Projection *projection, uint32_t pre, float *j) {
     }
 }
 
+/* A source's weights are drawn in the order of their targets, and then each goes to the row of its delay. */
+static void draw_weights_by_delay(Projection *projection) {
+    const SynapseLists *lists = &projection->lists;
+    Pool pool = {0};
+    DrawnRow drawn = drawn_row_create(&pool, &projection->wiring, projection->posts);
+    float *j = NEW(&pool, float, wiring_room(&projection->wiring, lists->post_count) + PADDING);
+    uint64_t *positions = NEW(&pool, uint64_t, drawn.delays.count);
+    for (uint32_t source = 0; source < lists->source_count; source++) {
+        drawn_row_fill(&drawn, source);
+        wiring_weights(&projection->wiring, source, projection->posts.first, drawn.targets, drawn.count, j);
+        for (uint32_t lag = 0; lag < drawn.delays.count; lag++)
+            positions[lag] = *lists_row(lists, lag * lists->source_count + source);
+        for (size_t i = 0; i < drawn.count; i++)
+            write_segment(projection, &(Segment){.begin = positions[drawn.lags[i]]++, .count = 1}, j + i);
+    }
+    wiring_rest(&projection->wiring);
+    pool_free(&pool);
+}
+
 /* From `source`, or else from the initial distribution. */
 static void fill_weights(Projection *projection, const Projection *source) {
     const SynapseLists *lists = &projection->lists;
@@ -38,7 +57,7 @@ static void fill_weights(Projection *projection, const Projection *source) {
     for (size_t i = 0; i < lists->longest_segment; i++)
         j[i] = (float)spec->j.mean;
     bool drawn = !source && spec->j.kind != DISTRIBUTION_CONSTANT;
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++) {
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
         if (source) /* whose blocks may have another size */
             projection_read_row(source, pre, row);
         for (uint32_t block = 0; block < lists->block_count; block++) {
@@ -69,6 +88,21 @@ static Projection blank(Scheme scheme, const Model *model, const ProjectionSpec 
                         .current_per_j = channel_gain(model, spec->to, &spec->synapse)};
 }
 
+static void add_synapse_traces(Projection *projection) {
+    const Rule *rule = &projection->spec->rule;
+    Variables *variables = &projection->engine_variables;
+    projection->trace_stride = projection->synapse_count + PADDING;
+    projection->traces =
+        variables->only_plans || !rule->synapse_trace_count
+            ? NULL
+            : NEW(&projection->pool, float, (size_t)rule->synapse_trace_count * projection->trace_stride);
+    EACH_SYNAPSE_TRACE (trace, rule)
+        variables_add(variables,
+                      (Variable){pool_format(&projection->pool, "traces/%s/u", trace->name), PER_SYNAPSE,
+                                 ELEMENT_F32, .initial = trace->initial,
+                                 .values = projection->traces ? projection_traces(projection, trace) : NULL});
+}
+
 /* The lists must have their shape. */
 static void add_variables(Projection *projection, bool only_plans) {
     const Model *model = projection->model;
@@ -78,7 +112,7 @@ static void add_variables(Projection *projection, bool only_plans) {
                                   only_plans,
                                   projection->posts,
                                   model->groups[spec->to].size,
-                                  model->groups[spec->from].size,
+                                  model->groups[spec->from].size * rows_of_source(model, spec),
                                   projection,
                                   projection->synapse_count};
     if (!projection->channel->stored)
@@ -88,6 +122,7 @@ static void add_variables(Projection *projection, bool only_plans) {
                   (Variable){"largest_weight", ONCE, ELEMENT_F64, .values = &projection->largest_weight});
     if (!projection->storage->has_lists)
         return;
+    projection->short_term = spec->short_term ? short_term_create(own, model, spec) : NULL;
     if (projection->storage->counts) {
         projection->channel->counts = variables_add(
             own, (Variable){NULL, PER_CELL, ELEMENT_BYTE, .room = lists_padded_cells(&projection->lists)});
@@ -95,6 +130,7 @@ static void add_variables(Projection *projection, bool only_plans) {
         projection->weights = variables_add(engines, (Variable){"w", PER_SYNAPSE, ELEMENT_F32});
         if (projection->engine->has_residuals)
             projection->residuals = variables_add(engines, (Variable){"residuals", PER_SYNAPSE, ELEMENT_F32});
+        add_synapse_traces(projection);
         projection->engine->create(projection);
     } else { /* drawn weights can be drawn again, but learned ones cannot */
         projection->weights = variables_add(
@@ -115,7 +151,11 @@ void projection_create(Projection *projection, Scheme scheme, const Model *model
         scheme.storage->create(projection);
     if (scheme.engine)
         scheme.engine->restart(projection);
-    if (projection->weights && spec->j.kind != DISTRIBUTION_LEARNED)
+    if (!projection->weights || spec->j.kind == DISTRIBUTION_LEARNED)
+        return;
+    if (lists_have_own_delays(&projection->lists) && spec->j.kind != DISTRIBUTION_CONSTANT)
+        draw_weights_by_delay(projection);
+    else
         fill_weights(projection, NULL);
 }
 
@@ -125,8 +165,8 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
     uint32_t sources = model->groups[spec->from].size;
     Footprint footprint = {0};
     if (scheme.storage->has_lists) {
-        plan.lists =
-            lists_shape(spec->p, sources, plan.posts, scheme.engine ? scheme.engine->min_segment : 0);
+        plan.lists = lists_shape(spec->p, sources, rows_of_source(model, spec), plan.posts,
+                                 scheme.engine ? scheme.engine->min_segment : 0);
         plan.synapse_count = plan.lists.synapse_count = (uint64_t)(spec->p * sources * plan.posts.count);
         footprint.memory += lists_bytes(&plan.lists);
     }
@@ -157,16 +197,20 @@ void projection_write_clipped(Projection *projection, const Segment *segment, co
         memset(projection->residuals + segment->begin, 0, segment->count * sizeof *w);
 }
 
-float projection_weight(const Projection *projection, uint32_t pre, uint32_t post) {
+float projection_weight(const Projection *projection, const TraceSpec *trace, uint32_t pre, uint32_t post) {
     float j[1 + PADDING];
     if (!projection->weights) {
         wiring_weights(&projection->wiring, pre, projection->posts.first, &post, 1, j);
         return j[0];
     }
-    uint32_t shift = projection->lists.block_shift;
-    uint64_t position = lists_lower_bound(&projection->lists, pre, post);
-    projection_read(projection, pre,
-                    &(Segment){.begin = position, .count = 1, .first_cell = post >> shift << shift}, j);
+    const SynapseLists *lists = &projection->lists;
+    Segment synapse = {.count = 1, .first_cell = post >> lists->block_shift << lists->block_shift};
+    while (!lists_find(lists, pre, post, &synapse.begin) && lists->row_count - pre > lists->source_count)
+        pre += lists->source_count;
+    if (trace)
+        projection->engine->read_trace(projection, trace, pre, &synapse, j);
+    else
+        projection_read(projection, pre, &synapse, j);
     return j[0];
 }
 

@@ -8,7 +8,7 @@
 #include "network/lags.h"
 #include "network/spikes.h"
 #include "network/synapses/lists.h"
-#include "network/variables.h"
+#include "network/synapses/short_term.h"
 
 typedef struct Projection Projection;
 
@@ -45,6 +45,9 @@ typedef struct {
     void (*write)(Projection *projection, const Segment *segment, const float *j);
     /* Writes j to `out`, which has PADDING spare elements. Changes nothing. */
     void (*read)(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
+    /* Like `read`, for a trace of each synapse. NULL in an engine that has none. */
+    void (*read_trace)(const Projection *projection, const TraceSpec *trace, uint32_t pre,
+                       const Segment *segment, float *out);
     void (*prefetch)(const Projection *projection, const Spikes *pre);
     /* Delivers the spikes of step number `step`, applies the rule, and adds the spikes to the traces. `post`
      * has local ids. */
@@ -53,9 +56,9 @@ typedef struct {
     void (*deliver_early)(Projection *projection, const Spikes *pre);
     /* Brings every stored weight up to date, and restarts. */
     void (*update_weights)(Projection *projection);
-    void (*before_checkpoint)(Projection *projection); /* may be NULL */
-    void (*restored)(Projection *projection, int64_t step);
-    void (*release)(Projection *projection); /* may be NULL */
+    void (*before_checkpoint)(Projection *projection);      /* may be NULL */
+    void (*restored)(Projection *projection, int64_t step); /* may be NULL */
+    void (*release)(Projection *projection);                /* may be NULL */
 } Engine;
 
 typedef struct {
@@ -86,15 +89,17 @@ struct Projection {
     RowPlace place;
     struct Learning *learning; /* of a plastic projection */
     uint32_t *in_degrees;      /* NULL until they are needed */
+    float *column_space;       /* for summing and correcting columns, once that is needed */
     uint64_t synapse_count;
     float *weights; /* by position in the lists, and in the engine's terms if there is one */
     float *residuals;
+    float *traces; /* of the synapses, each over what its decay has left of 1; one after the other,
+                      `trace_stride` apart */
+    size_t trace_stride;
+    ShortTerm *short_term; /* or NULL */
     Channel *channel;
     Lags lags;
     double current_per_j;
-    /* By presynaptic cell: what its spike that is now being delivered is multiplied by. NULL for 1. Only
-     * weighted lists and the engines take these. */
-    const float *gains;
     double largest_weight; /* the largest |j| that the engine has come across; NaN counts as infinite */
 };
 
@@ -106,9 +111,14 @@ void projection_free(Projection *projection);
 /* The bytes that projection_create would take, without drawing or allocating its synapses. */
 Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpec *spec, Share share);
 
-/* What a weight of 1 adds to the channel when `pre` fires. */
+static inline float *projection_traces(const Projection *projection, const TraceSpec *trace) {
+    return projection->traces + (size_t)trace->column * projection->trace_stride;
+}
+
+/* What a weight of 1 adds to the channel for the spike that row `pre` is delivering. */
 static inline double projection_gain(const Projection *projection, uint32_t pre) {
-    return projection->gains ? projection->current_per_j * projection->gains[pre] : projection->current_per_j;
+    return projection->short_term ? projection->current_per_j * projection->short_term->gains[pre]
+                                  : projection->current_per_j;
 }
 
 /* For a projection with `weights`. In both, `j` has PADDING spare elements. */
@@ -121,9 +131,10 @@ void projection_copy_weights(Projection *projection, const Projection *source);
 /* An engine's `write`, where weights are stored as they are within the rule's bounds. */
 void projection_write_clipped(Projection *projection, const Segment *segment, const float *j);
 
-/* The j of a synapse that exists, onto the local cell `post`. Of several between two cells, it is the first.
+/* The j of a synapse that exists, or else its `trace`, onto the local cell `post`. Of several between two
+ * cells, it is the first.
  */
-float projection_weight(const Projection *projection, uint32_t pre, uint32_t post);
+float projection_weight(const Projection *projection, const TraceSpec *trace, uint32_t pre, uint32_t post);
 
 static inline void projection_note_weight(Projection *projection, double j) {
     if (!(fabs(j) <= projection->largest_weight))

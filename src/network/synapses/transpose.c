@@ -10,7 +10,7 @@ enum { BATCH_SYNAPSES = 1 << 21 };
 
 /* A power of two, so that no batch straddles a block of the lists. */
 uint32_t transposer_width(double p, uint32_t pre_count) {
-    uint32_t width = 1, widest = 1U << lists_shape(p, pre_count, (Slice){0}, 0).block_shift;
+    uint32_t width = 1, widest = 1U << lists_shape(p, pre_count, 1, (Slice){0}, 0).block_shift;
     while (width < widest && 2 * width * p * pre_count <= BATCH_SYNAPSES)
         width *= 2;
     return width;
@@ -22,8 +22,8 @@ Transposer transposer_of(const Projection *projection) {
     transposer.starts = NEW(&transposer.pool, uint32_t, transposer.width + 2);
     transposer.room = wiring_room(&projection->wiring, transposer.width);
     transposer.scratch = NEW(&transposer.pool, float, transposer.room + PADDING);
-    transposer.cursors = NEW(&transposer.pool, uint64_t, projection->lists.pre_count);
-    for (uint32_t pre = 0; pre < projection->lists.pre_count; pre++)
+    transposer.cursors = NEW(&transposer.pool, uint64_t, projection->lists.row_count);
+    for (uint32_t pre = 0; pre < projection->lists.row_count; pre++)
         transposer.cursors[pre] = *lists_row(&projection->lists, pre);
     return transposer;
 }
@@ -41,7 +41,7 @@ static Segment find_run(Transposer *transposer, uint32_t pre, uint32_t *columns)
     enum { AHEAD = 8 };
     const SynapseLists *lists = &projection->lists;
     uint32_t block = batch.first >> lists->block_shift, count = 0;
-    if (pre + AHEAD < lists->pre_count) {
+    if (pre + AHEAD < lists->row_count) {
         __builtin_prefetch(lists->targets + transposer->cursors[pre + AHEAD]);
         __builtin_prefetch(lists->targets + transposer->cursors[pre + AHEAD] + 32);
         __builtin_prefetch(lists_row(lists, pre + AHEAD) + block);
@@ -63,14 +63,18 @@ bool transposer_next(Transposer *transposer) {
     transposer->columns = (Slice){first, LESSER(projection->posts.count - first, transposer->width)};
     transposer->first += transposer->count;
     transposer->count = transposer->runs.count = transposer->run_rows.count = 0;
-    for (uint32_t pre = 0; pre < projection->wiring.pre_count; pre++) {
-        RESERVE(transposer->places, transposer->count + transposer->room);
-        Segment run = find_run(transposer, pre, transposer->places.items + transposer->count);
-        if (run.count) {
-            PUSH(transposer->runs, run);
-            PUSH(transposer->run_rows, pre);
+    const uint32_t sources = projection->wiring.pre_count,
+                   rows = GREATER(projection->lists.row_count, sources);
+    for (uint32_t pre = 0; pre < sources; pre++) {
+        for (uint64_t row = pre; row < rows; row += sources) {
+            RESERVE(transposer->places, transposer->count + transposer->room);
+            Segment run = find_run(transposer, (uint32_t)row, transposer->places.items + transposer->count);
+            if (run.count) {
+                PUSH(transposer->runs, run);
+                PUSH(transposer->run_rows, (uint32_t)row);
+            }
+            transposer->count += run.count;
         }
-        transposer->count += run.count;
     }
     if (!projection->storage->has_lists && transposer->count) {
         RESERVE(transposer->targets, transposer->count);
@@ -100,16 +104,19 @@ void transposer_sources(const Transposer *transposer, int32_t *batch) {
     const uint32_t *place = transposer->places.items;
     for (size_t r = 0; r < transposer->runs.count; r++)
         for (uint32_t i = 0; i < transposer->runs.items[r].count; i++)
-            batch[*place++] = (int32_t)transposer->run_rows.items[r];
+            batch[*place++] =
+                (int32_t)(transposer->run_rows.items[r] % transposer->projection->wiring.pre_count);
 }
 
-void transposer_weights(const Transposer *transposer, float *batch) {
+void transposer_weights(const Transposer *transposer, const TraceSpec *trace, float *batch) {
     const Projection *projection = transposer->projection;
     const uint32_t *place = transposer->places.items;
     float *j = transposer->scratch;
     for (size_t r = 0; r < transposer->runs.count; r++) {
         const Segment *run = &transposer->runs.items[r];
-        if (projection->weights)
+        if (trace)
+            projection->engine->read_trace(projection, trace, transposer->run_rows.items[r], run, j);
+        else if (projection->weights)
             projection_read(projection, transposer->run_rows.items[r], run, j);
         else if (!projection->storage->counts)
             wiring_weights(&projection->wiring, transposer->run_rows.items[r], run->first_cell,
@@ -127,10 +134,13 @@ void transposer_delays(const Transposer *transposer, float *batch) {
     uint16_t *drawn = NEW(&pool, uint16_t, transposer->room);
     for (size_t r = 0; r < transposer->runs.count; r++) {
         const Segment *run = &transposer->runs.items[r];
-        delays_draw(&delays, transposer->run_rows.items[r], run->first_cell,
-                    transposer->targets.items + run->begin, run->count, drawn);
+        const uint32_t row = transposer->run_rows.items[r],
+                       shortest = delays.shortest + row / projection->wiring.pre_count;
+        if (!projection->storage->has_lists)
+            delays_draw(&delays, row, run->first_cell, transposer->targets.items + run->begin, run->count,
+                        drawn);
         for (uint32_t i = 0; i < run->count; i++)
-            batch[*place++] = (float)model_time(projection->model, delays.shortest + drawn[i]);
+            batch[*place++] = (float)model_time(projection->model, shortest + drawn[i]);
     }
     pool_free(&pool);
 }

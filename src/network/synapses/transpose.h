@@ -31,7 +31,8 @@ void transposer_free(Transposer *transposer);
 
 /* Each fills `batch`, or empties it, with an element for each synapse in file order. */
 void transposer_sources(const Transposer *transposer, int32_t *batch);
-void transposer_weights(const Transposer *transposer, float *batch);
+/* With a `trace`, it gives that of each synapse in place of its weight. */
+void transposer_weights(const Transposer *transposer, const TraceSpec *trace, float *batch);
 /* In ms. Only where each synapse has its own. */
 void transposer_delays(const Transposer *transposer, float *batch);
 /* `values` is indexed by position in the lists, with elements of 4 or 8 bytes. */

@@ -36,5 +36,22 @@ double lazy_post_factor(const Lazy *lazy, uint32_t post) {
 }
 
 bool lazy_should_tally(const Projection *projection, double least_synapses) {
-    return projection->spec->p * projection->lists.pre_count >= least_synapses;
+    return projection->spec->p * projection->lists.source_count >= least_synapses;
+}
+
+/* As a power of e. u P grows to that many times the change that it stands for, and w has to cancel it in
+ * float32. */
+#define MAX_FALL_BETWEEN_FOLDS 6
+#define FAR_BEYOND_BOUND 2e30F     /* the w of a synapse that is pressed against its bound */
+#define MIN_SYNAPSES_TO_TALLY 1500 /* onto a cell */
+
+double lazy_start_summing(Lazy *lazy, bool rises) {
+    const Projection *projection = lazy->projection;
+    const float low = (float)lazy->rule->low, high = (float)lazy->rule->high;
+    lazy->arrays.form =
+        lazy_should_tally(projection, MIN_SYNAPSES_TO_TALLY) ? FORM_SUMMED_TALLIED : FORM_SUMMED;
+    lazy->arrays.bounds = (Bounds){rule_is_bounded(lazy->rule), low, high, rises ? high : low,
+                                   rises ? FAR_BEYOND_BOUND : -FAR_BEYOND_BOUND};
+    return fmin(MAX_FALL_BETWEEN_FOLDS / product_fall(lazy->rule, &lazy->row_trace),
+                MAX_MS_BETWEEN_FOLDS / projection->model->dt);
 }

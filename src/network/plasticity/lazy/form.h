@@ -53,6 +53,8 @@ typedef struct LazyForm {
     /* Takes the place of setting row_u. It and `restored` may be NULL. */
     void (*set_row_u)(Lazy *lazy, uint32_t pre, float u);
     void (*restored)(Lazy *lazy);
+    /* Comes first in a step in which the rule acts. May be NULL. */
+    void (*begin_step)(Lazy *lazy, const Spikes *post);
 } LazyForm;
 
 static inline float *lazy_record(const Lazy *lazy, uint32_t post) {
@@ -74,3 +76,6 @@ void lazy_describe_linear_spike(const Lazy *lazy, RowSpike *spike);
 double lazy_post_factor(const Lazy *lazy, uint32_t post);
 /* With few synapses onto a cell, emptying the tallies in every step takes longer than they save. */
 bool lazy_should_tally(const Projection *projection, double least_synapses);
+/* Sets up the kernels for j = w + u P, where P only `rises` or only falls if there are bounds. Returns the
+ * most steps between folds. */
+double lazy_start_summing(Lazy *lazy, bool rises);

@@ -3,7 +3,7 @@
  * Such a spike changes every weight onto its cell, and those lie scattered over all rows. Here it changes
  * only its column's numbers. A weight is worked out when it is needed, from those, from the stored w, and
  * from the u of its row's trace (traces.h). A presynaptic spike passes along its row anyway, and corrects w
- * for the jump of u. The three forms in lazy_*.c differ in that formula.
+ * for the jump of u. The forms, each in a file of its own, differ in that formula.
  *
  * u grows without bound, so at fixed step numbers everything is folded back into w. */
 #include "network/plasticity/lazy/lazy.h"
@@ -12,10 +12,12 @@
 
 #include <string.h>
 
-extern const LazyForm form_summed, form_scaled, form_logarithmic;
+extern const LazyForm form_summed, form_scaled, form_logarithmic, form_voltage;
 
 static const LazyForm *form_for(const Model *model, const ProjectionSpec *spec) {
     static const LazyForm *const forms[] = {&form_summed, &form_scaled, &form_logarithmic};
+    if (spec->rule.is_general)
+        return form_voltage.why_unsupported(model, spec) ? NULL : &form_voltage;
     for (size_t i = 0; i < LENGTH(forms); i++)
         if (!forms[i]->why_unsupported(model, spec))
             return forms[i];
@@ -26,7 +28,7 @@ const char *lazy_why_unsupported(const Model *model, const ProjectionSpec *spec)
     if (rule_drifts(&spec->rule))
         return "there is a drift";
     if (!form_for(model, spec))
-        return form_summed.why_unsupported(model, spec);
+        return (spec->rule.is_general ? &form_voltage : &form_summed)->why_unsupported(model, spec);
     if (learning_is_fine(model, spec) && form_for(model, spec) != &form_logarithmic)
         return "some changes are very small beside w";
     /* The kernels update several synapses of a row at once, so no two may share a target. */
@@ -114,13 +116,13 @@ static void restart(Projection *projection) {
     Lazy *lazy = projection->own;
     const SynapseLists *lists = &projection->lists;
     traces_rescale(&projection->learning->traces);
-    memset(lazy->row_u, 0, lists->pre_count * sizeof *lazy->row_u);
+    memset(lazy->row_u, 0, lists->row_count * sizeof *lazy->row_u);
     memset(lazy->columns, 0, lists->post_count * sizeof *lazy->columns);
     memset(lazy->arrays.records, 0,
            form_record_floats(lazy->arrays.form) * lists->post_count * sizeof(float));
     if (lazy->form->restored)
         lazy->form->restored(lazy);
-    for (uint32_t pre = 0; pre < lists->pre_count; pre++)
+    for (uint32_t pre = 0; pre < lists->row_count; pre++)
         set_row_u(lazy, pre, traces_u(lazy->traces, &lazy->row_trace, pre));
     for (uint32_t post = 0; post < lists->post_count; post++)
         lazy->form->refresh_record(lazy, post);
@@ -131,11 +133,11 @@ static void fold(Projection *projection) {
     const SynapseLists *lists = &projection->lists;
     float range[2] = {INFINITY, -INFINITY};
     enum { ROWS = 64 }; /* enough to repay fetching a block's records */
-    for (uint32_t pre = 0; pre < lists->pre_count;) {
+    for (uint32_t pre = 0; pre < lists->row_count;) {
         RowSpike rows[ROWS];
         Segment segments[ROWS + 1];
         uint32_t count = 0;
-        for (; count < ROWS && pre < lists->pre_count; pre++)
+        for (; count < ROWS && pre < lists->row_count; pre++)
             if (lazy->row_u[pre] != 0) /* and otherwise its trace has died away, so that j is w */
                 rows[count++] = resting_row(lazy, pre);
         for (uint32_t block = 0; block < lists->block_count; block++) {
@@ -165,7 +167,9 @@ static void mark_column(Lazy *lazy, uint32_t post) {
 
 static void take_step(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     Lazy *lazy = projection->own;
-    traces_prefetch(lazy->traces, true, post);
+    traces_prefetch(lazy->traces, OF_POST, post);
+    if (lazy->form->begin_step && projection->learning->acts)
+        lazy->form->begin_step(lazy, post);
     for (size_t i = 0; i < post->count; i++) {
         __builtin_prefetch(lazy->columns[post->items[i]], 1, 2);
         if (lazy->form->correction)
@@ -196,7 +200,8 @@ static void create(Projection *projection) {
     const SynapseLists *lists = &projection->lists;
     const Rule *rule = &projection->spec->rule;
     size_t cells = lists_padded_cells(lists) + PADDING;
-    double segment_length = projection->spec->p * LESSER(lists->post_count, 1U << lists->block_shift);
+    double segment_length = projection->spec->p * LESSER(lists->post_count, 1U << lists->block_shift) *
+                            lists->source_count / lists->row_count;
     const LazyForm *form = form_for(projection->model, projection->spec);
     if (!form) /* the engine suits no such rule */
         abort();
@@ -265,7 +270,7 @@ static void deliver_early(Projection *projection, const Spikes *pre) {
 static void prefetch(const Projection *projection, const Spikes *pre) {
     const Lazy *lazy = projection->own;
     projection_prefetch_offsets(projection, pre);
-    traces_prefetch(lazy->traces, false, pre);
+    traces_prefetch(lazy->traces, OF_PRE, pre);
     for (size_t i = 0; i < pre->count; i++)
         __builtin_prefetch(lazy->row_u + pre->items[i]);
 }
@@ -286,6 +291,7 @@ static void release(Projection *projection) {
     free(lazy->row_spikes.items);
     free(lazy->segments.items);
     free(lazy->corrections.items);
+    learning_free(projection);
 }
 
 static bool suits(const Model *model, const ProjectionSpec *spec) {
@@ -297,9 +303,7 @@ static const char *explain(const Model *model, const ProjectionSpec *spec) {
 }
 
 const Engine engine_lazy = {.name = "lazy",
-                            .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |
-                                        FEATURE(LEARNED_WEIGHTS) | FEATURE(DELAY) | FEATURE(BOUNDS) |
-                                        FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),
+                            .supports = ENGINE_FEATURES,
                             .suits = suits,
                             .explain = explain,
                             .create = create,

@@ -60,7 +60,7 @@ static const char *why_unsupported(const Model *model, const ProjectionSpec *spe
     (void)model;
     Logarithms found;
     bool fits = read_rule(&spec->rule, &found) && !rule_is_bounded(&spec->rule) &&
-                spec->rule.normalise.every == 0 && spec->j.low * spec->j.high > 0 &&
+                spec->rule.normalise.every == 0 && spec->rule.period == 0 && spec->j.low * spec->j.high > 0 &&
                 spec->j.low * spec->j.mean > 0 && found.constant > MIN_CONSTANT_FACTOR &&
                 found.on_post.slope > 0 && found.on_pre.slope >= 0 &&
                 found.on_post.reach * FAST_RATE / VERY_FAST_RATE <= LONGEST_REACH;
@@ -159,14 +159,14 @@ static void set_row_u(Lazy *lazy, uint32_t pre, float u) {
         for (uint32_t i = 0; i < own->hot_count; i++)
             if (own->hot_rows[i] == pre)
                 own->hot_rows[i] = own->hot_rows[--own->hot_count];
-    INVARIANT(own->hot_count <= lazy->projection->lists.pre_count);
+    INVARIANT(own->hot_count <= lazy->projection->lists.row_count);
     lazy->row_u[pre] = is_hot ? HOT : u;
 }
 
 static void list_hot_rows(Lazy *lazy) {
     Logarithms *own = lazy->own;
     own->hot_count = 0;
-    for (uint32_t pre = 0; pre < lazy->projection->lists.pre_count; pre++)
+    for (uint32_t pre = 0; pre < lazy->projection->lists.row_count; pre++)
         if (lazy->row_u[pre] == HOT)
             own->hot_rows[own->hot_count++] = pre;
 }

@@ -48,7 +48,7 @@ static double create(Lazy *lazy) {
 static void rescue_column(Lazy *lazy, uint32_t post, double scale) {
     Projection *projection = lazy->projection;
     uint64_t position = 0;
-    for (uint32_t pre = 0; pre < projection->lists.pre_count; pre++)
+    for (uint32_t pre = 0; pre < projection->lists.row_count; pre++)
         if (lists_find(&projection->lists, pre, post, &position))
             projection_note_weight(projection,
                                    lazy->arrays.w[position] = (float)(scale * lazy->arrays.w[position]));

@@ -5,12 +5,6 @@
  * when j is next read. */
 #include "network/plasticity/lazy/form.h"
 
-/* As a power of e. u P grows to that many times the change that it stands for, and w has to cancel it in
- * float32. */
-#define MAX_FALL_BETWEEN_FOLDS 6
-#define FAR_BEYOND_BOUND 2e30F     /* the w of a synapse that is pressed against its bound */
-#define MIN_SYNAPSES_TO_TALLY 1500 /* onto a cell */
-
 static const char *why_unsupported(const Model *model, const ProjectionSpec *spec) {
     (void)model;
     const Formula *on_post = &spec->rule.formulas[ON_POST];
@@ -29,16 +23,8 @@ static const char *why_unsupported(const Model *model, const ProjectionSpec *spe
 }
 
 static double create(Lazy *lazy) {
-    const Projection *projection = lazy->projection;
     const Sum *on_post = &lazy->rule->formulas[ON_POST].sum;
-    lazy->arrays.form =
-        lazy_should_tally(projection, MIN_SYNAPSES_TO_TALLY) ? FORM_SUMMED_TALLIED : FORM_SUMMED;
-    float low = (float)lazy->rule->low, high = (float)lazy->rule->high;
-    bool rises = on_post->count && on_post->terms[0].coefficient > 0;
-    lazy->arrays.bounds = (Bounds){rule_is_bounded(lazy->rule), low, high, rises ? high : low,
-                                   rises ? FAR_BEYOND_BOUND : -FAR_BEYOND_BOUND};
-    return fmin(MAX_FALL_BETWEEN_FOLDS / product_fall(lazy->rule, &lazy->row_trace),
-                MAX_MS_BETWEEN_FOLDS / projection->model->dt);
+    return lazy_start_summing(lazy, on_post->count && on_post->terms[0].coefficient > 0);
 }
 
 static double post_spike_sum(const Lazy *lazy, uint32_t post) {

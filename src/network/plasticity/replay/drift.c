@@ -15,7 +15,10 @@ static bool find_line(const Formula *formula, double dt, LinearDrift *line) {
     return step[1] > -1;
 }
 
-void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule, const Kernels *kernels) {
+void drift_create(Drift *drift, Projection *projection, Readings *readings) {
+    const Model *model = projection->model;
+    const Rule *rule = &projection->spec->rule;
+    Pool *pool = &projection->pool;
     *drift =
         (Drift){.dt = model->dt,
                 .arrays = {(float)model->dt, (float)rule->low, (float)rule->high,
@@ -23,7 +26,7 @@ void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule
                            NEW(pool, float, BATCH_LENGTH + PADDING)},
                 .changes = NEW(pool, float, BATCH_LENGTH + PADDING)};
     drift->is_linear = find_line(&rule->formulas[DRIFT], model->dt, &drift->line);
-    update_create(&drift->update, pool, rule, DRIFT, kernels);
+    update_create(&drift->update, projection, readings, (UpdateKind){DRIFT, true});
 }
 
 double drifted(const Rule *rule, double dt, double w, double steps) {

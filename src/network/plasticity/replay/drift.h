@@ -1,7 +1,7 @@
 /* Catches up a rule's drift, which is defined as an Euler step and a clip in every step. */
 #pragma once
 
-#include "network/plasticity/replay/update.h"
+#include "network/plasticity/update.h"
 
 typedef struct {
     Update update;
@@ -12,7 +12,7 @@ typedef struct {
     float *changes;
 } Drift;
 
-void drift_create(Drift *drift, Pool *pool, const Model *model, const Rule *rule, const Kernels *kernels);
+void drift_create(Drift *drift, Projection *projection, Readings *readings);
 void drift_batch(Drift *drift, const Batch *batch, const Stride *stride);
 /* What a weight drifts to in so many steps, in float64. */
 double drifted(const Rule *rule, double dt, double w, double steps);

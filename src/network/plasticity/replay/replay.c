@@ -5,18 +5,14 @@
 #include <string.h>
 
 /* Brings the spikes' rows up to date, delivers through them if there is an output, and applies on_pre if they
- * learn. It goes block by block, so that a block's spikes and currents are fetched once for all rows. */
+ * learn. */
 static void use_rows(Replay *replay, const Spikes *pre, float *output, bool learns) {
-    Projection *projection = replay->projection;
-    const SynapseLists *lists = &projection->lists;
-    const int64_t step = projection->learning->clock;
-    for (uint32_t block = 0; block < lists->block_count; block++) {
-        for (size_t i = 0, repeats = 0; i < pre->count; i += repeats) {
-            repeats = spikes_run_length(pre, i);
-            replay_add_segment(replay, pre->items[i], lists_segment(lists, pre->items[i], block),
-                               (uint32_t)repeats);
-        }
-    }
+    Learning *learning = replay->projection->learning;
+    const int64_t step = learning->clock;
+    if (!pre->count)
+        return;
+    readings_take(&learning->readings, replay->on_pre.fed, step);
+    batches_add_spikes(&replay->batches, pre);
     replay_visit(replay, &(Visit){step, output, learns});
     for (size_t i = 0; i < pre->count; i++) {
         row_of(replay, pre->items[i])->visited = replay->now;
@@ -26,7 +22,7 @@ static void use_rows(Replay *replay, const Spikes *pre, float *output, bool lear
 
 static void prefetch(const Projection *projection, const Spikes *pre) {
     projection_prefetch_offsets(projection, pre);
-    traces_prefetch(&projection->learning->traces, false, pre);
+    traces_prefetch(&projection->learning->traces, OF_PRE, pre);
     for (size_t i = 0; i < pre->count; i++)
         __builtin_prefetch(row_of(projection->own, pre->items[i]));
 }
@@ -66,7 +62,7 @@ static void restart(Projection *projection) {
     replay->now = replay->oldest = replay->overdue = replay->crowded = 0;
     for (size_t age = 0; age <= REMEMBERED; age++)
         memset(spikes_of_age(replay, age, 0), 0, projection->posts.count * sizeof(float));
-    for (uint32_t pre = 0; pre < projection->lists.pre_count; pre++) {
+    for (uint32_t pre = 0; pre < projection->lists.row_count; pre++) {
         ReplayRow *row = row_of(replay, pre);
         row->visited = row->drifted = 0;
         memcpy(row->traces, replay->fadings, replay->row_bytes - sizeof *row);
@@ -76,20 +72,46 @@ static void restart(Projection *projection) {
 }
 
 static void update_weights(Projection *projection) {
-    replay_visit_all(projection->own, INFINITY, projection->learning->clock);
+    Replay *replay = projection->own;
+    Readings *readings = &projection->learning->readings;
+    replay_visit_all(replay, INFINITY, projection->learning->clock);
+    if (replay->gated.trace)
+        gated_drift_settle(readings, projection_traces(projection, replay->gated.trace),
+                           projection->synapse_count, projection->weights);
+    readings->drift_sum = 0;
     restart(projection);
+}
+
+static void add_to_drift_sum(const Replay *replay, int64_t step) {
+    Learning *learning = replay->projection->learning;
+    const double decay = learning->traces.decay[replay->gated.trace - learning->traces.rule->traces];
+    learning->readings.drift_sum += replay->projection->model->dt * decay *
+                                    gated_drift_gate(&replay->gated, &learning->readings, step, false);
+}
+
+/* When the rule stops, so that its weights then keep their bits; and before a bounded drift turns round. */
+static bool must_settle(const Replay *replay, int64_t step) {
+    const Learning *learning = replay->projection->learning;
+    return step == learning->stop ||
+           (rule_is_bounded(learning->traces.rule) &&
+            learning->readings.drift_sum * gated_drift_gate(&replay->gated, &learning->readings, step, true) <
+                0);
 }
 
 static void take_step(Projection *projection, int64_t step, const Spikes *pre, const Spikes *post) {
     Replay *replay = projection->own;
     Learning *learning = projection->learning;
-    use_rows(replay, pre, learning->output, learning->acts && replay->on_pre.formula->sum.count);
+    if (replay->gated.trace && learning->acts)
+        add_to_drift_sum(replay, step);
+    use_rows(replay, pre, learning->output, learning->acts && replay->on_pre.step_count);
     for (size_t i = 0, repeats = 0; i < pre->count; i += repeats) {
         repeats = spikes_run_length(pre, i);
         note_row_traces(replay, pre->items[i], replay->now + 1, repeats);
     }
-    if (learning->acts && replay->on_post.formula->sum.count)
+    if (learning->acts && replay->on_post.step_count && post->count) {
+        readings_take(&learning->readings, replay->passing, step);
         replay_remember(replay, post);
+    }
     replay->now++;
     INVARIANT(replay->now == (float)(step - replay->origin) && replay->now <= EPOCH_STEPS);
     replay_flush_stale_rows(replay);
@@ -100,7 +122,7 @@ static void take_step(Projection *projection, int64_t step, const Spikes *pre, c
         traces_rescale(&learning->traces);
         refresh_cells(replay);
     }
-    if (period_is_due(&replay->epochs, step))
+    if (period_is_due(&replay->epochs, step) || (replay->gated.trace && must_settle(replay, step)))
         update_weights(projection);
 }
 
@@ -112,10 +134,23 @@ static float life_of(const Rule *rule, const Product *product) {
     return product->count ? (float)ceil(FALL_IN_LIFE / product_fall(rule, product)) : INFINITY;
 }
 
+static float memory_of(const Replay *replay, bool forgets) {
+    const Rule *rule = &replay->projection->spec->rule;
+    if (replay->drifts || (rule->is_general && !forgets) || replay->projection->engine->has_residuals ||
+        !replay->on_post.pre.count)
+        return INFINITY;
+    float memory = 0;
+    for (int k = 0; forgets && k < replay->on_post.pre.count; k++)
+        memory = fmaxf(memory, replay->fadings[k].life);
+    EACH_TERM (term, &rule->formulas[ON_POST])
+        memory = fmaxf(memory, life_of(rule, &term->pre));
+    return memory;
+}
+
 static void create(Projection *projection) {
     Pool *pool = &projection->pool;
     const Rule *rule = &projection->spec->rule;
-    learning_create(projection);
+    Readings *readings = &learning_create(projection)->readings;
     Replay *replay = projection->own = NEW(pool, Replay, 1);
     *replay =
         (Replay){.projection = projection,
@@ -125,9 +160,13 @@ static void create(Projection *projection) {
                  .rescalings = {(int64_t)traces_longest_period(rule)},
                  /* An odd number of cache lines, so that a cell's spikes do not all compete for one place. */
                  .cells = ((lists_padded_cells(&projection->lists) / 16 + 4) | 1) * 16};
-    update_create(&replay->on_pre, pool, rule, ON_PRE, projection->kernels);
-    update_create(&replay->on_post, pool, rule, ON_POST, projection->kernels);
-    drift_create(&replay->drift, pool, projection->model, rule, projection->kernels);
+    replay->gated = gated_drift_of(pool, rule);
+    update_create(&replay->on_pre, projection, readings, (UpdateKind){ON_PRE, true, replay->gated.trace});
+    const bool forgets = replay->gated.trace && gated_drift_forgets(pool, rule);
+    update_create(&replay->on_post, projection, readings,
+                  (UpdateKind){ON_POST, true, replay->gated.trace, forgets});
+    replay->passing = replay->on_post.fed & readings_passing(rule);
+    drift_create(&replay->drift, projection, readings);
     replay->row_traces = NEW(pool, FadingTraces, replay->on_post.pre.count);
     for (int k = 0; k < replay->on_post.pre.count; k++) {
         const Product *product = &replay->on_post.pre.products[k];
@@ -136,10 +175,7 @@ static void create(Projection *projection) {
         replay->row_traces[k] =
             (FadingTraces){.log2_decay = replay->fadings[k].log2_decay, .life = replay->fadings[k].life};
     }
-    replay->memory =
-        replay->drifts || projection->engine->has_residuals || !replay->on_post.pre.count ? INFINITY : 0;
-    EACH_TERM (term, &rule->formulas[ON_POST])
-        replay->memory = fmaxf(replay->memory, life_of(rule, &term->pre));
+    replay->memory = memory_of(replay, forgets);
     replay->row_bytes = sizeof(ReplayRow) + (size_t)replay->on_post.pre.count * sizeof(FadingTrace);
     Variables *variables = &projection->engine_variables;
     variables_add(variables, (Variable){"origin", ONCE, ELEMENT_I64, .values = &replay->origin});
@@ -150,15 +186,9 @@ static void create(Projection *projection) {
     replay->traces =
         variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_F32,
                                             .room = (size_t)replay->on_pre.post.count * replay->cells});
-    const size_t room =
-        (size_t)(REMEMBERED + 2) * (LESSER(projection->synapse_count, BATCH_LENGTH) + (size_t)2 * PADDING);
-    replay->space = (Batch){0,
-                            NEW(pool, SynapseEnds, room),
-                            NEW(pool, float, room),
-                            projection->residuals ? NEW(pool, float, room) : NULL,
-                            NEW(pool, float, room),
-                            replay->drifts ? NEW(pool, float, room) : NULL,
-                            NEW(pool, uint16_t, room / 4)};
+    if (replay->gated.trace)
+        variables_add(variables, (Variable){"drift_sum", ONCE, ELEMENT_F64, .values = &readings->drift_sum});
+    batches_create(&replay->batches, projection, REMEMBERED + 1, replay->drifts);
 }
 
 /* Once all rows are visited, only the time of each cell's last spike still matters. */
@@ -173,20 +203,33 @@ static void restored(Projection *projection, int64_t step) {
 }
 
 static void release(Projection *projection) {
-    Replay *replay = projection->own;
-    free(replay->pieces.items);
-    free(replay->stored.items);
+    batches_free(&((Replay *)projection->own)->batches);
+    learning_free(projection);
+}
+
+/* How small a general rule's changes are cannot be known beforehand. */
+static bool needs_residuals(const Model *model, const ProjectionSpec *spec) {
+    return spec->rule.is_general ? !rule_has_general_drift(&spec->rule) : learning_is_fine(model, spec);
+}
+
+static bool can_catch_up(const Model *model, const ProjectionSpec *spec) {
+    (void)model;
+    return !gated_drift_why_unsupported(spec, "");
+}
+
+static const char *explain(const Model *model, const ProjectionSpec *spec) {
+    return rule_has_general_drift(&spec->rule)
+               ? "the drift is a trace of the synapse, times what is the same for all synapses"
+               : lazy_why_unsupported(model, spec);
 }
 
 #define REPLAY_ENGINE                                                                                        \
-    .supports = FEATURE(PLASTICITY) | FEATURE(ONE_WEIGHT) | FEATURE(OWN_WEIGHTS) |                           \
-                FEATURE(LEARNED_WEIGHTS) | FEATURE(REPEATS) | FEATURE(DELAY) | FEATURE(DRIFT) |              \
-                FEATURE(BOUNDS) | FEATURE(NORMALISATION) | FEATURE(RULE_SWITCH),                             \
-    .explain = lazy_why_unsupported, .release = release, .min_segment = BATCH_LENGTH * 7 / 16,               \
-    .create = create, .restart = restart, .write = projection_write_clipped, .read = replay_read,            \
+    .supports = ENGINE_FEATURES | FEATURE(REPEATS) | FEATURE(DRIFT), .explain = explain, .release = release, \
+    .min_segment = BATCH_LENGTH * 7 / 16, .create = create, .restart = restart,                              \
+    .write = projection_write_clipped, .read = replay_read, .read_trace = replay_read_trace,                 \
     .prefetch = prefetch, .step = take_step, .deliver_early = deliver_early,                                 \
     .update_weights = update_weights, .before_checkpoint = before_checkpoint, .restored = restored
 
 const Engine engine_fine_replay = {
-    .name = "replay with residuals", .suits = learning_is_fine, .has_residuals = true, REPLAY_ENGINE};
-const Engine engine_replay = {.name = "replay", REPLAY_ENGINE};
+    .name = "replay with residuals", .suits = needs_residuals, .has_residuals = true, REPLAY_ENGINE};
+const Engine engine_replay = {.name = "replay", .suits = can_catch_up, REPLAY_ENGINE};

@@ -18,7 +18,7 @@ static void visit_rows(Replay *replay, Slice rows, float before, float spread, i
         }
         for (uint32_t block = 0; block < lists->block_count; block++)
             for (uint32_t i = 0; i < count; i++)
-                replay_add_segment(replay, due[i], lists_segment(lists, due[i], block), 0);
+                batches_add(&replay->batches, due[i], lists_segment(lists, due[i], block), 0);
         replay_visit(replay, &(Visit){step});
         for (uint32_t i = 0; i < count; i++)
             row_of(replay, due[i])->visited = replay->now;
@@ -26,7 +26,7 @@ static void visit_rows(Replay *replay, Slice rows, float before, float spread, i
 }
 
 void replay_visit_all(Replay *replay, float before, int64_t step) {
-    visit_rows(replay, (Slice){0, replay->projection->lists.pre_count}, before, 0, step);
+    visit_rows(replay, (Slice){0, replay->projection->lists.row_count}, before, 0, step);
     replay->oldest = LESSER(before, replay->now);
 }
 
@@ -37,7 +37,7 @@ void replay_flush_stale_rows(Replay *replay) {
         replay->overdue = GREATER(replay->crowded, replay->now - replay->memory);
     }
     if (replay->overdue > replay->oldest)
-        visit_rows(replay, slice_of((Share){turn, FLUSH_ROUND_STEPS}, replay->projection->lists.pre_count),
+        visit_rows(replay, slice_of((Share){turn, FLUSH_ROUND_STEPS}, replay->projection->lists.row_count),
                    replay->overdue, (replay->now - replay->overdue) / 4, -1);
 }
 
@@ -64,5 +64,10 @@ void replay_remember(Replay *replay, const Spikes *post) {
         for (int k = 0; k < kept->count; k++)
             last[(size_t)(1 + k) * replay->cells] =
                 traces_rounded(traces_value(traces, &kept->products[k], post->items[i]));
+        last += (size_t)kept->count * replay->cells;
+        EACH_UNKNOWN (unknown, replay->passing) {
+            const Reading *reading = &replay->projection->learning->readings.of[unknown];
+            *(last += replay->cells) = reading->by_cell ? reading->by_cell[post->items[i]] : reading->common;
+        }
     }
 }

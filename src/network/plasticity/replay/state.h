@@ -1,6 +1,6 @@
-/* The engine for any rule. Each postsynaptic cell remembers its last spikes. Before a row is used, its
- * synapses take those that came since its last visit, oldest first, as in Morrison, Aertsen and Diesmann
- * (2007).
+/* The engine for any rule whose drift can be caught up. Each postsynaptic cell remembers its last spikes.
+ * Before a row is used, its synapses take those that came since its last visit, oldest first, as in Morrison,
+ * Aertsen and Diesmann (2007).
  *
  * The synapses whose cells have fired since then are picked out. From those are picked the ones whose cells
  * have fired twice, and so on. Going back up, each of these batches takes its spike, so that all vectors are
@@ -13,6 +13,7 @@
 
 #include "network/plasticity/learning.h"
 #include "network/plasticity/replay/drift.h"
+#include "network/plasticity/replay/gated_drift.h"
 
 enum {
     REMEMBERED = 64,
@@ -31,17 +32,14 @@ typedef struct {
     FadingTrace traces[]; /* the products in on_post */
 } ReplayRow;
 
-/* Some consecutive synapses of one row and one block. */
-typedef struct {
-    uint32_t pre, first_cell, spikes;
-} RowPiece;
-
 typedef struct {
     Projection *projection;
     const ReplayKernels *kernels;
     Update on_pre, on_post;
     Drift drift;
     bool drifts;
+    GatedDrift gated;
+    uint64_t passing; /* the readings of on_post that are remembered with each spike */
     int64_t origin;
     Period epochs, rescalings;
     float now;     /* the last step whose postsynaptic spikes are remembered */
@@ -52,14 +50,13 @@ typedef struct {
     FadingTrace fadings[MAX_TERMS]; /* what all rows' traces have in common */
     char *rows;
     size_t row_bytes, cells;
-    /* [age][what][cell], where age 0 is the last spike. `what` is its time, and then on_post's traces. */
+    /* [age][what][cell], where age 0 is the last spike. `what` is its time, on_post's traces, and then the
+     * passing readings. */
     float *spikes;
-    float *traces;                 /* [product][cell]: the u of on_pre's postsynaptic traces */
-    Batch space;                   /* for the batches of one replay, end to end */
-    VECTOR(RowPiece) pieces;       /* that are about to be visited */
-    VECTOR(StoredSynapses) stored; /* of each piece */
-    FadingTraces *row_traces;      /* of the present batch, for each product in on_post */
-    ByRow visited, drift_starts;   /* of the present batch's rows */
+    float *traces; /* [product][cell]: the u of on_pre's postsynaptic traces */
+    Batches batches;
+    FadingTraces *row_traces;    /* of the present batch, for each product in on_post */
+    ByRow visited, drift_starts; /* of the present batch's rows */
 } Replay;
 
 static inline ReplayRow *row_of(const Replay *replay, uint32_t pre) {
@@ -67,7 +64,7 @@ static inline ReplayRow *row_of(const Replay *replay, uint32_t pre) {
 }
 
 static inline size_t spike_floats(const Replay *replay) {
-    return (size_t)(1 + replay->on_post.post.count) * replay->cells;
+    return (size_t)(1 + replay->on_post.post.count + __builtin_popcountll(replay->passing)) * replay->cells;
 }
 
 static inline float *spikes_of_age(const Replay *replay, size_t age, uint32_t first_cell) {
@@ -93,11 +90,11 @@ typedef struct {
     bool learns;   /* from those spikes */
 } Visit;
 
-/* Adds a segment of a row, which has so many presynaptic spikes, to the next visit. */
-void replay_add_segment(Replay *replay, uint32_t pre, Segment segment, uint32_t spikes);
-/* Brings the synapses of those segments up to date. The caller notes that in their rows. */
+/* Brings the synapses that were added to the batches up to date. The caller notes that in their rows. */
 void replay_visit(Replay *replay, const Visit *visit);
 void replay_read(const Projection *projection, uint32_t pre, const Segment *segment, float *out);
+void replay_read_trace(const Projection *projection, const TraceSpec *trace, uint32_t pre,
+                       const Segment *segment, float *out);
 
 /* The cells' memory of their spikes, and the visits to rows that keep it from overflowing. */
 void replay_visit_all(Replay *replay, float before, int64_t step);
