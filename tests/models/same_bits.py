@@ -4,6 +4,7 @@ Each has a function that builds it in a folder, and the times at which it is sto
 those is its duration.
 """
 
+import general_rules
 import written_cells
 
 import cases
@@ -17,6 +18,22 @@ def random_formulas(_folder):
     fine = {"rule": "formula", "traces": traces, "on_pre": "1e-7 * y", "on_post": "1e-7 * w * x"}
     model = rough_network(random_projections(10, 24) | {"fine": plastic(fine)}, "0.9 s")
     model["record"]["synapses"]["times"] = ["0 s", "422.2 ms", "end"]
+    return model | {"analysis": {"burn_in": "0.4 s"}}
+
+
+def rules_that_read_cells(_folder):
+    noisy = {"rule": "formula", "drift": "0.001 * xi * post.r"}
+    tiring = {
+        "short_term": {"u": "r / 2", "tau_rec": "80 ms", "tau_fac": "0.3 s"},
+        "delay": {"uniform": ["0.3 ms", "2 ms"]},
+    }
+    others = {
+        "noisy": plastic(noisy, p=None, in_degree=30, repeats=True),
+        "tiring": plastic(None, "e", **tiring),
+    }
+    model = general_rules.watched_network(general_rules.random_projections(10, 16) | others, "0.6 s")
+    model["record"]["synapses"]["times"] = ["0 s", "422.2 ms", "end"]
+    model["record"]["traces"] = {"weights": {"gated1": 5}}
     return model | {"analysis": {"burn_in": "0.4 s"}}
 
 
@@ -35,4 +52,5 @@ MODELS = {
     # The stops fall before a noise starts, and while another is held.
     "equations": (lambda _: written_cells.all_that_differs(), ["10 ms", "140.3 ms", "0.4 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
+    "general_rules": (rules_that_read_cells, ["422.2 ms", "430.1 ms", "0.6 s"]),
 }

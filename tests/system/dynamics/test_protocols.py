@@ -221,3 +221,20 @@ def test_what_has_no_effect_is_warned_of(out):
         text in warnings(out) for text in ("is 0 throughout", "falls below 0", "before 'c' has its turn")
     )
     assert "subsets/c" in datasets(out)
+
+
+def test_copies_of_a_subset_are_those_written_out(out):
+    def model(subsets, to):
+        current = {"to": to, "amplitude": "2 mV/ms", "in_turn": {"each": "20 ms", "gap": "5 ms"}}
+        return {
+            "duration": "0.1 s",
+            "populations": {"e": {"cells": 50}},
+            "subsets": subsets,
+            "currents": {"c": current},
+        }
+
+    one, names = {"of": "e", "share": 0.2}, ["a1", "a2", "a3"]
+    support.run(model({"a": one | {"copies": 3}}, "a"), out)
+    support.assert_same(out, support.run(model(dict.fromkeys(names, one), names), out.with_name("other.h5")))
+    taken = support.model_file(model({"a": one | {"copies": 3}, "a2": one}, "a"), out.parent)
+    assert "'a2' of a copy is taken" in support.poise("plan", taken, expect=2).stderr
