@@ -1,5 +1,6 @@
 """Written cells and their values in Python, in sweeps, in the report and in the export."""
 
+import general_rules
 import libsonata
 import numpy as np
 import pint
@@ -106,3 +107,20 @@ def test_the_export_has_the_values_and_its_bare_weights_can_be_read_back(tmp_pat
         model | {"projections": {"ee": link | {"file": "circuit/edges.h5"}}}, tmp_path / "again.h5"
     )
     support.assert_same(first, again, "spikes/")
+
+
+def test_the_traces_of_synapses_are_read_and_their_run_is_reported(tmp_path):
+    model = general_rules.watched_network(general_rules.random_projections(0, 4), "0.2 s")
+    model["record"]["traces"] = {"weights": {"gated1": 3}}
+    result = poise.open(support.run(model, tmp_path / "out.h5"))
+    tags, (ends, (_, traced)) = (
+        result.snapshot("gated1", variable="c"),
+        result.weight_trace("gated1", variable="c"),
+    )
+    assert np.all(traced[0] == 0.25) and traced[-1] == pytest.approx(
+        [tags[post, pre] for post, pre in ends], rel=1e-5
+    )
+    with pytest.raises(poise.ResultError, match="no trace 'c' of the synapses of 'voltage0'"):
+        result.snapshot("voltage0", variable="c")
+    poise.report(result, tmp_path / "report.html")
+    assert '<img alt="Weights"' in (tmp_path / "report.html").read_text()

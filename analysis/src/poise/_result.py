@@ -324,22 +324,28 @@ class Result:
         return np.asarray(self._values(self._file, path)[:] / 1000) if path in self._file else np.empty(0)
 
     def snapshot(
-        self, projection: str, index: int = -1, rows: slice = slice(None)
+        self, projection: str, index: int = -1, rows: slice = slice(None), *, variable: str = "j"
     ) -> scipy.sparse.csr_matrix:
         """Weights, with a row for each postsynaptic cell, or for a slice of them. Its `data` holds the
-        synapses. Without a snapshot, they are the final weights."""
-        if not len(self.snapshot_times(projection)) and index in (0, -1):
+        synapses. Without a snapshot, they are the final weights. `variable` may name a trace of the
+        synapses."""
+        if not len(self.snapshot_times(projection)) and index in (0, -1) and variable == "j":
             return self._read_final_weights(projection)[rows]
         if not -(count := len(self.snapshot_times(projection))) <= index < count:
             raise ResultError(f"{self.path} holds {count} snapshots of '{projection}'; see record.synapses")
         group = self._file["synapses"][projection]
+        self._get(f"{group.name}/{variable}", f"trace '{variable}' of the synapses of '{projection}'")
         first, end, step = rows.indices(group.attrs["rows"])
         if step != 1:
             raise ValueError("rows must be consecutive")
         starts = self._values(group, "indptr")[first : max(end, first) + 1]
         span = slice(starts[0], starts[-1])
         return scipy.sparse.csr_matrix(
-            (self._values(group, "j")[index, span], self._values(group, "indices")[span], starts - starts[0]),
+            (
+                self._values(group, variable)[index, span],
+                self._values(group, "indices")[span],
+                starts - starts[0],
+            ),
             shape=(len(starts) - 1, group.attrs["columns"]),
         )
 
@@ -369,9 +375,12 @@ class Result:
         kept = np.isin(cells[:, 0], subset.cells) if subset else slice(None)
         return cells[kept, 0], Series(series.times, series.values[:, kept])
 
-    def weight_trace(self, projection: str) -> tuple[Integers, Series]:
-        """The traced synapses as rows of (post, pre), and their j as [time, synapse]."""
-        return self._trace(f"weights/{projection}", "j", ["post", "pre"], "weights")
+    def weight_trace(self, projection: str, *, variable: str = "j") -> tuple[Integers, Series]:
+        """The traced synapses as rows of (post, pre), and their j or a trace of theirs, as [time,
+        synapse]."""
+        return self._trace(
+            f"weights/{projection}", variable, ["post", "pre"], f"trace '{variable}' of these synapses"
+        )
 
 
 def _reopen(home: Home | None, path: Path, expected: tuple[int, ...]) -> Result:

@@ -102,7 +102,8 @@ def _histograms(ax: Axes, samples: Mapping[str, Floats], colours: Mapping[str, s
 
 
 def _weight_label(result: Result, projection: str) -> str:
-    return f"weight ({weight_unit(result, projection)})"
+    unit = weight_unit(result, projection)
+    return _with_unit("weight", "" if unit == "1" else unit)
 
 
 def _with_unit(name: str, unit: str) -> str:
