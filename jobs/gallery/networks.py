@@ -12,6 +12,8 @@ import poise
 DURATIONS = {"microcircuit": "1.5 s", "morrison2007": "0.6 s"}
 NAMES = ["static", "kohonen", "hebbian", "homeostatic", "quickstart", "coba", "brunel", "brunel-plastic"]
 NAMES += ["vogels2011", "zenke2013", "hpc-benchmark", "brunel-hakim1999", "izhikevich2003", *DURATIONS]
+TRIALS = ["mongillo2008", "wang2002"]  # in which the whole course matters
+PROTOCOLS = [*TRIALS, "izhikevich2006", "litwin-kumar2014"]
 
 
 def draw(result: poise.Result, path: Path) -> None:
@@ -30,15 +32,37 @@ def draw(result: poise.Result, path: Path) -> None:
     plt.close(figure)
 
 
-def main(folder: Path) -> None:
+def draw_protocol(name: str, result: poise.Result, path: Path) -> None:
+    figure, (spikes, course) = plt.subplots(
+        1, 2, figsize=(13, 3.4), layout=ConstrainedLayoutEngine(w_pad=0.12)
+    )
+    if name in TRIALS:
+        poise.plot.raster(result, start=0, cells=600, ax=spikes)
+        poise.plot.rates(result, ["a", "b", "rest", "i"], ax=course)
+    elif result.subsets:
+        poise.plot.raster(result, list(result.subsets), start=result.duration - 5, cells=800, ax=spikes)
+        if legend := spikes.get_legend():
+            legend.remove()
+        poise.plot.subset_weights(result, "ee", ax=course)
+    else:
+        poise.plot.raster(result, start=result.duration - 1, cells=1000, ax=spikes)
+        poise.plot.weight_distribution(result, "ee", ax=course)
+    figure.savefig(path, dpi=80)
+    plt.close(figure)
+
+
+def main(folder: Path, names: list[str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name in NAMES:
+    for name in names or NAMES + PROTOCOLS:
         settings: dict[str, object] = {"checkpoint.final": False}
         if name in DURATIONS:
             settings |= {"duration": DURATIONS[name], "record.interval": "10 ms"}
         with poise.run(name, folder / f"{name}.h5", ranks=2, settings=settings, resume=True) as result:
-            draw(result, folder / f"{name}.png")
+            if name in PROTOCOLS:
+                draw_protocol(name, result, folder / f"{name}.png")
+            else:
+                draw(result, folder / f"{name}.png")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:])
