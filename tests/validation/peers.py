@@ -8,6 +8,7 @@ import field_model
 import numpy as np
 import peer_cells
 import peer_equations
+import peer_published
 import peer_rules
 import peer_theory
 
@@ -95,6 +96,10 @@ PARTS = {
     "cells": cells,
     "equations": peer_equations.written_cells,
     "rules": peer_rules.pairings,
+    "dopamine": peer_rules.dopamine,
+    "short-term": peer_rules.short_term,
+    "calcium": peer_rules.calcium,
+    "published": peer_published.networks,
     "coba": lambda folder: network("coba", folder),
     "brunel": lambda folder: network("brunel", folder),
     "microcircuit": microcircuit,
