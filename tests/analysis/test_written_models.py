@@ -117,9 +117,8 @@ def test_the_traces_of_synapses_are_read_and_their_run_is_reported(tmp_path):
         result.snapshot("gated1", variable="c"),
         result.weight_trace("gated1", variable="c"),
     )
-    assert np.all(traced[0] == 0.25) and traced[-1] == pytest.approx(
-        [tags[post, pre] for post, pre in ends], rel=1e-5
-    )
+    first_of_each = [tags[post].data[tags[post].indices == pre][0] for post, pre in ends]  # of their repeats
+    assert np.all(traced[0] == 0.25) and traced[-1] == pytest.approx(first_of_each, rel=1e-5)
     with pytest.raises(poise.ResultError, match="no trace 'c' of the synapses of 'voltage0'"):
         result.snapshot("voltage0", variable="c")
     poise.report(result, tmp_path / "report.html")

@@ -245,6 +245,6 @@ def test_bare_numbers_have_the_unit_that_the_weight_is_written_in(out):
 
 
 def test_a_model_that_ran_is_not_refused_for_a_column_that_is_now_read(out):
-    (out.parent / "edges.csv").write_text("pre,post,delay_ms\n0,5,1\n1,89,2\n")
-    run(wired("edges.csv", weight="1 mV", plasticity={"rule": "formula", "on_pre": "0.1"}), out)
-    assert "one delay for all" in warnings(out) and "the column 'delay_ms'" in warnings(out)
+    (out.parent / "edges.csv").write_text("pre,post,delay_ms\n0,5,1\n1,89,2000\n")
+    run(wired("edges.csv", weight="1 mV"), out)
+    assert "Until that is mended" in warnings(out) and "the column 'delay_ms'" in warnings(out)
