@@ -24,7 +24,8 @@ typedef enum {
     DRAW_ROW_LENGTHS,
     DRAW_SUBSET,
     DRAW_VALUE,
-    DRAW_NOISE
+    DRAW_NOISE,
+    DRAW_PATTERN
 } Purpose;
 
 typedef philox4x64_key_t RandomKey;
@@ -72,6 +73,9 @@ static inline uint64_t random_word(Random *random) {
 static inline double random_uniform(Random *random) {
     return ((double)(int64_t)(random_word(random) >> 12) + 0.5) * 0x1p-52;
 }
+
+/* No draw of random_exponential is larger. */
+#define EXPONENTIAL_REACH 37
 
 static inline double random_exponential(Random *random) {
     return -log(random_uniform(random));

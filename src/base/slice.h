@@ -27,6 +27,22 @@ static inline bool slice_has(Slice slice, uint32_t cell) {
     return cell - slice.first < slice.count;
 }
 
+/* How many of some ascending cells lie below one. `cells` is NULL for those from 0 up. */
+static inline uint32_t cells_below(const uint32_t *cells, uint32_t count, uint32_t cell) {
+    uint32_t low = 0, high = count;
+    while (cells && low < high) {
+        const uint32_t middle = low + (high - low) / 2;
+        *(cells[middle] < cell ? &low : &high) = middle + (cells[middle] < cell);
+    }
+    return cells ? low : cell;
+}
+
+/* The places among those cells of the ones that lie in a slice. */
+static inline Slice slice_among(const uint32_t *cells, uint32_t count, Slice slice) {
+    const uint32_t first = cells_below(cells, count, slice.first);
+    return (Slice){first, cells_below(cells, count, slice.first + slice.count) - first};
+}
+
 static inline uint64_t round_up(uint64_t value, uint64_t multiple) {
     return (value + multiple - 1) / multiple * multiple;
 }

@@ -25,7 +25,9 @@ enum {
     LARGEST_EXPONENT = 100,
     MAX_FILTERS = 4,
     WRITTEN_BLOCK = 1024, /* cells */
-    DRIVE_CHUNK = 64      /* cells whose random numbers are drawn together */
+    MAX_PICKED = 4096,
+    MAX_SORTED = 32,
+    DRIVE_CHUNK = 64 /* cells whose random numbers are drawn together */
 };
 
 /* Makes the compiler forget where a value came from. Else it spends instructions on addresses that loads and
@@ -219,6 +221,12 @@ typedef struct {
      * room for PADDING more. */
     void (*draw_bits)(const uint64_t *key, uint64_t threshold, uint64_t row, uint64_t first_word,
                       size_t count, uint64_t *words);
+    /* Lists the cells whose uniform numbers may be below `scale` times their chances: their places from the
+     * first, and the first 16 bits of their numbers. `count` is at most MAX_PICKED. */
+    size_t (*pick_by_chance)(uint64_t key, uint64_t row, uint32_t first_cell, uint32_t count,
+                             const float *chances, float scale, float *places, float *uppers);
+    /* Up to MAX_SORTED numbers of 31 bits, from the stream with those two indices. */
+    void (*draw_sorted)(const uint64_t *key, const uint64_t *stream, size_t count, int32_t *sorted);
     /* The first normal number of the stream of each id in a row. The arrays have room for PADDING more. */
     void (*draw_normals)(const uint64_t *key, uint64_t row, const uint64_t *ids, size_t count,
                          double *normals);

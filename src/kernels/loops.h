@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/loops/bits.h"
+#include "kernels/loops/chances.h"
 #include "kernels/loops/columns.h"
 #include "kernels/loops/eif.h"
 #include "kernels/loops/integrate_and_fire.h"
@@ -15,6 +16,7 @@
 #include "kernels/loops/random.h"
 #include "kernels/loops/replay.h"
 #include "kernels/loops/resting.h"
+#include "kernels/loops/sorted.h"
 #include "kernels/loops/written.h"
 
 #define KERNEL_TABLE(name)                                                                                   \
@@ -22,5 +24,6 @@
         name, advance_eif, advance_integrate_and_fire, advance_own_numbers, advance_written,                 \
             preview_receptor, add_poisson, add_own_poisson, step_noise, add_scaled, absorb_counts,           \
             take_arrivals, sum_current, count_rows, deliver_lazy, read_lazy, fold_lazy, REPLAY_KERNELS,      \
-            correct_weights, draw_bits, draw_normals, pack_row, count_bits, advance_probes, run_program      \
+            correct_weights, draw_bits, pick_by_chance, draw_sorted, draw_normals, pack_row, count_bits,     \
+            advance_probes, run_program                                                                      \
     }

@@ -45,6 +45,13 @@ void cell_table_free(CellTable *table) {
     table->columns = NULL;
 }
 
+const double *cell_column(Pool *pool, const Model *model, const Group *group, const Expr *expr) {
+    CellTable table = {model, group, {0, group->size}};
+    const double *column = pool_copy(pool, cell_table_evaluate(&table, expr, 0), group->size, sizeof(double));
+    cell_table_free(&table);
+    return column;
+}
+
 double cell_expression_typical(const Group *group, const Expr *expr, double time) {
     Pool pool = {0};
     double *unknowns = NEW(&pool, double, FIRST_VALUE + group->values.count);

@@ -22,6 +22,9 @@ double *cell_table_evaluate(CellTable *table, const Expr *expr, double time);
 double cell_table_evaluate_one(CellTable *table, const Expr *expr, uint32_t i, double time);
 void cell_table_free(CellTable *table);
 
+/* For all cells of a group, of an expression that does not change with time. */
+const double *cell_column(Pool *pool, const Model *model, const Group *group, const Expr *expr);
+
 /* At the typical values of the group, which depend on no seed. */
 double cell_expression_typical(const Group *group, const Expr *expr, double time);
 /* Over all its cells, seeds and times. */

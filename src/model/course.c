@@ -25,6 +25,8 @@ const Expr *course_expression(const Course *course, int group) {
 }
 
 unsigned course_varies(const Course *course) {
+    if (course && course->patterns)
+        return WITH_TIME | WITH_CELL;
     unsigned varies = course && !course->expression_count ? WITH_TIME : 0;
     for (int i = 0; course && i < course->expression_count; i++)
         varies |= course->expressions[i].value->varies;
@@ -54,6 +56,8 @@ double course_at(const Course *course, double dt, int64_t step) {
 }
 
 int64_t course_next_change(const Course *course, double dt, int64_t step) {
+    if (course->patterns)
+        return INT64_MAX;
     if (course->expression_count)
         return course_varies(course) & WITH_TIME ? step + 1 : INT64_MAX;
     if (course->is_sine || course->interpolate)

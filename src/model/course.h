@@ -15,6 +15,21 @@ typedef struct {
     const Expr *value;
 } CourseExpression;
 
+/* Rates or amplitudes for each cell of one target, which are shown one after another. */
+typedef struct {
+    const char *name; /* as in inputs/pixels */
+    int selection;
+    uint32_t count, width;
+    float *values;  /* [pattern][cell]; those of a file are there only once it is loaded */
+    double scale;   /* of the values */
+    double between; /* what all cells get in the gaps */
+    double start, stop;
+    Distribution each, gap;
+    bool is_random;
+    size_t order_count; /* 0 unless the order is listed */
+    uint32_t *order;
+} Patterns;
+
 typedef struct {
     bool is_sine, in_picoamps, is_rate;
     double mean, amplitude, frequency, phase; /* the first is a rough one unless it is a sine */
@@ -29,6 +44,7 @@ typedef struct {
     int expression_count;
     CourseExpression *expressions;
     Kept kept;
+    Patterns *patterns; /* in place of all those, or NULL; they may come from `file` */
 } Course;
 
 /* NULL unless there is a course, and it is an expression. */
@@ -39,5 +55,5 @@ unsigned course_varies(const Course *course);
 /* The value during the step that follows `step`, in the first group, of one that is the same for all cells. A
  * rate is never below 0. */
 double course_at(const Course *course, double dt, int64_t step);
-/* The next step, after this one, at which that may differ. */
+/* The next step, after this one, at which that may differ. Patterns have none. */
 int64_t course_next_change(const Course *course, double dt, int64_t step);

@@ -6,7 +6,7 @@
 #include "base/warnings.h"
 #include "model/distribution.h"
 
-typedef enum { DATA_SYNAPSES, DATA_SPIKES, DATA_COURSE } DataKind;
+typedef enum { DATA_SYNAPSES, DATA_SPIKES, DATA_COURSE, DATA_PATTERNS } DataKind;
 
 typedef struct DataFile {
     DataKind kind;
@@ -17,7 +17,7 @@ typedef struct DataFile {
     bool old_reading;      /* see Reader */
     /* What the model expects. */
     const char *name, *group_names[2]; /* of the projection or input; of the groups that the ids belong to */
-    uint32_t group_sizes[2];
+    uint32_t group_sizes[2];           /* the first is also the width of patterns */
     double dt;
     bool is_rate;      /* for a course */
     bool conducts;     /* the weights are conductances, and so have no sign */
@@ -48,4 +48,5 @@ typedef struct FileSummariser {
     bool old_reading; /* see Reader */
     bool (*summarise)(void *context, DataFile *file, Warnings *warnings, Error *error);
     void *context;
+    bool (*find_wiring_seed)(const char *result, uint64_t *seed);
 } FileSummariser;

@@ -16,6 +16,8 @@ void distribution_from_normals(const Distribution *values, double *numbers, size
 static double draw_uncut(const Distribution *values, Random *random) {
     if (values->kind == DISTRIBUTION_UNIFORM)
         return values->low + (values->high - values->low) * random_uniform(random);
+    if (values->kind == DISTRIBUTION_EXPONENTIAL)
+        return values->mean * random_exponential(random);
     if (values->kind != DISTRIBUTION_NORMAL && values->kind != DISTRIBUTION_LOGNORMAL)
         return values->mean;
     double value = random_normal(random);
@@ -33,6 +35,8 @@ double distribution_draw(const Distribution *values, Random *random) {
 static double uncut_share_below(const Distribution *values, double bound) {
     if (values->kind == DISTRIBUTION_UNIFORM)
         return (bound - values->low) / (values->high - values->low);
+    if (values->kind == DISTRIBUTION_EXPONENTIAL)
+        return values->mean > 0 ? -expm1(-bound / values->mean) : exp(-bound / values->mean);
     double variance = lognormal_variance(values), z = (bound - values->mean) / values->sd;
     if (values->kind == DISTRIBUTION_LOGNORMAL)
         z = copysign(1, values->mean) * (log(bound / values->mean) + variance / 2) / sqrt(variance);

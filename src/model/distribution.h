@@ -11,8 +11,10 @@ typedef enum {
     DISTRIBUTION_UNIFORM,
     DISTRIBUTION_NORMAL,
     DISTRIBUTION_LOGNORMAL,
+    DISTRIBUTION_EXPONENTIAL,
     DISTRIBUTION_LEARNED,
-    DISTRIBUTION_FILE
+    DISTRIBUTION_FILE,
+    DISTRIBUTION_EXPRESSION /* in the two cells of a synapse */
 } DistributionKind;
 
 /* No value lies outside [low, high]. Where the model has cut that range, `mean` and `sd` are those before the
@@ -40,8 +42,7 @@ static inline bool distribution_cuts(const Distribution *values, double value) {
 /* Turns standard normal numbers into those of a normal or a lognormal distribution, before any cut. */
 void distribution_from_normals(const Distribution *values, double *numbers, size_t count);
 double distribution_draw(const Distribution *values, Random *random);
-/* The share of the values that lie below `bound`. Those that were learned or are in a file are taken to be
- * normal. */
+/* The share of the values that lie below `bound`. Those that are not drawn are taken to be normal. */
 double distribution_share_below(const Distribution *values, double bound);
 /* The share of draws that the cut keeps. */
 double distribution_share_kept(const Distribution *values);

@@ -15,6 +15,7 @@ static const char *const phrases[FEATURE_COUNT] = {
     [FEATURE_CORRELATION] = "is correlated",
     [FEATURE_OWN_STRENGTHS] = "differs between cells",
     [FEATURE_NOISE] = "is a noise current",
+    [FEATURE_PATTERNS] = "shows patterns",
     [FEATURE_RATE_COURSE] = "has no constant rate",
     [FEATURE_RECORDED_SPIKES] = "has no constant rate",
     [FEATURE_DRIVE] = "is a drive",
@@ -29,6 +30,11 @@ static const char *const phrases[FEATURE_COUNT] = {
     [FEATURE_SUM_OF_SHAPES] = "has a synapse with several shapes",
     [FEATURE_OPPOSED_SHAPES] = "has a synapse whose shapes pull in different directions",
     [FEATURE_OWN_TIME_COURSE] = "has a synapse other than an exponential with its source's tau_syn",
+    [FEATURE_SUBSETS] = "connects only some cells of its groups",
+    [FEATURE_SPREAD] = "has a spread in space",
+    [FEATURE_OWN_CHANCES] = "has a p that differs between pairs of cells",
+    [FEATURE_BY_PAIR] = "has a weight or a delay that depends on its two cells",
+    [FEATURE_ONE_TO_ONE] = "connects its cells one to one",
     [FEATURE_PAIRWISE] = "has a connection probability",
     [FEATURE_IN_DEGREE] = "has a fixed degree",
     [FEATURE_OUT_DEGREE] = "has a fixed degree",
@@ -74,8 +80,9 @@ Features neuron_features(const Neuron *neuron) {
 }
 
 Features input_features(const Group *input) {
-    return IF(input->correlation > 0, CORRELATION) | IF(input->course, RATE_COURSE) |
-           IF(course_varies(input->course) & WITH_CELL, OWN_STRENGTHS) | IF(input->file, RECORDED_SPIKES);
+    return IF(input->course && input->course->patterns, PATTERNS) | IF(input->correlation > 0, CORRELATION) |
+           IF(input->course, RATE_COURSE) | IF(course_varies(input->course) & WITH_CELL, OWN_STRENGTHS) |
+           IF(input->file, RECORDED_SPIKES);
 }
 
 Features stimulus_features(const StimulusTargets *targets, int to, const Course *course) {
@@ -103,19 +110,20 @@ Features synapse_features(const Synapse *synapse) {
 }
 
 Features wiring_features(const ProjectionSpec *spec) {
-    static const Feature rules[] = {[CONNECT_PAIRWISE] = FEATURE_PAIRWISE,
-                                    [CONNECT_IN_DEGREE] = FEATURE_IN_DEGREE,
-                                    [CONNECT_OUT_DEGREE] = FEATURE_OUT_DEGREE,
-                                    [CONNECT_TOTAL] = FEATURE_TOTAL,
-                                    [CONNECT_FILE] = FEATURE_FILE_WIRING};
-    return CHOSEN(rules, spec->connectivity) | IF(spec->repeats, REPEATS);
+    static const Feature rules[] = {
+        [CONNECT_PAIRWISE] = FEATURE_PAIRWISE,     [CONNECT_IN_DEGREE] = FEATURE_IN_DEGREE,
+        [CONNECT_OUT_DEGREE] = FEATURE_OUT_DEGREE, [CONNECT_TOTAL] = FEATURE_TOTAL,
+        [CONNECT_FILE] = FEATURE_FILE_WIRING,      [CONNECT_ONE_TO_ONE] = FEATURE_ONE_TO_ONE};
+    return CHOSEN(rules, spec->connectivity) | IF(spec->repeats, REPEATS) | IF(has_subsets(spec), SUBSETS) |
+           IF(spec->spread > 0, SPREAD) | IF(spec->p_expression, OWN_CHANCES);
 }
 
 Features storage_features(const ProjectionSpec *spec) {
     static const Feature weights[] = {
         [DISTRIBUTION_CONSTANT] = FEATURE_ONE_WEIGHT,     [DISTRIBUTION_UNIFORM] = FEATURE_OWN_WEIGHTS,
         [DISTRIBUTION_NORMAL] = FEATURE_OWN_WEIGHTS,      [DISTRIBUTION_LOGNORMAL] = FEATURE_OWN_WEIGHTS,
-        [DISTRIBUTION_LEARNED] = FEATURE_LEARNED_WEIGHTS, [DISTRIBUTION_FILE] = FEATURE_OWN_WEIGHTS};
+        [DISTRIBUTION_LEARNED] = FEATURE_LEARNED_WEIGHTS, [DISTRIBUTION_FILE] = FEATURE_OWN_WEIGHTS,
+        [DISTRIBUTION_EXPONENTIAL] = FEATURE_OWN_WEIGHTS, [DISTRIBUTION_EXPRESSION] = FEATURE_OWN_WEIGHTS};
     const bool changes = is_plastic(spec) || spec->short_term || spec->j.kind == DISTRIBUTION_LEARNED;
     return CHOSEN(weights, spec->j.kind) | IF(spec->repeats, REPEATS) | IF(spec->delay.high > 0, DELAY) |
            IF(has_own_delays(spec) && !changes, OWN_DELAYS) |
@@ -133,5 +141,6 @@ Features projection_features(const Model *model, const ProjectionSpec *spec) {
     const Shape *shape = spec->synapse.shapes;
     return synapse_features(&spec->synapse) | wiring_features(spec) | storage_features(spec) |
            rule_features(model, &spec->rule) | IF(spec->synapse.unit != WEIGHT_J, PHYSICAL_WEIGHT) |
+           IF(spec->j_expression || spec->delay_expression, BY_PAIR) |
            IF(shape->tau != model->groups[spec->from].tau_syn || shape->scale != 1, OWN_TIME_COURSE);
 }

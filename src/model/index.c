@@ -1,5 +1,5 @@
 /* Lists the channels that reach each population, so that nothing has to search all projections for them. */
-#include "model/model.h"
+#include "model/features.h"
 
 #include <string.h>
 
@@ -16,7 +16,7 @@ static bool has_few_kinds(const Model *model, const Group *population) {
         if (k >= model->projection_count || is_plastic(spec) || spec->short_term)
             continue;
         bool is_plain = spec->p >= MIN_DENSE && !spec->repeats && spec->j.kind == DISTRIBUTION_CONSTANT &&
-                        !has_own_delays(spec) && (spec->file || spec->connectivity == CONNECT_PAIRWISE);
+                        !has_own_delays(spec) && (spec->file || wiring_features(spec) == FEATURE(PAIRWISE));
         int kind = 0;
         while (kind < count &&
                !(kinds[kind]->j.mean == spec->j.mean && kinds[kind]->delay.mean == spec->delay.mean &&

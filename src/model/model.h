@@ -5,6 +5,7 @@
 #include "base/warnings.h"
 #include "model/course.h"
 #include "model/rules/rule.h"
+#include "model/space/space_types.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -117,17 +118,19 @@ typedef struct {
     struct Trains *trains;                         /* the file's spikes, once they are loaded */
     Indices incoming, outgoing;                    /* the channels onto it, and the projections from it */
     CellValues values;
+    Positions positions;
     Kept kept_values; /* its `values`, if it has any */
     Names *names;     /* of those, while the model is read */
 } Group;
 
-/* A range of cells, a list of them, or a share that is drawn. */
+/* A range of cells, a list of them, a share that is drawn, or those that meet a condition. */
 typedef struct {
     const char *name;
     int group;
     uint32_t first, size, *listed;
     double share;
     const char *original; /* the name of the entry that it is one of the `copies` of, or NULL */
+    Kept where;           /* the condition that the listed cells meet, if there is one */
 } Subset;
 
 /* The cells that a current or a drive reaches. A selection is a group or a subset: groups are numbered first.
@@ -200,18 +203,25 @@ typedef enum {
     CONNECT_IN_DEGREE,
     CONNECT_OUT_DEGREE,
     CONNECT_TOTAL,
-    CONNECT_FILE
+    CONNECT_FILE,
+    CONNECT_ONE_TO_ONE
 } Connectivity;
 
 typedef struct {
     const char *name;
     int from, to; /* indices into groups */
     Connectivity connectivity;
-    double p;        /* with a fixed degree or total, the mean number of synapses between two cells */
+    const Subset *subsets[2]; /* of those groups, if it connects only some of their cells */
+    double p;                 /* the mean number of synapses between two cells of the groups */
+    double p_within;          /* and between two cells of the subsets, if it has any */
+    double spread;            /* the sd of a partner's offset on each axis; 0 for no regard to positions */
+    const PairExpression *p_expression, *j_expression, *delay_expression; /* each may be NULL */
+    const double
+        *by_target;  /* the synapses that are expected in each of TARGET_BINS; NULL if they are even */
     uint64_t degree; /* or the total */
     DataFile *file;
     struct FileWiring *loaded; /* this rank's part of that, once it is loaded */
-    bool self, repeats;
+    bool self, repeats, is_one_to_one;
     Synapse synapse;
     Distribution delay;
     double dendritic_delay;
@@ -325,6 +335,20 @@ static inline bool neuron_is_plain_eif(const Neuron *neuron) {
 /* What a projection's weights are divided by to give a synapse's own. */
 static inline double weight_divisor(const Model *model, const Synapse *synapse) {
     return synapse->unit == WEIGHT_J ? sqrt((double)model->size) : 1;
+}
+
+static inline bool has_subsets(const ProjectionSpec *projection) {
+    return projection->subsets[0] || projection->subsets[1];
+}
+
+/* The cells that it can connect. `end` is 0 for the sources, and 1 for the targets. */
+static inline uint32_t end_size(const Model *model, const ProjectionSpec *projection, int end) {
+    return projection->subsets[end] ? projection->subsets[end]->size
+                                    : model->groups[end ? projection->to : projection->from].size;
+}
+
+static inline double p_between_ends(const ProjectionSpec *projection) {
+    return has_subsets(projection) ? projection->p_within : projection->p;
 }
 
 static inline bool skips_self(const ProjectionSpec *projection) {

@@ -4,6 +4,7 @@
 #include "expr/compiler.h"
 #include "kernels/kernels.h"
 #include "model/cell_values.h"
+#include "model/patterns/showings.h"
 #include "network/variables.h"
 
 /* Free its table once all arrays are made. */
@@ -26,8 +27,12 @@ typedef struct {
     float *values;
     Program program; /* empty if it does not */
     uint32_t count;
+    struct ShownPatterns *shown; /* in place of a program, or NULL */
 } CellSignal;
 
 CellSignal cell_signal_create(Variables *variables, const Model *model, const Group *group, const Expr *expr);
-/* Sets the values of the step after `step`. */
-void cell_signal_update(const CellSignal *signal, const Kernels *kernels, double dt, int64_t step);
+/* For a course that differs between the cells of a group. */
+CellSignal cell_signal_of_course(Variables *variables, const Model *model, const Group *group,
+                                 const Course *course);
+/* Sets the values of the step after `step`. Returns the next step at which they may differ. */
+int64_t cell_signal_update(const CellSignal *signal, const Kernels *kernels, double dt, int64_t step);

@@ -24,10 +24,12 @@ static Traits traits_of(const Model *model, const ProjectionSpec *spec) {
          incoming->items[neighbours] < model->projection_count;)
         neighbours++;
     bool is_delayed = has_rows_by_delay(spec) && !model->began_before_format_3;
-    /* Only of an exponential current can a source's part be worked out again. */
+    /* Only of an exponential current can a source's part be worked out again, and only if the distributions
+     * of its weights and delays are known. */
     traits.may_share = (traits.has_bit_rows || is_delayed) && neighbours >= MIN_PROJECTIONS &&
                        (model_sums_currents(model) ||
                         (synapse_is_one_exponential(&spec->synapse) && spec->synapse.unit != WEIGHT_NS &&
+                         !spec->j_expression && !spec->delay_expression &&
                          !NEURON_OWN(&model->groups[spec->to].neuron, capacitance)));
     traits.lag = traits.may_share && is_delayed ? -1 : traits.lag;
     if (model_sums_currents(model)) {
@@ -152,7 +154,7 @@ Sharing *sharing_plan(Pool *pool, const Model *model, bool may_share) {
     return plan;
 }
 
-double sharing_bytes(const Model *model, const Sharing *plan, int ranks) {
+double sharing_bytes(const Model *model, const Sharing *plan, Share share) {
     Pool pool = {0};
     int *owners = NEW(&pool, int, model->projection_count);
     double bytes = 0;
@@ -162,11 +164,11 @@ double sharing_bytes(const Model *model, const Sharing *plan, int ranks) {
         const bool is_told_apart = plan[k].shares && !model_sums_currents(model);
         if (is_told_apart && has_own_delays(spec)) /* its rows' sums, and its part of the trains */
             bytes += 12.0 * model->groups[spec->from].size;
-        Extent extent = plan[k].leader == k ? extent_of(model, plan, k, ranks) : (Extent){0};
+        Extent extent = plan[k].leader == k ? extent_of(model, plan, k, share.ranks) : (Extent){0};
         bytes += extent.rows * ((double)bit_row_bytes((size_t)extent.cells) +
                                 (is_told_apart ? 8 + 4 * extent.channels : 0));
     }
-    bytes += delayed_rows_bytes(model, owners, (Share){ranks - 1, ranks});
+    bytes += delayed_rows_bytes(model, owners, share);
     pool_free(&pool);
     return bytes;
 }

@@ -3,6 +3,7 @@
  * two. */
 #pragma once
 
+#include "base/slice.h"
 #include "model/model.h"
 
 typedef struct {
@@ -15,4 +16,4 @@ typedef struct {
 /* One for each projection. It follows from the model alone, as the bits depend on it. */
 Sharing *sharing_plan(Pool *pool, const Model *model, bool may_share);
 /* The memory of one rank's bit rows and delayed rows, and what goes with them. */
-double sharing_bytes(const Model *model, const Sharing *plan, int ranks);
+double sharing_bytes(const Model *model, const Sharing *plan, Share share);

@@ -40,21 +40,34 @@ static int count_subsets(const Model *model, int g) {
     return count;
 }
 
-static Share largest_share(int ranks) {
-    return (Share){ranks - 1, ranks};
+/* The last rank has the most cells, but where wiring is uneven another may have more synapses. */
+static Share fullest_share(const Model *model, int ranks) {
+    Pool pool = {0};
+    double *bytes = NEW(&pool, double, ranks);
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
+         spec++)
+        for (int rank = 0; spec->by_target && rank < ranks; rank++)
+            bytes[rank] +=
+                (scheme_for(model, spec).storage->counts ? 2 : 6) *
+                pairs_onto(model, spec, slice_of((Share){rank, ranks}, model->groups[spec->to].size));
+    Share fullest = {ranks - 1, ranks};
+    for (int rank = 0; rank < ranks; rank++)
+        fullest.rank = bytes[rank] > bytes[fullest.rank] ? rank : fullest.rank;
+    pool_free(&pool);
+    return fullest;
 }
 
 /* Returns the memory that one rank gives the projection. */
 static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec,
-                             bool owns_channel, int ranks) {
+                             bool owns_channel, Share share) {
     const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
-    Footprint footprint = owns_channel
-                              ? projection_plan(scheme_for(model, spec), model, spec, largest_share(ranks))
-                              : (Footprint){0};
+    Footprint footprint =
+        owns_channel ? projection_plan(scheme_for(model, spec), model, spec, share) : (Footprint){0};
     uint32_t post_count = model->groups[spec->to].size;
-    Slice posts = slice_of(largest_share(ranks), post_count);
+    Slice posts = slice_of(share, post_count);
     double pre = model->groups[spec->from].size, synapses = spec->p * pre * post_count,
-           bytes = footprint.memory;
+           bytes = footprint.memory + pair_table_bytes(model, spec, spec->p_expression) +
+                   pair_table_bytes(model, spec, spec->j_expression);
     budget->synapses += synapses;
     budget->checkpoint += footprint.checkpoint;
     if (spec->file) { /* its rows beside the network's own copy, unless they took more before they were sorted
@@ -89,7 +102,7 @@ static double transposing_bytes(const Model *model, const ProjectionSpec *spec, 
 }
 
 /* Returns how many of a cell's variables are traced. */
-static int add_population(Budget *budget, const Model *model, int g, const Sharing *sharing, int ranks) {
+static int add_population(Budget *budget, const Model *model, int g, const Sharing *sharing, Share share) {
     double in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
     Footprint footprint = {in_flight, in_flight};
     Population population;
@@ -98,7 +111,7 @@ static int add_population(Budget *budget, const Model *model, int g, const Shari
     EACH_INDEX (k, model->groups[g].incoming)
         if (k >= model->projection_count || sharing[k].owner == k)
             channels.items[channels.count++] = k;
-    population_plan(&population, model, g, channels, largest_share(ranks));
+    population_plan(&population, model, g, channels, share);
     pool_free(&pool);
     variables_count_bytes(&population.variables, &footprint);
     int traced = 0;
@@ -143,10 +156,11 @@ Budget budget_of(const Theory *theory, int ranks) {
         .rates_are_guessed = !theory->paper.prediction.course.count};
     Pool pool = {0};
     const Sharing *sharing = sharing_plan(&pool, model, true);
+    const Share share = fullest_share(model, ranks);
     double passing = 0; /* the most that is needed only for a while */
     for (int k = 0; k < model->projection_count; k++) {
         const ProjectionSpec *spec = &model->projections[k];
-        double bytes = add_projection(&budget, model, spec, sharing[k].owner == k, ranks);
+        double bytes = add_projection(&budget, model, spec, sharing[k].owner == k, share);
         budget.per_rank += bytes;
         if (is_plastic(spec) || model->record.projections[k].snapshots)
             passing = fmax(passing, transposing_bytes(model, spec, ranks));
@@ -157,12 +171,15 @@ Budget budget_of(const Theory *theory, int ranks) {
             passing = fmax(passing, 8.0 / IN_DEGREE_BANDS * (double)spec->degree *
                                         model->groups[spec->to].size / ranks);
     }
-    budget.per_rank += sharing_bytes(model, sharing, ranks);
+    budget.per_rank += sharing_bytes(model, sharing, share);
     Footprint currents = {0};
-    injection_plan(model, largest_share(ranks), &currents);
+    injection_plan(model, share, &currents);
     budget.per_rank += currents.memory;
     budget.checkpoint += currents.checkpoint;
-    budget.result += (double)cell_values_bytes(model);
+    budget.result += (double)cell_values_bytes(model) + showings_bytes(model);
+    for (size_t f = 0; f < model->files.count; f++) /* an array is held whole while it is read */
+        budget.per_rank +=
+            model->files.items[f]->kind == DATA_PATTERNS ? 12 * (double)model->files.items[f]->rows : 0;
     double streamed = 0;
     for (int g = 0; g < model->group_count; g++) {
         const Group *group = &model->groups[g];
@@ -172,7 +189,7 @@ Budget budget_of(const Theory *theory, int ranks) {
             8 * cells + sizeof(CellTally) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
         budget.per_rank += 6 * spikes * model->dt * (double)lags_depth(model, g);
         int traced_variables =
-            g < model->population_count ? add_population(&budget, model, g, sharing, ranks) : 0;
+            g < model->population_count ? add_population(&budget, model, g, sharing, share) : 0;
         budget.checkpoint += sizeof(CellTally) * cells;
         budget.per_rank += (course_varies(group->course) & WITH_CELL ? 12 * cells : 0) +
                            (group->file ? 8 * (double)group->file->rows : 0) +

@@ -2,6 +2,7 @@
 #include "plan/timing.h"
 
 #include "base/clock.h"
+#include "model/patterns/showings.h"
 #include "network/network.h"
 
 static void draw_instead(Distribution *values) {
@@ -15,6 +16,14 @@ void timing_probe_prepare(Model *model) {
     for (Group *group = model->groups; group < model->groups + model->group_count; group++) {
         group->file = NULL;
         group->course = NULL;
+    }
+    for (int k = model->group_count; k < stimulus_count(model); k++) { /* whose files are not loaded */
+        Patterns *patterns = patterns_of_stimulus(model, k) ? patterns_of_stimulus(model, k)->patterns : NULL;
+        if (patterns && !patterns->values) {
+            patterns->values = NEW(&model->pool, float, patterns->width);
+            patterns->count = 1;
+            patterns->order_count = 0;
+        }
     }
     for (ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
          spec++) {

@@ -267,6 +267,18 @@ bool csv_next(Csv *csv) {
         csv->separator == ',' ? "; if there are decimal commas, separate the cells with semicolons" : "");
 }
 
+bool csv_next_unnamed(Csv *csv) {
+    char *line = lines_next(&csv->lines);
+    while (line && holds_nothing(line))
+        line = lines_next(&csv->lines);
+    if (!line)
+        return false;
+    for (const char *other = SEPARATORS; !csv->separator; other++)
+        csv->separator = (char)(strchr(line, *other) || *other == ' ' ? *other : 0);
+    split(csv, line, csv->separator);
+    return true;
+}
+
 const char *csv_cell(const Csv *csv, int column) {
     size_t place = (size_t)csv->headings[column].place + csv->has_row_names;
     return csv->headings[column].place >= 0 && place < csv->cells.count ? csv->cells.items[place] : "";

@@ -36,6 +36,8 @@ bool csv_open(Csv *csv, const char *path, const Column *columns, int column_coun
               Error *error);
 /* Moves to the next row that holds anything. False at the end, or on failure. */
 bool csv_next(Csv *csv);
+/* For a table whose columns have no names. Moves to its next row that holds anything, and splits it. */
+bool csv_next_unnamed(Csv *csv);
 /* Empty for a column that the file lacks. */
 const char *csv_cell(const Csv *csv, int column);
 /* `unit` gets what follows the number in its cell. Without it, nothing may follow. */

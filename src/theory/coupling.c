@@ -33,7 +33,8 @@ static void find_initial_weights(const ProjectionSpec *spec, Coupling *coupling)
     coupling->sd = j->sd;
     if (j->sd == 0 || !(j->cut_low || j->cut_high || rule->low > j->low || rule->high < j->high))
         return;
-    double reach = (j->kind == DISTRIBUTION_LOGNORMAL ? 40 : 8) * j->sd;
+    double reach =
+        (j->kind == DISTRIBUTION_LOGNORMAL || j->kind == DISTRIBUTION_EXPONENTIAL ? 40 : 8) * j->sd;
     double low = fmax(j->low, j->mean - reach), width = (fmin(j->high, j->mean + reach) - low) / BINS;
     double below = 0, sum = 0, squares = 0;
     for (int bin = 0; bin < BINS; bin++) {

@@ -1,6 +1,6 @@
 /* share MODEL SPIKES RANKS: prints the wall seconds per model second that the last of so many ranks takes,
- * without the exchange. SPIKES has the populations' spikes of a whole run, as int32 triples of step,
- * population and cell, in that order.
+ * without the exchange, and then the seconds that it took to build. SPIKES has the populations' spikes of a
+ * whole run, as int32 triples of step, population and cell, in that order.
  *
  * gains.py also builds this against an earlier release, which had the model's reader in another folder. */
 #include "base/clock.h"
@@ -54,7 +54,9 @@ int main(int count, char **words) {
     const int ranks = (int)strtol(words[3], NULL, 10);
     const int64_t steps = model_steps(&model, model.duration), untimed = steps / 2;
     Network network;
+    const double before = clock_seconds();
     network_create(&network, &model, (Share){ranks - 1, ranks}, kernels_best(), false);
+    const double building = clock_seconds() - before;
     double started = 0;
     while (network.step < steps) {
         started = network.step == untimed ? clock_seconds() : started;
@@ -65,6 +67,6 @@ int main(int count, char **words) {
         network_deliver_static(&network);
         network_deliver_plastic(&network);
     }
-    printf("%g\n", 1000 * (clock_seconds() - started) / model_time(&model, steps - untimed));
+    printf("%g %g\n", 1000 * (clock_seconds() - started) / model_time(&model, steps - untimed), building);
     return 0;
 }

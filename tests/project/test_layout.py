@@ -21,7 +21,7 @@ ALLOWED = {
     "network": "expr model kernels",
     "network/cells": f"{SHARED} expr network/receptor network/cell_arrays",
     "network/inputs": f"{SHARED} expr network/receptor network/cell_arrays",
-    "network/wiring": "model kernels",
+    "network/wiring": "expr model kernels",
     "network/synapses": f"{SHARED} expr network/history network/lags network/receptor network/wiring",
     "network/plasticity": f"{SHARED} expr network/synapses",
     "ranks": "network",

@@ -56,7 +56,9 @@ static void forget_contents(DataFile *file) {
 static void read_part(DataRows *rows, Pool *pool) {
     DataFile *file = rows->file;
     rows->batch = NEW(pool, DataRow, DATA_BATCH);
-    if (h5_is_hdf5(file->path))
+    if (file->kind == DATA_PATTERNS)
+        data_from_patterns(rows);
+    else if (h5_is_hdf5(file->path))
         read_sonata(rows, pool);
     else if (file->old_reading || file->population ||
              !(data_from_matrix_market(rows) || data_from_auryn_spikes(rows)))

@@ -5,9 +5,9 @@
 #include "model/data_file.h"
 #include "ranks/team.h"
 
-/* A synapse, a spike or a point of a time course. */
+/* A synapse, a spike, a point of a time course, or one value of a pattern. */
 typedef struct {
-    uint32_t cells[2]; /* pre and post, or the one that fired */
+    uint32_t cells[2]; /* pre and post, the one that fired, or the place among all values of patterns */
     double steps;      /* its delay or its time; a whole number, except in a course */
     double value;
 } DataRow;

@@ -17,19 +17,20 @@ void cell_values_put(File *file, const char *folder, const Model *model, const G
     }
 }
 
-static void *create(Recorder *recorder, Error *error) {
-    (void)recorder, (void)error;
-    return NULL;
-}
-
 static void describe(Recorder *recorder, void *own, File *file) {
     (void)own;
     const Model *model = recorder->model;
     for (const Group *group = model->groups; group < model->groups + model->group_count; group++) {
         Pool pool = {0};
-        cell_values_put(file, pool_format(&pool, "/cells/%s", group->name), model, group);
+        const char *path = pool_format(&pool, "/cells/%s", group->name);
+        cell_values_put(file, path, model, group);
+        if (group->positions.x) {
+            H5_SET_INTEGER(file, path, "wraps", group->positions.wraps);
+            H5_SET_INTEGER(file, path, "grid_x", group->positions.grid[0]);
+            H5_SET_INTEGER(file, path, "grid_y", group->positions.grid[1]);
+        }
         pool_free(&pool);
     }
 }
 
-const Recording recording_cell_values = {.create = create, .describe = describe};
+const Recording recording_cell_values = {.describe = describe};

@@ -2,10 +2,11 @@
 #include "io/record/recorder.h"
 
 extern const Recording recording_spikes, recording_series, recording_snapshots, recording_traces,
-    recording_subsets, recording_cell_values;
+    recording_subsets, recording_cell_values, recording_patterns;
 
-static const Recording *const recordings[] = {&recording_spikes, &recording_series,  &recording_snapshots,
-                                              &recording_traces, &recording_subsets, &recording_cell_values};
+static const Recording *const recordings[] = {&recording_spikes,  &recording_series,  &recording_snapshots,
+                                              &recording_traces,  &recording_subsets, &recording_cell_values,
+                                              &recording_patterns};
 enum { RECORDINGS = LENGTH(recordings) };
 
 static void write_direct(void *context, Aggregator *aggregator) {
@@ -24,7 +25,7 @@ bool recorder_create(Recorder *recorder, const Simulation *simulation, const Wor
     recorder->journal.write_direct = write_direct;
     recorder->journal.context = recorder;
     for (int r = 0; r < RECORDINGS; r++)
-        recorder->own[r] = recordings[r]->create(recorder, error);
+        recorder->own[r] = recordings[r]->create ? recordings[r]->create(recorder, error) : NULL;
     journal_seal(&recorder->journal);
     return team_agree(simulation->team, error);
 }

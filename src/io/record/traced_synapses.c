@@ -23,9 +23,9 @@ static bool exists(const Search *search, uint32_t pre, uint32_t post) {
 static bool draw_synapse(Search *search, uint32_t *pre, uint32_t *post) {
     const Wiring *wiring = search->wiring;
     bool by_column = wiring->rule->sources != NULL, is_spread = wiring->spec->file != NULL;
-    uint32_t cell =
-        (uint32_t)(random_word(&search->random) % (by_column ? wiring->post_count : wiring->pre_count));
-    uint64_t here = by_column ? wiring->rule->sources(wiring, cell, search->others)
+    const WiringEnd *end = &wiring->ends[by_column ? POSTS : PRES];
+    uint32_t cell = end_cell(end, (uint32_t)(random_word(&search->random) % end->count));
+    uint64_t here = by_column ? wiring_sources(wiring, cell, search->others)
                               : wiring_targets(wiring, cell, search->posts, search->others);
     uint64_t before = is_spread ? team_sum_before(search->team, here) : 0, count = here;
     if (is_spread)

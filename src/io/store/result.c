@@ -7,6 +7,7 @@
 #include "io/store/format.h"
 #include "model/cell_values.h"
 #include "model/file/schema.h"
+#include "model/patterns/showings.h"
 
 #include <errno.h>
 #include <gsl/gsl_version.h>
@@ -162,7 +163,7 @@ bool result_write(Recorder *recorder, const char *path, const ResultContents *co
         file.data_bytes += sizeof(double) * (model->groups[g].size + 3 * (uint64_t)model->group_count);
     file.data_bytes +=
         (16 * sizeof(double) + 2 * (uint64_t)MAX_NAME_BYTES) * (uint64_t)model->projection_count;
-    file.data_bytes += bytes_of_ids(model) + cell_values_bytes(model);
+    file.data_bytes += bytes_of_ids(model) + cell_values_bytes(model) + (uint64_t)(2 * showings_bytes(model));
     if (team_leads(journal->team))
         file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->summary.warnings) +
                            strlen(contents->theory_json) + strlen(contents->check_json);

@@ -23,12 +23,22 @@ static bool same_file(const DataFile *file, const DataFile *old) {
     return same;
 }
 
+/* The model's values will follow the earlier run's wiring seed. */
+static bool same_pairs(const Model *model, const ProjectionSpec *spec, const Model *earlier,
+                       const ProjectionSpec *old, bool of_delays) {
+    Model seeded = *model;
+    seeded.wiring_seed = earlier->wiring_seed;
+    return pairs_checksum(&seeded, spec, of_delays ? spec->delay_expression : spec->p_expression) ==
+           pairs_checksum(earlier, old, of_delays ? old->delay_expression : old->p_expression);
+}
+
 static bool same_wiring(const Model *model, const ProjectionSpec *spec, const Model *earlier,
                         const ProjectionSpec *old) {
     return same_file(spec->file, old->file) && spec->p == old->p && spec->connectivity == old->connectivity &&
            spec->repeats == old->repeats && skips_self(spec) == skips_self(old) &&
            model->groups[spec->from].size == earlier->groups[old->from].size &&
-           model->groups[spec->to].size == earlier->groups[old->to].size;
+           model->groups[spec->to].size == earlier->groups[old->to].size &&
+           same_pairs(model, spec, earlier, old, false);
 }
 
 /* Where delays differ between synapses, they fix the order in which the weights are kept. */
@@ -37,7 +47,8 @@ static bool delays_match(const Model *model, const ProjectionSpec *spec, const M
     const Distribution *ours = &spec->delay, *theirs = &old->delay;
     return (!has_own_delays(spec) && !has_own_delays(old)) ||
            (model->dt == earlier->dt && ours->kind == theirs->kind && ours->mean == theirs->mean &&
-            ours->sd == theirs->sd && ours->low == theirs->low && ours->high == theirs->high);
+            ours->sd == theirs->sd && ours->low == theirs->low && ours->high == theirs->high &&
+            same_pairs(model, spec, earlier, old, true));
 }
 
 static bool describe_weights(Loaded *loaded, const Model *earlier, const Measured *measured, Error *error) {

@@ -2,6 +2,7 @@
 #include "job/load/model_source.h"
 
 #include "base/path.h"
+#include "io/store/result.h"
 #include "model/cell_values.h"
 #include "model/edit/changes.h"
 #include "model/edit/continuation.h"
@@ -66,6 +67,16 @@ void source_free(Source *source) {
     pool_free(&source->pool);
 }
 
+static bool find_wiring_seed(const char *result, uint64_t *seed) {
+    Pool pool = {0};
+    Model earlier;
+    const bool is_found = result_read(path_expand(&pool, result), &earlier, &(Summary){0}, &(Error){0});
+    *seed = is_found ? earlier.wiring_seed : *seed;
+    model_free(&earlier);
+    pool_free(&pool);
+    return is_found;
+}
+
 static bool load(const Source *source, int64_t point, bool old_reading, Loaded *loaded, Error *error) {
     *loaded = (Loaded){.sweep_point = (size_t)point, .sweep_points = source->points};
     if (point < 0 && source->points)
@@ -83,7 +94,8 @@ static bool load(const Source *source, int64_t point, bool old_reading, Loaded *
                   : sweep_point(&scratch, source->root, (size_t)point, &values, &loaded->warnings, error);
     if (root &&
         model_read(&loaded->model, root,
-                   &(FileSummariser){source->path, old_reading, file_summaries_describe, source->summaries},
+                   &(FileSummariser){source->path, old_reading, file_summaries_describe, source->summaries,
+                                     find_wiring_seed},
                    error) &&
         values)
         loaded->sweep_values = pool_format(&loaded->model.pool, "%s", values);

@@ -55,10 +55,17 @@ static int compare_samples(const void *first, const void *second) {
                                 : (a->order > b->order) - (a->order < b->order);
 }
 
+static void add_pattern_values(void *context, const DataRow *rows, size_t count) {
+    const Patterns *patterns = context;
+    for (const DataRow *row = rows; row < rows + count; row++)
+        if (row->cells[0] < (size_t)patterns->count * patterns->width)
+            patterns->values[row->cells[0]] = (float)row->value;
+}
+
 /* Where a step has several samples it takes the nearest, and of equally near ones the last. */
-static void load_course(const Team *team, Model *model, Course *course, Error *error) {
+static void load_knots(const Team *team, Model *model, Course *course, Error *error) {
     Samples samples = {0};
-    if (!course || !course->file || !data_share(team, course->file, add_samples, &samples, error)) {
+    if (!data_share(team, course->file, add_samples, &samples, error)) {
         free(samples.items);
         return;
     }
@@ -79,6 +86,15 @@ static void load_course(const Team *team, Model *model, Course *course, Error *e
     free(samples.items);
 }
 
+static void load_course(const Team *team, Model *model, Course *course, Error *error) {
+    if (course && course->file && course->patterns) {
+        course->patterns->values = NEW(&model->pool, float, course->file->rows);
+        data_share(team, course->file, add_pattern_values, course->patterns, error);
+    } else if (course && course->file) {
+        load_knots(team, model, course, error);
+    }
+}
+
 bool user_data_load(SynapseFiles *files, Model *model, Error *error) {
     const Team *team = files->team;
     for (Group *group = model->groups; group < model->groups + model->group_count && error_none(error);
@@ -95,6 +111,11 @@ bool user_data_load(SynapseFiles *files, Model *model, Error *error) {
         if (model->projections[k].file)
             synapse_files_load(files, model, &model->projections[k], error);
     synapse_files_free(files);
+    for (int k = 0; k < model->projection_count && error_none(error); k++)
+        if (model->projections[k].p_expression) {
+            wiring_check(model, &model->projections[k], team->share, error);
+            team_agree(team, error);
+        }
     return error_none(error);
 }
 

@@ -63,8 +63,8 @@ static bool holds_no_number(const Node *node) {
                                               : NULL; /* other rules' drifts are numbers */
     return has_key(node, "from to of all_of volume_transmitter do onto model shape rule kind file path "
                          "population column spikes "
-                         "start_from sweep on_pre on_post equations after_step spike reset") ||
-           (node->kind != NODE_MAP && has_key(node, "projections variables")) ||
+                         "patterns unit start_from sweep on_pre on_post equations after_step spike reset") ||
+           (node->kind != NODE_MAP && has_key(node, "projections variables")) || has_key(node, "where") ||
            (has_key(node, "jump scale") && is_of_short_term(node)) ||
            (rule && spelled_as_any(rule->text, "formula"));
 }
@@ -78,20 +78,38 @@ static bool may_differ_between_cells(const Node *node) {
                : has_key(parent, "neuron threshold adaptation") || is_of_short_term(node);
 }
 
+/* Whether it is an expression in the two cells of a synapse. */
+static bool is_by_pair(const Model *model, const Node *node) {
+    const Node *section = node->parent->parent;
+    if (!has_key(node, "p j weight delay") || !section || !has_key(section, "projections") ||
+        !holds_names(section))
+        return false;
+    const char *at = node->text;
+    for (size_t length; (length = name_next(&at)); at += length)
+        if (strncmp(at, "pre.", 4) == 0 || strncmp(at, "post.", 5) == 0 ||
+            (length == 1 && *at == 'd' && !names_find(&model->parameters, "d")))
+            return true;
+    return false;
+}
+
 typedef struct {
     Reader *reader;
     Names local;   /* of all groups' values and all neurons' parameters, and the built-in ones */
     Pool *scratch; /* NULL while it is only asked whether there is anything to work out */
+    bool has_positions;
 } Pass;
+
+static const char *const built_ins[] = {"i", "n", "t", "x", "y"};
 
 static void list_local_names(Pass *pass, const Node *map, Pool *pool, size_t *room) {
     EACH_CHILD (child, map) {
         if (child->kind == NODE_MAP && !has_key(child, "projections sweep record"))
             list_local_names(pass, child, pool, room);
+        pass->has_positions |= has_key(child, "positions") && !holds_names(map);
         if (!has_key(map, "values parameters") || !map->parent->parent || !holds_names(map) ||
             names_find(&pass->local, child->key))
             continue;
-        if (pass->local.count + 4 > *room) {
+        if (pass->local.count + LENGTH(built_ins) >= *room) {
             Symbol *symbols = NEW(pool, Symbol, *room *= 2);
             pass->local.symbols = memcpy(symbols, pass->local.symbols, pass->local.count * sizeof *symbols);
         }
@@ -145,7 +163,8 @@ static bool go_through(const Pass *pass, Node *node) {
     if (!node->text || !node->parent || strlen(node->text) > MAX_EXPRESSION_BYTES)
         return found;
     const bool is_local =
-        node->key && names_are_mentioned(&pass->local, node->text) && may_differ_between_cells(node);
+        (node->key && names_are_mentioned(&pass->local, node->text) && may_differ_between_cells(node)) ||
+        is_by_pair(pass->reader->model, node);
     if (!(is_local || may_be_expression(pass->reader->model, node->text)) || holds_no_number(node))
         return false;
     if (pass->scratch && is_local)
@@ -170,9 +189,11 @@ const Node *parameters_read(Reader *reader, const Node *root, Pool *scratch) {
     size_t room = 16;
     Pass pass = {reader, {NEW(scratch, Symbol, room), .outer = names}};
     list_local_names(&pass, root, scratch, &room);
-    names_add_built_in(&pass.local, "i", NULL);
-    names_add_built_in(&pass.local, "n", NULL);
-    names_add_built_in(&pass.local, "t", NULL);
+    for (size_t k = 0; k < LENGTH(built_ins) - (pass.has_positions ? 0 : 2); k++)
+        if (k >= 3 && !names_find(&pass.local, built_ins[k])) /* a position hides a parameter */
+            names_add(&pass.local, built_ins[k], NULL);
+        else
+            names_add_built_in(&pass.local, built_ins[k], NULL);
     if (!go_through(&pass, (Node *)root))
         return root;
     Node *copy = tree_copy(scratch, root);
@@ -193,11 +214,21 @@ void parameters_warn_if_idle(Model *model) {
                          model->parameters.symbols[i].name);
 }
 
+/* Weights that were learned take the place of their expression. */
+static bool is_in_weights(const Model *model, Symbol *parameter) {
+    for (const ProjectionSpec *spec = model->projections; spec < model->projections + model->projection_count;
+         spec++)
+        if (spec->j.kind == DISTRIBUTION_EXPRESSION &&
+            names_are_mentioned(&(Names){parameter, 1}, spec->j_expression->text))
+            return true;
+    return false;
+}
+
 /* A loose number is written as a product, so that it stays one. */
 void parameters_write(Text *text, const Model *model) {
     size_t count = 0;
     for (size_t i = 0; i < model->parameters.count; i++) {
-        if (!model->parameter_is_kept[i])
+        if (!model->parameter_is_kept[i] && !is_in_weights(model, &model->parameters.symbols[i]))
             continue;
         const Expr *number = model->parameters.symbols[i].meaning;
         const Word unit = dimensions_unit(number->dimensions);

@@ -1,4 +1,4 @@
-/* Reads each form of a value, and a group's `values`. */
+/* Reads each form of a value. */
 #include "model/equations/value_keys.h"
 
 #include "model/cell_values.h"
@@ -13,7 +13,8 @@
 
 bool value_is_given_by_cell(const Node *node) {
     return node->is_expression || node->kind == NODE_LIST || field_node(node, "column") ||
-           field_node(node, "uniform") || field_node(node, "normal") || field_node(node, "lognormal");
+           field_node(node, "uniform") || field_node(node, "normal") || field_node(node, "lognormal") ||
+           field_node(node, "exponential");
 }
 
 static const Node *file_of(const Node *node) {
@@ -52,6 +53,29 @@ void value_require(Reader *reader, Group *group, const Expr *expr, Range allowed
               &(CellValue){.expr = expr, .allowed = allowed, .place = place, .complaint = complaint});
 }
 
+static bool is_drawn(const Group *group, const Expr *expr) {
+    if (expr->operation == OP_UNKNOWN && expr->unknown >= FIRST_VALUE) {
+        const CellValue *value = &group->values.items[expr->unknown - FIRST_VALUE];
+        return value->expr ? is_drawn(group, value->expr) : !value->listed;
+    }
+    bool found = false;
+    for (int k = 0; k < MAX_ARGUMENTS && expr->arguments[k] && !found; k++)
+        found = is_drawn(group, expr->arguments[k]);
+    return found;
+}
+
+bool value_settle_seed(Reader *reader, const Node *node, const Group *group, const Expr *expr) {
+    Model *model = reader->model;
+    return !model->start_from || model->wiring_seed_given || !is_drawn(group, expr) ||
+           (reader->summariser &&
+            reader->summariser->find_wiring_seed(model->start_from, &model->wiring_seed)) ||
+           FAIL_AT(
+               reader->error, node,
+               "this uses drawn values, which follow the wiring seed of %s, and that cannot be read; put it "
+               "there, or give its `wiring_seed`",
+               model->start_from);
+}
+
 static const char *stored_name(Reader *reader, const Group *group, ValueKey key) {
     for (int k = 0; k < group->values.count; k++)
         if (group->values.items[k].name && strcmp(group->values.items[k].name, key.name) == 0)
@@ -85,6 +109,16 @@ static CellValue describe(Reader *reader, const Group *group, const Node *node, 
                                  least > 0 ? above : least, least > 0 ? "and at most" : "to", most,
                                  *unit.text ? " " : "", unit.text),
         .source = node->first};
+}
+
+const Expr *value_add_built_in(Reader *reader, Group *group, const Node *node, const char *name,
+                               const CellValue *given) {
+    CellValue value = describe(reader, group, node, (ValueKey){"values", name}, BARE);
+    value.expr = given->expr;
+    value.drawn = given->drawn;
+    value.typical = given->typical;
+    value.range = given->range;
+    return add_value(reader, group, &value);
 }
 
 const Expr *value_of_expression(Reader *reader, Group *group, const Node *node, const Expr *expr,
@@ -216,46 +250,4 @@ Kept value_keep(Reader *reader, const Group *group, const Node *node) {
 
 void value_write(Text *text, const Model *model, Kept kept) {
     text_add(text, "%s", model->only_what_is_simulated ? kept.bare : kept.text);
-}
-
-/* Values are read with the last group so far. */
-static Group *group_being_read(const Reader *reader) {
-    return &reader->model->groups[reader->model->group_count - 1];
-}
-
-static bool define_value(Names *names, Symbol *symbol) {
-    Reader *reader = names->context;
-    symbol->meaning = value_read(reader, group_being_read(reader), names, symbol->source,
-                                 (ValueKey){"values", symbol->name, .is_always_stored = true});
-    return symbol->meaning;
-}
-
-static bool name_value(Reader *reader, const Node *node, const char *name) {
-    names_add(group_being_read(reader)->names, name, NULL)->source = node;
-    return expression_check_name(reader, node, name);
-}
-
-bool values_read(Reader *reader, const Node *entry, Group *group) {
-    const Node *node = field_part(entry, "values");
-    Names *names = group->names = NEW(reader->pool, Names, 1);
-    *names = (Names){NEW(reader->pool, Symbol, (node ? node->count : 0) + 2),
-                     .outer = &reader->model->parameters, .define = define_value, .context = reader,
-                     .advice = "add it to the group's `values` or to `parameters`"};
-    if (!entries_read(reader, node, MAX_NAMED_VALUES, name_value))
-        return false;
-    const size_t count = names->count;
-    names_add_built_in(names, "i", expr_unknown(reader->pool, UNKNOWN_ID, WITH_CELL, BARE));
-    names_add_built_in(names, "n", expr_number(reader->pool, group->size));
-    for (size_t i = 0; i < count; i++)
-        if (!names_define(names, &names->symbols[i]))
-            return false;
-    group->kept_values = count ? value_keep(reader, group, node) : (Kept){0};
-    return true;
-}
-
-void values_write(Text *text, const Model *model, const Group *group) {
-    if (!group->kept_values.text)
-        return;
-    text_add(text, ", values: ");
-    value_write(text, model, group->kept_values);
 }

@@ -27,13 +27,16 @@ const Expr *value_read(Reader *reader, Group *group, Names *names, const Node *n
 /* Like value_read, for an expression that has been parsed from the node. */
 const Expr *value_of_expression(Reader *reader, Group *group, const Node *node, const Expr *expr,
                                 ValueKey key);
+/* Adds a named value that no text stands for. `given` has its expression or its distribution, its typical
+ * value and its range. */
+const Expr *value_add_built_in(Reader *reader, Group *group, const Node *node, const char *name,
+                               const CellValue *given);
+/* Call it before working out an expression of a group while the model is read. Drawn values follow the wiring
+ * seed, which `start_from` would otherwise set only later. */
+bool value_settle_seed(Reader *reader, const Node *node, const Group *group, const Expr *expr);
 /* Has every cell checked for this. `place` starts the error. */
 void value_require(Reader *reader, Group *group, const Expr *expr, Range allowed, const char *place,
                    const char *complaint);
 /* The text of a node whose values have been read for this group. */
 Kept value_keep(Reader *reader, const Group *group, const Node *node);
 void value_write(Text *text, const Model *model, Kept kept);
-
-/* A group's `values`. It also makes the group's names. */
-bool values_read(Reader *reader, const Node *entry, Group *group);
-void values_write(Text *text, const Model *model, const Group *group);

@@ -1,17 +1,18 @@
-/* A `rate` or an `amplitude` that is no plain number: a sine, steps, a file, or an expression. */
+/* A `rate` or an `amplitude` that is no plain number: a sine, steps, a file, patterns, or an expression. */
 #include "model/equations/stimulus_values.h"
 #include "model/equations/value_keys.h"
 #include "model/file/entries.h"
-#include "model/file/sections.h"
+#include "model/patterns/pattern_keys.h"
 
 #include <string.h>
 
-const Field course_fields[] = {MAP("sine", sine_fields, 0),
-                               OTHER("steps", 0),
-                               MAP("file", file_fields, 0),
-                               QUANTITY(Course, repeat, UNIT_TIME, POSITIVE | ON_GRID | IF_SET),
-                               {"interpolate", FIELD_FLAG, offsetof(Course, interpolate), .flags = IF_SET},
-                               END_OF_FIELDS};
+#define TIME_COURSE_FIELDS                                                                                   \
+    MAP("sine", sine_fields, 0), OTHER("steps", 0), MAP("file", file_fields, 0),                             \
+        QUANTITY(Course, repeat, UNIT_TIME, POSITIVE | ON_GRID | IF_SET), {                                  \
+        "interpolate", FIELD_FLAG, offsetof(Course, interpolate), .flags = IF_SET                            \
+    }
+
+const Field course_fields[] = {TIME_COURSE_FIELDS, PATTERN_FIELDS, END_OF_FIELDS};
 
 static Dimension dimension_of(const Course *course) {
     return course->is_rate ? UNIT_RATE : course->in_picoamps ? UNIT_AMPERES : UNIT_CURRENT;
@@ -117,13 +118,19 @@ bool course_is_given(const Node *node) {
 Course *course_read(Reader *reader, const Node *node, const Stimulus *stimulus) {
     if (value_is_given_by_cell(node))
         return stimulus_values_read(reader, node, stimulus);
+    if (field_node(node, "patterns"))
+        return patterns_read(reader, node, stimulus);
     const bool is_rate = stimulus->max_rate > 0;
     Course *course = NEW(&reader->model->pool, Course, 1);
     *course = (Course){.is_rate = is_rate, .in_picoamps = !is_rate && mentions_amperes(node)};
-    int choice = fields_read(reader, node, course_fields, course)
-                     ? entry_choose_key(reader, node, (const char *[]){"sine", "steps", "file"}, 3)
-                     : -1;
-    if (choice < 0 ||
+    int choice =
+        fields_read(reader, node, course_fields, course)
+            ? entry_choose_key(reader, node, (const char *[]){"sine", "steps", "file", "patterns"}, 4)
+            : -1;
+    for (const Field *field = (const Field[]){PATTERN_FIELDS, END_OF_FIELDS}; field->key; field++)
+        if (field_node(node, field->key))
+            tree_error(reader->error, field_node(node, field->key), "this goes only with `patterns`");
+    if (choice < 0 || !error_none(reader->error) ||
         !(choice == 0   ? read_sine
           : choice == 1 ? read_steps
                         : read_file)(reader, field_node(node, course_fields[choice].key), course))
@@ -133,9 +140,9 @@ Course *course_read(Reader *reader, const Node *node, const Stimulus *stimulus) 
 }
 
 void course_write(Text *text, const Model *model, const char *key, const Course *course) {
-    if (course->expression_count) {
+    if (course->expression_count || course->patterns) {
         text_add(text, ", %s: ", key);
-        value_write(text, model, course->kept);
+        course->patterns ? patterns_write(text, model, course) : value_write(text, model, course->kept);
         return;
     }
     const Field fields[] = SINE_FIELDS(dimension_of(course));

@@ -69,10 +69,11 @@ static bool read_current(Reader *reader, const Node *node, const char *name) {
         !entry_check_switch(reader, node, current->start, current->stop) ||
         (noise && !read_noise(reader, noise, current)))
         return false;
-    current->course = varies ? course_read(reader, amplitude,
-                                           &(Stimulus){stimulus_targets_groups(reader, &current->targets),
-                                                       current->start, current->stop})
-                             : NULL;
+    current->course =
+        varies ? course_read(reader, amplitude,
+                             &(Stimulus){stimulus_targets_groups(reader, &current->targets), current->start,
+                                         current->stop, .targets = &current->targets})
+               : NULL;
     current->to = selection_group(model, current->targets.selections[0]);
     if (error_none(reader->error) && current_is_in_picoamps(current) &&
         expect_capacitances(reader, amplitude, current) && current->picoamps != 0)

@@ -1,10 +1,18 @@
 /* The `delay` and the `dendritic_delay` of a projection. */
+#include "model/equations/parameters.h"
 #include "model/file/sections.h"
+#include "model/space/pair_keys.h"
 
 static const Field on_grid = {.dimension = UNIT_TIME, .flags = NOT_NEGATIVE | ON_GRID};
 
 static bool read_value(Reader *reader, const Node *node, ProjectionSpec *projection) {
     double delay = 0;
+    if (node->is_expression) {
+        parameters_keep(reader->model, node->text);
+        return (projection->delay_expression = pair_expression_read(reader, node, projection)) &&
+               pair_expression_describe(reader, node, projection, projection->delay_expression, UNIT_TIME,
+                                        &projection->delay);
+    }
     if (node->kind == NODE_MAP)
         return distribution_read(reader, node, UNIT_TIME, &projection->delay) &&
                (projection->delay.kind != DISTRIBUTION_LEARNED ||
@@ -19,6 +27,12 @@ static bool check_range(Reader *reader, const Node *node, const ProjectionSpec *
     double dt = reader->model->dt;
     bool delta = synapse_has_delta(&projection->synapse),
          drawn = has_own_delays(projection) && projection->delay.kind != DISTRIBUTION_FILE;
+    if (delay->kind == DISTRIBUTION_EXPRESSION && (delay->high > MAX_DELAY_STEPS * dt || delay->low < 0 ||
+                                                   delay_steps(reader->model, delay->low) < delta))
+        return FAIL_AT(reader->error, node,
+                       "this may come to any time from %g to %g ms; expected %g to %g ms, so bound it, as in "
+                       "clip(..., 1 ms, 20 ms)",
+                       delay->low, delay->high, delta * dt, MAX_DELAY_STEPS * dt);
     if (delay->high > MAX_DELAY_STEPS * dt * (1 + 1e-9))
         return FAIL_AT(reader->error, node, "%g ms is past the limit of %d steps of dt%s", delay->high,
                        MAX_DELAY_STEPS, drawn ? "; give the distribution a `high`" : "");
@@ -62,11 +76,14 @@ bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection) {
     return true;
 }
 
-void delay_write(Text *text, const ProjectionSpec *projection) {
+void delay_write(Text *text, const Model *model, const ProjectionSpec *projection) {
     if ((projection->delay.high > 0 || has_own_delays(projection)) &&
         !(projection->file && projection->file->has_times)) {
         text_add(text, ", delay: ");
-        distribution_write(text, &projection->delay, " ms");
+        if (projection->delay.kind == DISTRIBUTION_EXPRESSION)
+            pair_expression_write(text, model, projection->delay_expression);
+        else
+            distribution_write(text, &projection->delay, " ms");
     }
     if (projection->dendritic_delay > 0)
         text_add(text, ", dendritic_delay: %s", field_format_time(projection->dendritic_delay).text);

@@ -15,6 +15,7 @@ static const Field moment_fields[] = MOMENT_FIELDS(UNIT_NONE, 0);
 const Field distribution_fields[] = {OTHER("uniform", 0),
                                      MAP("normal", moment_fields, 0),
                                      MAP("lognormal", moment_fields, 0),
+                                     OTHER("exponential", 0),
                                      OTHER("low", 0),
                                      OTHER("high", 0),
                                      END_OF_FIELDS};
@@ -35,6 +36,15 @@ static bool read_uniform(Reader *reader, const Node *node, const Field *value, D
                              (range[1] - range[0]) / sqrt(12), range[0], range[1]};
     return range[0] <= range[1] ||
            FAIL_AT(reader->error, node, "expected [low, high], but %g is above %g", range[0], range[1]);
+}
+
+static bool read_exponential(Reader *reader, const Node *node, const Field *value, Distribution *values) {
+    double mean = 0;
+    if (!field_read_quantity(reader, node, value, &mean))
+        return false;
+    *values = (Distribution){DISTRIBUTION_EXPONENTIAL, mean, fabs(mean), fmin(EXPONENTIAL_REACH * mean, 0),
+                             fmax(EXPONENTIAL_REACH * mean, 0)};
+    return mean != 0 || FAIL_AT(reader->error, node, "expected a mean other than 0");
 }
 
 static bool read_moments(Reader *reader, const Node *node, const Field *value, Distribution *values) {
@@ -86,7 +96,8 @@ static const Node *find_kind(Reader *reader, const Node *node) {
         count++;
     }
     if (count != 1)
-        tree_error(reader->error, node, "expected one value, or one of uniform, normal and lognormal");
+        tree_error(reader->error, node,
+                   "expected one value, or one of uniform, normal, lognormal and exponential");
     return count == 1 ? named : NULL;
 }
 
@@ -108,8 +119,9 @@ bool distribution_read(Reader *reader, const Node *node, Dimension dimension, Di
     if (choice < 0)
         return false;
     values->kind = (DistributionKind)(DISTRIBUTION_UNIFORM + choice);
-    if (!(values->kind == DISTRIBUTION_UNIFORM ? read_uniform : read_moments)(reader, given, &value,
-                                                                              values) ||
+    if (!(values->kind == DISTRIBUTION_UNIFORM       ? read_uniform
+          : values->kind == DISTRIBUTION_EXPONENTIAL ? read_exponential
+                                                     : read_moments)(reader, given, &value, values) ||
         !read_cut(reader, node, given, -1, dimension, values) ||
         !read_cut(reader, node, given, 1, dimension, values))
         return false;
@@ -133,12 +145,15 @@ void distribution_write(Text *text, const Distribution *values, const char *unit
         text_add(text, "{uniform: [%s%s, %s%s]}", word_exact(values->low).text, unit,
                  word_exact(values->high).text, unit);
     } else {
-        text_add(text, "{%s: {mean: %s%s, sd: %s%s", name_of(values->kind), word_exact(values->mean).text,
-                 unit, word_exact(values->sd).text, unit);
+        const bool has_sd = values->kind != DISTRIBUTION_EXPONENTIAL;
+        text_add(text, has_sd ? "{%s: {mean: %s%s" : "{%s: %s%s", name_of(values->kind),
+                 word_exact(values->mean).text, unit);
+        if (has_sd)
+            text_add(text, ", sd: %s%s", word_exact(values->sd).text, unit);
         if (learned || values->cut_low)
             text_add(text, ", low: %s%s", word_exact(values->low).text, unit);
         if (learned || values->cut_high)
             text_add(text, ", high: %s%s", word_exact(values->high).text, unit);
-        text_add(text, "}}");
+        text_add(text, "%s", has_sd ? "}}" : "}");
     }
 }

@@ -26,7 +26,8 @@ static bool read_drive(Reader *reader, const Node *node, const char *name) {
     drive->course =
         varies ? course_read(reader, rate,
                              &(Stimulus){stimulus_targets_groups(reader, &drive->targets), drive->start,
-                                         drive->stop, nextafter(MAX_SPIKES_PER_STEP / model->dt, 0)})
+                                         drive->stop, nextafter(MAX_SPIKES_PER_STEP / model->dt, 0),
+                                         &drive->targets})
                : NULL;
     double most = (drive->course ? drive->course->high : drive->rate) * model->dt;
     if (most > MAX_SPIKES_PER_STEP)
@@ -40,7 +41,7 @@ static bool read_drive(Reader *reader, const Node *node, const char *name) {
                        "a drive reaches cells of one population; give each population a drive of its own");
     Distribution weight;
     if (!error_none(reader->error) ||
-        !synapse_read(reader, node, NULL, &model->groups[drive->to], NULL, &drive->synapse, &weight))
+        !synapse_read(reader, node, NULL, &model->groups[drive->to], &drive->synapse, &weight))
         return false;
     drive->weight = weight.mean;
     return weight.kind == DISTRIBUTION_CONSTANT ||
@@ -61,7 +62,7 @@ void drives_write(Text *text, const Model *model) {
         if (drive->course)
             course_write(text, model, "rate", drive->course);
         stimulus_targets_write(text, model, &drive->targets);
-        synapse_write(text, &model->groups[drive->to], NULL, &drive->synapse, &weight);
+        synapse_write(text, model, NULL, &model->groups[drive->to], &drive->synapse, &weight);
         text_add(text, "}\n");
     }
 }

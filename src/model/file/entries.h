@@ -8,7 +8,8 @@
 #define GROUP_FIELDS                                                                                         \
     QUANTITY(Group, fraction, UNIT_NONE, POSITIVE | IF_SET),                                                 \
         {"cells", FIELD_INTEGER, offsetof(Group, cells), .flags = POSITIVE | IF_SET, .most = MAX_CELLS},     \
-        QUANTITY(Group, tau_syn, UNIT_TIME, ABOVE_DT | IF_SET), OTHER("values", 0)
+        QUANTITY(Group, tau_syn, UNIT_TIME, ABOVE_DT | IF_SET), OTHER("values", 0),                          \
+        MAP("positions", position_fields, 0)
 #define SWITCH_FIELDS(type)                                                                                  \
     QUANTITY(type, start, UNIT_TIME, NOT_NEGATIVE | ON_GRID, "0 s"),                                         \
         QUANTITY(type, stop, UNIT_TIME, NOT_NEGATIVE | ON_GRID | OR_END, "end")

@@ -1,7 +1,8 @@
 /* The `inputs` section: layers of Poisson cells, or of cells whose spikes are in a file. */
-#include "model/equations/value_keys.h"
+#include "model/equations/group_values.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
+#include "model/space/positions.h"
 
 enum { MAX_JITTER_STEPS = 100000 };
 

@@ -10,11 +10,11 @@
 
 static void add_properties(Text *json, const Field *fields, Pool *pool);
 
-/* The keys that a mapping has if `key` is `word`. */
+/* The keys that a mapping has if `key` is `word`. A population's neuron may inherit its model. */
 static void add_kind(Text *json, const char *key, const char *word, const Field *fields, Pool *pool) {
     json_open(json, NULL, '{');
-    text_add(json, "\"if\": {\"properties\": {\"%s\": {\"const\": \"%s\"}}, \"required\": [\"%s\"]}", key,
-             word, key);
+    text_add(json, "\"if\": {\"properties\": {\"%s\": {\"const\": \"%s\"}}%s}", key, word,
+             strcmp(key, "model") == 0 ? "" : pool_format(pool, ", \"required\": [\"%s\"]", key));
     json_open(json, "then", '{');
     add_properties(json, fields, pool);
     text_add(json, "}}");

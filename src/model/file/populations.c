@@ -1,8 +1,9 @@
 /* The `populations` section, and the common `neuron`. */
+#include "model/equations/group_values.h"
 #include "model/equations/population_neuron.h"
-#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
+#include "model/space/positions.h"
 
 const Field population_fields[] = {GROUP_FIELDS, MAP("neuron", neuron_fields, BY_MODEL), END_OF_FIELDS};
 

@@ -11,6 +11,8 @@ const Field projection_fields[] = {
     OTHER("out_degree", 0),
     OTHER("synapses", 0),
     MAP("file", file_fields, 0),
+    {"one_to_one", FIELD_FLAG, offsetof(ProjectionSpec, is_one_to_one)},
+    QUANTITY(ProjectionSpec, spread, UNIT_NONE, POSITIVE, .most = 10),
     {"self", FIELD_FLAG, offsetof(ProjectionSpec, self), .fallback = "true"},
     {"repeats", FIELD_FLAG, offsetof(ProjectionSpec, repeats), .fallback = "false"},
     DISTRIBUTION("j", 0, .if_capital = UNSCALED_WEIGHT),
@@ -22,17 +24,32 @@ const Field projection_fields[] = {
     MAP("short_term", short_term_fields, 0),
     END_OF_FIELDS};
 
+/* The group that one end lies in, or -1 with an error. */
+static int read_end(Reader *reader, const Node *entry, ProjectionSpec *projection, int end) {
+    const Node *node = field_node(entry, end ? "to" : "from");
+    const int selection = entry_choose_selection(reader, node, node->text, !end);
+    projection->subsets[end] = selection < 0 ? NULL : selection_subset(reader->model, selection);
+    return selection < 0 ? -1 : selection_group(reader->model, selection);
+}
+
+static void write_end(Text *text, const Model *model, const ProjectionSpec *projection, int end) {
+    text_add(text, end ? ", to: " : ", from: ");
+    field_write_name(text, projection->subsets[end]
+                               ? projection->subsets[end]->name
+                               : model->groups[end ? projection->to : projection->from].name);
+}
+
 static bool read_projection(Reader *reader, const Node *node, const char *name) {
     Model *model = reader->model;
     ProjectionSpec *projection = &model->projections[model->projection_count++];
     projection->name = name;
     if (!fields_read(reader, node, projection_fields, projection))
         return false;
-    projection->from = entry_read_reference(reader, node, "from", true);
-    projection->to = entry_read_reference(reader, node, "to", false);
+    projection->from = read_end(reader, node, projection, 0);
+    projection->to = read_end(reader, node, projection, 1);
     if (!error_none(reader->error) || !connectivity_read(reader, node, projection) ||
-        !synapse_read(reader, node, &model->groups[projection->from], &model->groups[projection->to],
-                      projection->file, &projection->synapse, &projection->j))
+        !synapse_read(reader, node, projection, &model->groups[projection->to], &projection->synapse,
+                      &projection->j))
         return false;
     const Node *weight = field_node(node, projection->synapse.unit == WEIGHT_J ? "j" : "weight");
     const char *change = weight ? tree_change_within(weight) : NULL;
@@ -54,11 +71,11 @@ void projections_write(Text *text, const Model *model) {
         const ProjectionSpec *projection = &model->projections[k];
         entry_write(text, projection->name, (const Field[]){END_OF_FIELDS}, NULL);
         connectivity_write(text, model, projection);
-        entry_write_reference(text, "from", &model->groups[projection->from]);
-        entry_write_reference(text, "to", &model->groups[projection->to]);
-        synapse_write(text, &model->groups[projection->to], projection->file, &projection->synapse,
+        write_end(text, model, projection, 0);
+        write_end(text, model, projection, 1);
+        synapse_write(text, model, projection, &model->groups[projection->to], &projection->synapse,
                       &projection->j);
-        delay_write(text, projection);
+        delay_write(text, model, projection);
         if (is_plastic(projection)) {
             text_add(text, ", plasticity: ");
             rule_write(text, model, &projection->rule);

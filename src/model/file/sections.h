@@ -64,7 +64,8 @@ void distribution_write(Text *text, const Distribution *values, const char *unit
 typedef struct {
     Indices groups; /* that it reaches; one may come several times */
     double start, stop;
-    double max_rate; /* 0 for a current */
+    double max_rate;                /* 0 for a current */
+    const StimulusTargets *targets; /* NULL for an input */
 } Stimulus;
 
 /* Whether a rate or an amplitude is more than one number. `node` may be NULL. */
@@ -82,20 +83,19 @@ bool stimulus_targets_read(Reader *reader, const Node *entry, StimulusTargets *t
 Indices stimulus_targets_groups(Reader *reader, const StimulusTargets *targets);
 void stimulus_targets_write(Text *text, const Model *model, const StimulusTargets *targets);
 
-/* Reads `j` or `weight`, and `synapse`, from a projection or a drive. `source` and `file`
- * may be NULL. */
-bool synapse_read(Reader *reader, const Node *entry, const Group *source, const Group *target, DataFile *file,
+/* Reads `j` or `weight`, and `synapse`. `projection` is NULL for a drive. */
+bool synapse_read(Reader *reader, const Node *entry, ProjectionSpec *projection, const Group *target,
                   Synapse *synapse, Distribution *weights);
 /* What a weight without a unit is multiplied by: it has the unit that the entry's own weight is written in.
  */
 double synapse_bare_scale(const Reader *reader, const Node *entry);
 bool synapse_has_reversal(const Node *entry);
-void synapse_write(Text *text, const Group *target, const DataFile *file, const Synapse *synapse,
-                   const Distribution *weights);
+void synapse_write(Text *text, const Model *model, const ProjectionSpec *projection, const Group *target,
+                   const Synapse *synapse, const Distribution *weights);
 bool connectivity_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
 void connectivity_write(Text *text, const Model *model, const ProjectionSpec *projection);
 bool delay_read(Reader *reader, const Node *entry, ProjectionSpec *projection);
-void delay_write(Text *text, const ProjectionSpec *projection);
+void delay_write(Text *text, const Model *model, const ProjectionSpec *projection);
 
 bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection);
 void rule_write(Text *text, const Model *model, const Rule *rule);

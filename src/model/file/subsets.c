@@ -1,4 +1,6 @@
 /* The `subsets` section: named parts of a population or an input, which may overlap. */
+#include "model/cell_values.h"
+#include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
 
@@ -10,6 +12,7 @@ const Field subset_fields[] = {OTHER("of", REQUIRED),
                                OTHER("count", 0),
                                OTHER("cells", 0),
                                QUANTITY(Subset, share, UNIT_NONE, POSITIVE | IF_SET, .most = 1),
+                               OTHER("where", 0),
                                OTHER("copies", 0),
                                END_OF_FIELDS};
 
@@ -45,11 +48,49 @@ static bool read_range(Reader *reader, const Node *node, const Group *group, Sub
     return read;
 }
 
-/* The last subset becomes the first of them. Each is drawn by its own name. */
+/* `copy` counts from 1. */
+static bool read_condition(Reader *reader, const Node *node, uint64_t copy, Subset *subset) {
+    enum { PIECE = 4096 };
+    const Group *group = &reader->model->groups[subset->group];
+    Symbol symbol;
+    Names names = {&symbol, .outer = group->names, .advice = group->names->advice};
+    if (copy)
+        names_add_built_in(&names, "copy", expr_number(reader->pool, (double)copy));
+    const Expr *condition = expression_read(reader, node, &names);
+    if (!condition || !value_settle_seed(reader, node, group, condition))
+        return false;
+    VECTOR(uint32_t) cells = {0};
+    for (uint32_t first = 0; first < group->size && error_none(reader->error); first += PIECE) {
+        CellTable table = {reader->model, group, {first, LESSER(group->size - first, (uint32_t)PIECE)}};
+        const double *met = cell_table_evaluate(&table, condition, 0);
+        for (uint32_t i = 0; i < table.cells.count; i++)
+            if (met[i] != 0 && met[i] != 1)
+                tree_error(reader->error, node,
+                           "this comes to %g for cell %u; expected a condition, such as x < 0.5", met[i],
+                           first + i);
+            else if (met[i] == 1)
+                PUSH(cells, first + i);
+        cell_table_free(&table);
+    }
+    subset->size = (uint32_t)cells.count;
+    subset->listed = cells.count ? pool_copy(reader->pool, cells.items, cells.count, sizeof(uint32_t)) : NULL;
+    subset->where = copy ? (Kept){0} : value_keep(reader, group, node);
+    if (cells.count && cells.items[cells.count - 1] - cells.items[0] == cells.count - 1) {
+        subset->first = cells.items[0];
+        subset->listed = NULL;
+    }
+    free(cells.items);
+    return error_none(reader->error) &&
+           (subset->size || FAIL_AT(reader->error, node, "no cell of '%s' meets this condition for '%s'",
+                                    group->name, subset->name));
+}
+
+/* The last subset becomes the first of them. Each is drawn by its own name, or has its own number in a
+ * condition. */
 static bool make_copies(Reader *reader, const Node *node) {
     Model *model = reader->model;
     Subset copy = model->subsets[--model->subset_count];
-    const Node *section = node->parent->parent;
+    const Node *section = node->parent->parent, *where = field_node(node->parent, "where");
     uint64_t count = 0;
     if (!field_read_integer(reader, node, 1, MAX_SUBSETS, &count))
         return false;
@@ -66,7 +107,10 @@ static bool make_copies(Reader *reader, const Node *node) {
                            is_taken ? "taken" : "too long");
         if (model->subset_count == MAX_SUBSETS)
             return FAIL_AT(reader->error, node, "this is past the limit of %d subsets", MAX_SUBSETS);
-        model->subsets[model->subset_count++] = copy;
+        Subset *made = &model->subsets[model->subset_count++];
+        *made = copy;
+        if (where && !read_condition(reader, where, k, made))
+            return false;
     }
     return true;
 }
@@ -81,20 +125,24 @@ static bool read_subset(Reader *reader, const Node *node, const char *name) {
     Subset *subset = &model->subsets[model->subset_count++];
     subset->name = name;
     int choice = fields_read(reader, node, subset_fields, subset)
-                     ? entry_choose_key(reader, node, (const char *[]){"count", "cells", "share"}, 3)
+                     ? entry_choose_key(reader, node, (const char *[]){"count", "cells", "share", "where"}, 4)
                      : -1;
     subset->group = choice < 0 ? -1 : entry_read_reference(reader, node, "of", true);
     if (subset->group < 0)
         return false;
     const Group *group = &model->groups[subset->group];
-    if (copies && choice != 2)
-        return FAIL_AT(reader->error, copies, "this goes only with `share`, as others would all be the same");
+    if (copies && choice < 2)
+        return FAIL_AT(reader->error, copies,
+                       "this goes only with `share` or `where`, as others would all be the same");
     if (choice == 0)
         return read_range(reader, node, group, subset);
     if (field_node(node, "first"))
         return FAIL_AT(reader->error, field_node(node, "first"), "this goes only with `count`; leave it out");
     if (choice == 1)
         return read_list(reader, field_node(node, "cells"), group, subset);
+    if (choice == 3)
+        return copies ? make_copies(reader, copies)
+                      : read_condition(reader, field_node(node, "where"), 0, subset);
     subset->size = (uint32_t)round(subset->share * group->size);
     if (!subset->size)
         return FAIL_AT(reader->error, field_node(node, "share"), "%g of %u rounds to no cells", subset->share,
@@ -112,11 +160,14 @@ void subsets_write(Text *text, const Model *model) {
     text_add(text, "%s", model->subset_count ? "subsets:\n" : "");
     for (const Subset *subset = model->subsets; subset < model->subsets + model->subset_count; subset++) {
         entry_write(text, subset->name, subset_fields, subset);
-        if (subset->listed)
+        if (subset->where.text) {
+            text_add(text, "where: ");
+            value_write(text, model, subset->where);
+        } else if (subset->listed)
             for (uint32_t i = 0; i < subset->size; i++)
                 text_add(text, "%s%u%s", i ? ", " : "cells: [", subset->listed[i],
                          i + 1 < subset->size ? "" : "]");
-        if (!subset->listed && subset->share == 0)
+        if (!subset->listed && subset->share == 0 && !subset->where.text)
             text_add(text, "first: %u, count: %u", subset->first, subset->size);
         entry_write_reference(text, "of", &model->groups[subset->group]);
         text_add(text, "}\n");

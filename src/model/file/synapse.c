@@ -2,6 +2,7 @@
 #include "model/equations/value_keys.h"
 #include "model/file/entries.h"
 #include "model/file/sections.h"
+#include "model/space/pair_keys.h"
 
 #include <string.h>
 
@@ -141,16 +142,20 @@ static bool read_onto(Reader *reader, const Node *node, const Group *target, Sha
     return shape->variable >= 0;
 }
 
+static WeightUnit unit_of(Dimension dimension) {
+    return dimension == UNIT_VOLTAGE       ? WEIGHT_MV
+           : dimension == UNIT_AMPERES     ? WEIGHT_PA
+           : dimension == UNIT_CONDUCTANCE ? WEIGHT_NS
+                                           : WEIGHT_BARE;
+}
+
 /* A weight without a unit has that of its variable. */
 static bool read_weights_onto(Reader *reader, const Node *weight, Dimensions variable, WeightUnit *unit,
                               Distribution *weights) {
     const Dimensions given = weight ? value_dimensions(reader, weight) : BARE;
     Dimension dimension = UNIT_NONE;
     dimensions_find(given.is_loose && !variable.is_loose ? variable : given, &dimension);
-    *unit = dimension == UNIT_VOLTAGE       ? WEIGHT_MV
-            : dimension == UNIT_AMPERES     ? WEIGHT_PA
-            : dimension == UNIT_CONDUCTANCE ? WEIGHT_NS
-                                            : WEIGHT_BARE;
+    *unit = unit_of(dimension);
     if (!dimensions_fit(given, variable))
         return FAIL_AT(reader->error, weight,
                        "the dimensions differ: this is in %s, but its variable is in %s",
@@ -158,12 +163,30 @@ static bool read_weights_onto(Reader *reader, const Node *weight, Dimensions var
     return !weight || distribution_read(reader, weight, given.is_loose ? UNIT_NONE : dimension, weights);
 }
 
+static bool read_weight_expression(Reader *reader, const Node *weight, ProjectionSpec *projection,
+                                   const CellVariable *onto, WeightUnit *unit) {
+    if (!(projection->j_expression = pair_expression_read(reader, weight, projection)))
+        return false;
+    const Dimensions given = projection->j_expression->value->dimensions;
+    Dimension dimension = UNIT_NONE;
+    dimensions_find(given, &dimension);
+    if (onto && unit_of(dimension) == WEIGHT_BARE)
+        dimensions_find(onto->dimensions, &dimension);
+    if (*unit != WEIGHT_J && (*unit = unit_of(dimension)) == WEIGHT_BARE && !onto)
+        return FAIL_AT(reader->error, weight,
+                       "expected a weight in mV, pA or nS; multiply it by one, as in 0.1 mV * ...");
+    return pair_expression_describe(reader, weight, projection, projection->j_expression,
+                                    *unit == WEIGHT_BARE ? dimension : dimension_of(*unit), &projection->j);
+}
+
 /* `onto` is the variable that the weights go onto, or NULL. */
-static bool read_weights(Reader *reader, const Node *entry, const CellVariable *onto, WeightUnit *unit,
-                         Distribution *weights) {
+static bool read_weights(Reader *reader, const Node *entry, ProjectionSpec *projection,
+                         const CellVariable *onto, WeightUnit *unit, Distribution *weights) {
     int choice = entry_choose_key(reader, entry, (const char *[]){"j", "weight"}, 2);
     const Node *weight = field_node(entry, choice ? "weight" : "j");
-    *unit = WEIGHT_J;
+    *unit = choice ? WEIGHT_MV : WEIGHT_J;
+    if (choice >= 0 && weight->is_expression && projection)
+        return read_weight_expression(reader, weight, projection, onto, unit);
     if (choice == 1 && onto)
         return read_weights_onto(reader, weight, onto->dimensions, unit, weights);
     return choice >= 0 && (!choice || choose_unit(reader, weight, unit)) &&
@@ -171,15 +194,16 @@ static bool read_weights(Reader *reader, const Node *entry, const CellVariable *
 }
 
 /* The file's weights take the place of the model's, which give them a unit if they have none. */
-static bool take_weights(Reader *reader, const Node *entry, DataFile *file, const CellVariable *onto,
-                         WeightUnit *unit, Distribution *weights) {
+static bool take_weights(Reader *reader, const Node *entry, ProjectionSpec *projection,
+                         const CellVariable *onto, WeightUnit *unit, Distribution *weights) {
+    DataFile *file = projection->file;
     static const char *const names[] = {
         [WEIGHT_J] = "j", [WEIGHT_MV] = "mV", [WEIGHT_PA] = "pA", [WEIGHT_NS] = "nS", [WEIGHT_BARE] = "1"};
     bool given = field_node(entry, "j") || field_node(entry, "weight");
     *unit = synapse_has_reversal(entry) ? WEIGHT_NS : WEIGHT_MV;
     if (onto)
         read_weights_onto(reader, NULL, onto->dimensions, unit, weights);
-    if (given && !read_weights(reader, entry, onto, unit, weights))
+    if (given && !read_weights(reader, entry, projection, onto, unit, weights))
         return false;
     if (given && weights->kind == DISTRIBUTION_LEARNED)
         return true;
@@ -218,10 +242,11 @@ static bool check_variables(Reader *reader, const Node *weight, const Group *tar
     return true;
 }
 
-bool synapse_read(Reader *reader, const Node *entry, const Group *source, const Group *target, DataFile *file,
+bool synapse_read(Reader *reader, const Node *entry, ProjectionSpec *projection, const Group *target,
                   Synapse *synapse, Distribution *weights) {
+    const Group *source = projection ? &reader->model->groups[projection->from] : NULL;
     const Node *shapes = field_section(reader, entry, "synapse");
-    bool from_file = file && file->has_values;
+    bool from_file = projection && projection->file && projection->file->has_values;
     *synapse = (Synapse){.given = !tree_is_null(shapes)};
     reader->weight_scale = synapse_bare_scale(reader, entry);
     if (tree_item_count(shapes) < 1 || tree_item_count(shapes) > MAX_SHAPES)
@@ -234,8 +259,8 @@ bool synapse_read(Reader *reader, const Node *entry, const Group *source, const 
             return false;
     const CellVariable *onto =
         is_onto ? &target->neuron.equations->variables[synapse->shapes->variable] : NULL;
-    if (from_file ? !take_weights(reader, entry, file, onto, &synapse->unit, weights)
-                  : !read_weights(reader, entry, onto, &synapse->unit, weights))
+    if (from_file ? !take_weights(reader, entry, projection, onto, &synapse->unit, weights)
+                  : !read_weights(reader, entry, projection, onto, &synapse->unit, weights))
         return false;
     const Node *weight = field_node(entry, from_file ? "file" : synapse->unit == WEIGHT_J ? "j" : "weight");
     reader->weight_dimension = dimension_of(synapse->unit);
@@ -255,13 +280,17 @@ bool synapse_read(Reader *reader, const Node *entry, const Group *source, const 
     return true;
 }
 
-void synapse_write(Text *text, const Group *target, const DataFile *file, const Synapse *synapse,
-                   const Distribution *weights) {
+void synapse_write(Text *text, const Model *model, const ProjectionSpec *projection, const Group *target,
+                   const Synapse *synapse, const Distribution *weights) {
+    const DataFile *file = projection ? projection->file : NULL;
     static const char *const units[] = {
         [WEIGHT_J] = "", [WEIGHT_MV] = " mV", [WEIGHT_PA] = " pA", [WEIGHT_NS] = " nS", [WEIGHT_BARE] = ""};
     if (!file || !file->has_values || weights->kind == DISTRIBUTION_LEARNED) {
         text_add(text, synapse->unit == WEIGHT_J ? ", j: " : ", weight: ");
-        distribution_write(text, weights, units[synapse->unit]);
+        if (projection && weights->kind == DISTRIBUTION_EXPRESSION)
+            pair_expression_write(text, model, projection->j_expression);
+        else
+            distribution_write(text, weights, units[synapse->unit]);
     }
     if (!synapse->given)
         return;

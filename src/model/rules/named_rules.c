@@ -194,6 +194,9 @@ static bool define_papers(Reader *reader, const Node *node, ProjectionSpec *proj
 static bool define_homeostatic(Reader *reader, const Node *node, ProjectionSpec *projection) {
     Rule *rule = &projection->rule;
     rule->norm_follows_j = !field_node(node, "j_norm");
+    if (rule->norm_follows_j && projection->j.kind == DISTRIBUTION_EXPRESSION)
+        return FAIL_AT(reader->error, node,
+                       "weights that are an expression have no stated mean, so give j_norm");
     rule->keys.j_norm = rule->norm_follows_j ? projection->j.mean : rule->keys.j_norm;
     return rule->keys.j_norm == 0
                ? FAIL_AT(reader->error, node, "j_norm, by default the initial mean j, must not be 0")

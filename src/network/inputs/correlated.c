@@ -2,6 +2,7 @@
  * the multiple interaction process of Kuhn, Aertsen and Rotter (2003).
  */
 #include "model/cell_values.h"
+#include "model/patterns/showings.h"
 #include "network/inputs/input_kind.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@ typedef struct {
     Spikes *ring;
     const Expr *own_rate; /* or NULL, if all cells have the same */
     CellTable cells;
+    const Patterns *patterns; /* or NULL */
+    Showing showing;
 } Correlated;
 
 static size_t ring_length(const Correlated *own) {
@@ -23,8 +26,12 @@ static void create(Input *input) {
     own->reach = (int64_t)(NORMAL_REACH * input->group->jitter / input->dt) + 2;
     own->next_mother_step = INT64_MIN;
     own->ring = NEW(&input->pool, Spikes, ring_length(own));
-    own->own_rate =
-        course_varies(input->group->course) & WITH_CELL ? input->group->course->expressions->value : NULL;
+    const Course *course = input->group->course;
+    own->patterns = course ? course->patterns : NULL;
+    if (own->patterns)
+        own->showing = showing_first(input->model, own->patterns);
+    else if (course && course_varies(course) & WITH_CELL)
+        own->own_rate = course->expressions->value;
     own->cells = (CellTable){input->model, input->group, {0, input->group->size}};
 }
 
@@ -37,6 +44,10 @@ static void release(Input *input) {
 
 static double rate_of(const Input *input, uint32_t cell, int64_t step) {
     Correlated *own = input->own;
+    if (own->patterns) {
+        const float *pattern = showing_seek(input->model, own->patterns, &own->showing, step - 1);
+        return pattern ? pattern[cell] * own->patterns->scale : own->patterns->between;
+    }
     return own->own_rate ? cell_table_evaluate_one(&own->cells, own->own_rate, cell,
                                                    grid_time(input->dt, GREATER(step - 1, 0)))
                          : input_rate(input, step);
@@ -84,8 +95,8 @@ static void draw_correlated(Input *input, int64_t step, Spikes *spikes) {
         qsort(spikes->items, spikes->count, sizeof *spikes->items, compare_ids);
 }
 
-const InputKind input_correlated = {.supports =
-                                        FEATURE(CORRELATION) | FEATURE(RATE_COURSE) | FEATURE(OWN_STRENGTHS),
+const InputKind input_correlated = {.supports = FEATURE(CORRELATION) | FEATURE(RATE_COURSE) |
+                                                FEATURE(OWN_STRENGTHS) | FEATURE(PATTERNS),
                                     .draw = draw_correlated,
                                     .create = create,
                                     .release = release};

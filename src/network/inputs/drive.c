@@ -62,8 +62,8 @@ void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Dri
     drive->variables = (Variables){pool, .cells = cells, .all_cells = model->groups[spec->to].size};
     *channel = channel_create(&drive->variables, model, spec->to, &spec->synapse, cells.count);
     if (course_varies(spec->course) & WITH_CELL)
-        drive->rates = cell_signal_create(&drive->variables, model, &model->groups[spec->to],
-                                          course_expression(spec->course, spec->to));
+        drive->rates =
+            cell_signal_of_course(&drive->variables, model, &model->groups[spec->to], spec->course);
     drive_deliver(drive, 0);
 }
 

@@ -5,7 +5,7 @@
 
 static bool has_own_amplitudes(const Current *current, int population) {
     const Expr *amplitude = course_expression(current->course, population);
-    return amplitude && amplitude->varies & WITH_CELL;
+    return amplitude ? amplitude->varies & WITH_CELL : current->course && current->course->patterns;
 }
 
 static bool meets_own_capacitances(const Model *model, const Current *current, int population) {
@@ -49,8 +49,7 @@ static UnevenCurrent *create_uneven(Pool *pool, const Model *model, const Curren
             &(UnevenCurrent){g, {pool, !kernels, slice_of(share, group->size), group->size}, .next = list}, 1,
             sizeof *list);
         if (has_own_amplitudes(current, g))
-            list->amplitudes =
-                cell_signal_create(&list->variables, model, group, course_expression(current->course, g));
+            list->amplitudes = cell_signal_of_course(&list->variables, model, group, current->course);
         if (current_has_noise(current))
             list->noise = noise_current_create(&list->variables, model, current, group, kernels);
         if (meets_own_capacitances(model, current, g))
@@ -157,8 +156,10 @@ static void add_current(Injection *injection, const Flowing *flowing, int64_t st
         const UnevenCurrent *uneven =
             find_uneven(injection->uneven[current - model->currents], reach->population);
         const float *amplitudes = uneven ? uneven->amplitudes.values : NULL;
-        if (amplitudes)
-            cell_signal_update(&uneven->amplitudes, injection->kernels, model->dt, step);
+        const int64_t next =
+            amplitudes ? cell_signal_update(&uneven->amplitudes, injection->kernels, model->dt, step)
+                       : INT64_MAX;
+        injection->next_change = LESSER(injection->next_change, next);
         add_values(injection, reach, uneven, amplitudes,
                    amplitudes ? 1 : even_amplitude(model, current, reach->population, step),
                    current_is_in_picoamps(current));

@@ -6,7 +6,8 @@ typedef struct {
     Variables variables;
     CellSignal rates;
     const Kernels *kernels;
-    double *sums; /* of the mean counts in a step, up to and with each cell */
+    double *sums;        /* of the mean counts in a step, up to and with each cell */
+    int64_t from, until; /* the steps that those are for */
 } OwnRates;
 
 static void add_up(const Input *input) {
@@ -21,10 +22,9 @@ static void create(Input *input) {
     const Group *group = input->group;
     OwnRates *own = input->own = NEW(&input->pool, OwnRates, 1);
     own->variables = (Variables){&input->pool, .cells = {0, group->size}, .all_cells = group->size};
-    own->rates = cell_signal_create(&own->variables, input->model, group, group->course->expressions->value);
+    own->rates = cell_signal_of_course(&own->variables, input->model, group, group->course);
     own->kernels = kernels_best();
     own->sums = NEW(&input->pool, double, group->size);
-    add_up(input);
 }
 
 /* The first cell from `low` on whose sum is above the place. */
@@ -38,10 +38,11 @@ static uint32_t cell_at(const double *sums, uint32_t low, uint32_t high, double 
 
 /* Exponential gaps along the row of cells, on which each is as wide as its mean count. */
 static void draw(Input *input, int64_t step, Spikes *spikes) {
-    const OwnRates *own = input->own;
+    OwnRates *own = input->own;
     const uint32_t last = input->group->size - 1;
-    if (own->rates.program.count) {
-        cell_signal_update(&own->rates, own->kernels, input->dt, step - 1);
+    if (step - 1 < own->from || step - 1 >= own->until) {
+        own->from = step - 1;
+        own->until = cell_signal_update(&own->rates, own->kernels, input->dt, step - 1);
         add_up(input);
     }
     Random random = random_stream(input->key, (uint64_t)step, 0);
@@ -53,5 +54,7 @@ static void draw(Input *input, int64_t step, Spikes *spikes) {
     }
 }
 
-const InputKind input_own_rates = {
-    .supports = FEATURE(RATE_COURSE) | FEATURE(OWN_STRENGTHS), .draw = draw, .create = create};
+const InputKind input_own_rates = {.supports =
+                                       FEATURE(RATE_COURSE) | FEATURE(OWN_STRENGTHS) | FEATURE(PATTERNS),
+                                   .draw = draw,
+                                   .create = create};

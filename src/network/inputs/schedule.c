@@ -4,12 +4,8 @@
 #include "model/model.h"
 
 static Reach reach_of(Pool *pool, int population, CellList all, Slice own) {
-    Reach reach = {population};
-    while (reach.places.first < all.count && all.cells[reach.places.first] < own.first)
-        reach.places.first++;
+    Reach reach = {population, .places = slice_among(all.cells, (uint32_t)all.count, own)};
     const uint32_t *first = all.cells + reach.places.first;
-    while (reach.places.first + reach.places.count < all.count && slice_has(own, first[reach.places.count]))
-        reach.places.count++;
     uint32_t *cells = NEW(pool, uint32_t, reach.places.count);
     for (uint32_t i = 0; i < reach.places.count; i++)
         cells[i] = first[i] - own.first;

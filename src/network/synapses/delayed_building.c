@@ -23,7 +23,8 @@ static RowShape row_shape(const Model *model, int group, Share share, double pla
             continue;
         Lags lags = lags_of(model, spec);
         Delays delays = delays_create(&pool, model, spec);
-        double synapses = spec->p * slice_of(share, model->groups[spec->to].size).count;
+        double synapses = pairs_onto(model, spec, slice_of(share, model->groups[spec->to].size)) /
+                          model->groups[group].size;
         by_lag = by_lag ? by_lag : NEW(&pool, double, MAX_DELAY_STEPS + 2);
         for (uint32_t i = 0; i < delays.count; i++)
             by_lag[lags.delivery + i] += synapses * delays_share(&delays, i);

@@ -167,7 +167,7 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
     if (scheme.storage->has_lists) {
         plan.lists = lists_shape(spec->p, sources, rows_of_source(model, spec), plan.posts,
                                  scheme.engine ? scheme.engine->min_segment : 0);
-        plan.synapse_count = plan.lists.synapse_count = (uint64_t)(spec->p * sources * plan.posts.count);
+        plan.synapse_count = plan.lists.synapse_count = (uint64_t)pairs_onto(model, spec, plan.posts);
         footprint.memory += lists_bytes(&plan.lists);
     }
     add_variables(&plan, true);

@@ -2,13 +2,24 @@
  * wiring.c.
  *
  * Who connects to whom must follow from the seed and the global ids alone, so that every rank can draw its
- * own part. */
+ * own part. A rule knows only the cells at the projection's two ends, which may be subsets, and numbers those
+ * from 0. */
 #pragma once
 
 #include "base/random.h"
 #include "base/slice.h"
 #include "kernels/kernels.h"
 #include "model/features.h"
+#include "model/space/pairs.h"
+
+#define NO_ITEM UINT32_MAX
+
+enum { PRES, POSTS };
+
+typedef struct {
+    uint32_t count;
+    const uint32_t *cells; /* their ids in the group; NULL for all of it */
+} WiringEnd;
 
 typedef struct {
     const struct ConnectionRule *rule;
@@ -17,8 +28,12 @@ typedef struct {
     const ProjectionSpec *spec;
     const Kernels *kernels;
     RandomKey connection_key, weight_key;
-    uint32_t pre_count, post_count;
-    uint32_t most_repeated; /* how many more synapses than cells a part of a row may have */
+    uint32_t pre_count, post_count; /* of the whole groups */
+    WiringEnd ends[2];
+    double p;                    /* between two cells of the ends */
+    const struct Spread *spread; /* or NULL */
+    PairTable weights;           /* of their expression */
+    uint32_t most_repeated;      /* how many more synapses than cells a part of a row may have */
 } Wiring;
 
 typedef struct ConnectionRule {
@@ -40,11 +55,31 @@ typedef struct ConnectionRule {
     void (*rest)(const Wiring *wiring);
 } ConnectionRule;
 
-/* The `max_synapses` of a rule that gives every part of the population the same density: twelve standard
- * deviations above the mean, and one more row. */
+static inline uint32_t end_cell(const WiringEnd *end, uint32_t place) {
+    return end->cells ? end->cells[place] : place;
+}
+
+/* NO_ITEM if the end lacks that cell of its group. */
+static inline uint32_t end_place(const WiringEnd *end, uint32_t cell) {
+    const uint32_t place = cells_below(end->cells, end->count, cell);
+    return place < end->count && end_cell(end, place) == cell ? place : NO_ITEM;
+}
+
+/* The cell at the other end that one at this end must not connect to, or NO_ITEM. */
+static inline uint32_t wiring_skipped(const Wiring *wiring, int end, uint32_t place) {
+    return skips_self(wiring->spec) ? end_place(&wiring->ends[!end], end_cell(&wiring->ends[end], place))
+                                    : NO_ITEM;
+}
+
+/* A count with this mean that is at most binomial never passes this. */
+static inline double never_passed(double expected) {
+    return expected + 12 * sqrt(expected) + 100;
+}
+
+/* The `max_synapses` of a rule that gives every part of the population the same density. */
 static inline double max_synapses_if_even(const Wiring *wiring, Slice posts) {
-    double expected = wiring->spec->p * wiring->pre_count * posts.count;
-    return expected + 12 * sqrt(expected) + (double)posts.count + wiring->most_repeated;
+    return never_passed(wiring->p * wiring->ends[PRES].count * posts.count) + posts.count +
+           wiring->most_repeated;
 }
 
 /* A fixed in-degree is drawn for one band of rows at a time, at 8 bytes a synapse. Each band draws a little

@@ -9,9 +9,13 @@ enum { GUIDE_BITS = 11 };
 
 Delays delays_create(Pool *pool, const Model *model, const ProjectionSpec *spec) {
     RandomKey key = random_key(model->wiring_seed, DRAW_DELAY, spec->name);
-    Delays delays = {.key = {{random_block(key, (philox4x64_ctr_t){{0}}).v[0]}},
-                     .listed = spec->delay.kind == DISTRIBUTION_FILE ? spec->loaded : NULL,
-                     .shortest = (uint32_t)delay_steps(model, spec->delay.low)};
+    Delays delays = {
+        .key = {{random_block(key, (philox4x64_ctr_t){{0}}).v[0]}},
+        .listed = spec->delay.kind == DISTRIBUTION_FILE ? spec->loaded : NULL,
+        .shortest = (uint32_t)delay_steps(model, spec->delay.low),
+        .model = model,
+        .table = pair_table_create(
+            pool, model, spec, spec->delay.kind == DISTRIBUTION_EXPRESSION ? spec->delay_expression : NULL)};
     delays.count = (uint32_t)delay_steps(model, spec->delay.high) - delays.shortest + 1;
     delays.thresholds = NEW(pool, uint32_t, delays.count);
     for (uint32_t i = 0; i < delays.count; i++) {
@@ -40,6 +44,14 @@ void delays_draw(const Delays *delays, uint32_t pre, uint32_t first_post, const 
     }
     if (delays->count == 1) {
         memset(drawn, 0, count * sizeof *drawn);
+        return;
+    }
+    if (delays->table.expression) {
+        for (size_t i = 0; i < count; i++) {
+            const int64_t steps =
+                delay_steps(delays->model, pair_table_value(&delays->table, pre, first_post + targets[i]));
+            drawn[i] = (uint16_t)LESSER(GREATER(steps - delays->shortest, 0), delays->count - 1);
+        }
         return;
     }
     /* In two passes, so that a mispredicted search does not throw away the next random words. */

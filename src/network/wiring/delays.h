@@ -1,4 +1,5 @@
-/* The delay of each synapse, in steps, from a file or as a function of the seed and the synapse. */
+/* The delay of each synapse, in steps, from a file, from an expression, or as a function of the seed and the
+ * synapse. */
 #pragma once
 
 #include "network/wiring/wiring.h"
@@ -9,6 +10,8 @@ typedef struct {
     uint32_t shortest, count;        /* the delays are shortest, shortest + 1, and so on */
     uint32_t *thresholds;            /* of a random word, for each */
     uint16_t *guide;                 /* the first that a word's leading bits allow */
+    const Model *model;
+    PairTable table; /* of their expression, if they have one */
 } Delays;
 
 Delays delays_create(Pool *pool, const Model *model, const ProjectionSpec *spec);

@@ -7,7 +7,7 @@
 enum { SPAN_WORDS = MAX_DRAWN_WORDS - 1, SPAN = 64 * SPAN_WORDS };
 
 static void dense_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t *words) {
-    const double p = wiring->spec->p;
+    const double p = wiring->p;
     const size_t count = (posts.count + 63) / 64;
     const unsigned shift = posts.first % 64;
     for (size_t start = 0; start < count; start += SPAN_WORDS) {
@@ -21,8 +21,9 @@ static void dense_bits(const Wiring *wiring, uint32_t pre, Slice posts, uint64_t
         for (size_t w = 0; w < length; w++)
             words[start + w] = shift ? drawn[w] >> shift | drawn[w + 1] << (64 - shift) : drawn[w];
     }
-    if (skips_self(wiring->spec) && slice_has(posts, pre))
-        words[(pre - posts.first) / 64] &= ~((uint64_t)1 << (pre - posts.first) % 64);
+    const uint32_t skipped = wiring_skipped(wiring, PRES, pre);
+    if (slice_has(posts, skipped))
+        words[(skipped - posts.first) / 64] &= ~((uint64_t)1 << (skipped - posts.first) % 64);
     if (posts.count % 64)
         words[count - 1] &= ((uint64_t)1 << posts.count % 64) - 1;
 }
@@ -40,7 +41,8 @@ static size_t dense_targets(const Wiring *wiring, uint32_t pre, Slice posts, uin
     return count;
 }
 
-const ConnectionRule connect_pairwise_dense = {.supports = FEATURE(PAIRWISE) | FEATURE(REPEATS),
+const ConnectionRule connect_pairwise_dense = {.supports =
+                                                   FEATURE(PAIRWISE) | FEATURE(REPEATS) | FEATURE(SUBSETS),
                                                .max_synapses = max_synapses_if_even,
                                                .targets = dense_targets,
                                                .bits = dense_bits};

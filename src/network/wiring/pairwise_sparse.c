@@ -8,7 +8,8 @@
 /* Geometric gaps (Batagelj and Brandes 2005), restarted at fixed spans so that a slice costs what its own
  * synapses do. */
 static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    double p = wiring->spec->p;
+    const double p = wiring->p;
+    const uint32_t skipped = wiring_skipped(wiring, PRES, pre);
     if (p == 0 || posts.count == 0)
         return 0;
     uint64_t span = (uint64_t)fmin(SYNAPSES_IN_SPAN / p, 0x1p32), end = (uint64_t)posts.first + posts.count;
@@ -22,13 +23,14 @@ static size_t sparse_targets(const Wiring *wiring, uint32_t pre, Slice posts, ui
             if (gap >= (double)(stop - post))
                 break;
             post += (int64_t)gap;
-            if (post >= posts.first && !(post == pre && skips_self(wiring->spec)))
+            if (post >= posts.first && post != skipped)
                 targets[count++] = (uint32_t)post - posts.first;
         }
     }
     return count;
 }
 
-const ConnectionRule connect_pairwise_sparse = {.supports = FEATURE(PAIRWISE) | FEATURE(REPEATS),
+const ConnectionRule connect_pairwise_sparse = {.supports =
+                                                    FEATURE(PAIRWISE) | FEATURE(REPEATS) | FEATURE(SUBSETS),
                                                 .max_synapses = max_synapses_if_even,
                                                 .targets = sparse_targets};

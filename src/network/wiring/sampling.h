@@ -5,9 +5,7 @@
  * followed down. */
 #pragma once
 
-#include "base/pool.h"
-#include "base/random.h"
-#include "base/slice.h"
+#include "network/wiring/connection_rule.h"
 
 typedef struct {
     RandomKey key;
@@ -16,8 +14,6 @@ typedef struct {
     uint32_t skipped; /* an item that is never chosen, or NO_ITEM */
     bool repeats;
 } Choice;
-
-#define NO_ITEM UINT32_MAX
 
 /* Lists those of the `count` chosen items that lie in `range`, ascending and counted from its first. Returns
  * how many. */

@@ -19,12 +19,13 @@ static inline size_t wiring_room(const Wiring *wiring, uint32_t cells) {
 }
 
 static inline double wiring_max_synapses(const Wiring *wiring, Slice posts) {
-    return wiring->rule->max_synapses(wiring, posts);
+    return wiring->rule->max_synapses(
+        wiring, slice_among(wiring->ends[POSTS].cells, wiring->ends[POSTS].count, posts));
 }
 
 static inline bool wiring_is_dense(const ProjectionSpec *spec) {
     const ConnectionRule *rule = connection_rule_for(spec);
-    return rule && rule->bits;
+    return rule && rule->bits && !has_subsets(spec);
 }
 
 /* Only for dense wiring. */
@@ -32,18 +33,11 @@ static inline void wiring_bits(const Wiring *wiring, uint32_t pre, Slice posts, 
     wiring->rule->bits(wiring, pre, posts, words);
 }
 
-static inline bool targets_ascend_within(const uint32_t *targets, size_t count, Slice posts) {
-    for (size_t i = 0; i < count; i++)
-        if (targets[i] >= posts.count || (i && targets[i] < targets[i - 1]))
-            return false;
-    return true;
-}
-
-static inline size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets) {
-    size_t count = wiring->rule->targets(wiring, pre, posts, targets);
-    INVARIANT(count <= wiring_room(wiring, posts.count) && targets_ascend_within(targets, count, posts));
-    return count;
-}
+/* As a rule's `targets` and `sources`, but cells go by their ids in the groups. */
+size_t wiring_targets(const Wiring *wiring, uint32_t pre, Slice posts, uint32_t *targets);
+size_t wiring_sources(const Wiring *wiring, uint32_t post, uint32_t *sources);
+/* Fails if an expression for p is no probability for some pair with a target in this share. */
+bool wiring_check(const Model *model, const ProjectionSpec *spec, Share share, Error *error);
 
 /* What tells synapse `i` of a row from the others: its target's global id, and above that how many to the
  * same target came before. `previous` is that of synapse i - 1. */
