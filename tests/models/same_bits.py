@@ -5,6 +5,7 @@ those is its duration.
 """
 
 import general_rules
+import spatial
 import written_cells
 
 import cases
@@ -52,5 +53,6 @@ MODELS = {
     # The stops fall before a noise starts, and while another is held.
     "equations": (lambda _: written_cells.all_that_differs(), ["10 ms", "140.3 ms", "0.4 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
+    "space": (spatial.all_of_space, ["110.3 ms", "222.2 ms", "0.4 s"]),
     "general_rules": (rules_that_read_cells, ["422.2 ms", "430.1 ms", "0.6 s"]),
 }
