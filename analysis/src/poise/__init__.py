@@ -8,10 +8,12 @@ from poise._commands import plan, run, sweep, theory
 from poise._convert import to_neo, to_pandas
 from poise._errors import ResultError, ResultWarning, RunError
 from poise._models import load_model
+from poise._patterns import responses, showings
 from poise._progress import Progress, progress
 from poise._recorded import Span
 from poise._report import report
 from poise._result import Result, Series, Spikes, Subset, SubsetWeights, WeightHistory, open
+from poise._space import correlation_by_distance, weights_by_distance
 from poise._statistics import (
     correlations,
     covariances,
@@ -41,6 +43,7 @@ __all__ = [
     "SubsetWeights",
     "Sweep",
     "WeightHistory",
+    "correlation_by_distance",
     "correlations",
     "covariances",
     "cross_spectrum",
@@ -55,12 +58,15 @@ __all__ = [
     "progress",
     "rates",
     "report",
+    "responses",
     "run",
+    "showings",
     "spike_counts",
     "sweep",
     "theory",
     "to_neo",
     "to_pandas",
+    "weights_by_distance",
 ]
 
 

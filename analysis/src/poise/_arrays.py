@@ -1,8 +1,8 @@
-"""Matrices and spike times from Python, stored as the SONATA files that the program reads."""
+"""Matrices, spike times and patterns from Python, stored as the files that the program reads."""
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,17 @@ from poise._errors import RunError, warn
 from poise._units import split_unit, split_unit_of_all
 
 
-def _stored(folder: Path, arrays: Mapping[str, Any], attributes: Mapping[tuple[str, str], Any]) -> str:
+def _path_for(folder: Path, arrays: Iterable[Any], description: Any, suffix: str) -> Path:
     """Named after its contents, so that no other run's file is replaced."""
-    digest = hashlib.sha256(repr(attributes).encode())
-    for values in arrays.values():
+    digest = hashlib.sha256(repr(description).encode())
+    for values in arrays:
         digest.update(np.ascontiguousarray(values).data)
     folder.mkdir(exist_ok=True)
-    path = folder / f"{digest.hexdigest()[:16]}.h5"
+    return folder / f"{digest.hexdigest()[:16]}{suffix}"
+
+
+def _stored(folder: Path, arrays: Mapping[str, Any], attributes: Mapping[tuple[str, str], Any]) -> str:
+    path = _path_for(folder, arrays.values(), attributes, ".h5")
     with h5py.File(temporary := path.with_suffix(f".{os.getpid()}"), "w") as file:
         for name, values in arrays.items():
             file[name] = values
@@ -73,3 +77,18 @@ def store_spikes(folder: Path, times: Any, cells: Any, name: str) -> str:
         "spikes/all/node_ids": np.asarray(cells)[kept],
     }
     return _stored(folder, arrays, {("spikes/all/timestamps", "units"): unit or "s"})
+
+
+def store_patterns(folder: Path, patterns: Any, name: str) -> tuple[str, str | None]:
+    """Returns the path, and their unit if they have one."""
+    patterns, unit = split_unit_of_all(patterns, name)
+    try:
+        values = np.ma.asarray(patterns.toarray() if scipy.sparse.issparse(patterns) else patterns)
+    except ValueError:
+        raise RunError(f"{name}: expected patterns that all have the same length") from None
+    if values.dtype.kind not in "biuf" or np.ma.is_masked(values):
+        raise RunError(f"{name}: expected an array of real numbers, none of them masked")
+    path = _path_for(folder, [values.data], (values.shape, values.dtype), ".npy")
+    with (temporary := path.with_suffix(f".{os.getpid()}")).open("wb") as file:
+        np.save(file, values.data)
+    return str(temporary.replace(path).absolute()), unit

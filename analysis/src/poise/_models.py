@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from poise._arrays import is_matrix, store_matrix, store_spikes
+from poise._arrays import is_matrix, store_matrix, store_patterns, store_spikes
 from poise._errors import RunError
 from poise._file import PathLike, expanded
 from poise._program import MODEL_NAME, find_program
@@ -71,10 +71,24 @@ def _names_a_file(keys: tuple[str, ...]) -> bool:
         case [*above, "path"] if above:
             return _names_a_file(keys[:-1])
         case (
-            [*_, "projections", _, "file"] | [*_, "inputs", _, "spikes"] | [*_, "rate" | "amplitude", "file"]
+            [*_, "projections", _, "file"]
+            | [*_, "inputs", _, "spikes"]
+            | [*_, "rate" | "amplitude", "file" | "patterns"]
         ):
             return True
     return False
+
+
+def _are_patterns(value: Any, keys: tuple[str, ...]) -> bool:
+    """Lists stay in the model. In a sweep, a list is its points."""
+    is_array = not isinstance(value, str | os.PathLike | Mapping | list | None)
+    has_arrays = isinstance(value, list) and any(hasattr(row, "shape") for row in value)
+    return (
+        _spelled(keys[-1:]) == ["patterns"]
+        and _names_a_file(keys)
+        and (is_array or has_arrays)
+        and _spelled(keys)[0] != "sweep"
+    )
 
 
 class _Converter:
@@ -99,12 +113,17 @@ class _Converter:
         return None
 
     def _entries(self, mapping: Mapping[Any, Any], keys: tuple[str, ...], are_paths: bool) -> dict[str, Any]:
-        converted = {}
+        converted: dict[str, Any] = {}
         for key, item in mapping.items():
             below = (*keys, *(str(key).split(".") if are_paths else [str(key)]))
             path = self._array_file(item, below)
             if key == "file" and "column" in mapping and isinstance(item, str | os.PathLike):
                 path = self._absolute(item)
+            if _are_patterns(item, below):
+                path, unit = store_patterns(self._folder, item, ".".join(below))
+                if unit and (unit_key := re.sub(r"(?i)patterns$", "unit", str(key))) in mapping:
+                    raise RunError(f"{'.'.join(below)}: the array is in {unit}, so leave out `unit`")
+                converted |= {unit_key: unit} if unit else {}
             # A matrix gives the wiring too, whichever key it came under.
             renamed = re.sub(r"(?i)(j|weight)$", "file", str(key)) if path else str(key)
             converted[renamed] = path or self.convert(item, below)

@@ -170,7 +170,7 @@ class Result:
                 str(moved) if self._home and (moved := arrays / Path(stored[0]).name).exists() else stored[0]
             )
 
-        return re.sub(r'(?<=path: ")[^"]*\.data/\w{16}\.h5(?=")', where_now, text)
+        return re.sub(r'(?<=path: ")[^"]*\.data/\w{16}\.(h5|npy)(?=")', where_now, text)
 
     @property
     def theory(self) -> Any:

@@ -8,8 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poise import plot
+from poise._patterns import stimuli_with_patterns
 from poise._recorded import last_stretch
 from poise._result import Result, groups_for_raster, traced_variables
+from poise._space import has_positions, projection_ends
 from poise._statistics import has_windows
 from poise._style import COLOURS
 
@@ -111,13 +113,53 @@ def _values(result: Result) -> Section:
         f"{name} of {group}": partial(plot.rate_by_value, result, group, name)
         for group in result.groups
         for name, values in result.cell_values(group).items()
-        if np.ptp(values) > 0 and result.duration > result.burn_in
+        if np.ptp(values) > 0
+        and result.duration > result.burn_in
+        and not (name in ("x", "y") and has_positions(result, group))
     }
     return Section(
         "Values that differ between cells",
         [differing[name] for name in _first(list(differing), MOST_PANELS, notes, "Values")],
         notes,
         3,
+    )
+
+
+def _space(result: Result) -> Section:
+    notes: list[str] = []
+    placed = [name for name in result.populations if has_positions(result, name)]
+    panels: list[Callable[..., Any]] = []
+    for name in (
+        _first(placed, MOST_PANELS // 2, notes, "Populations") if result.duration > result.burn_in else []
+    ):
+        panels.append(partial(plot.rate_map, result, name))
+        panels += [partial(plot.correlation_by_distance, result, name)] * has_windows(result, name)
+    seen = [
+        name
+        for name, ends in (projection_ends(result) if placed else {}).items()
+        if len(result.snapshot_times(name))
+        and all(has_positions(result, end) for end in ends)
+        and len({"y" in result.cell_values(end) for end in ends}) == 1
+    ]
+    panels += [
+        partial(plot.weights_by_distance, result, name)
+        for name in _first(seen, MOST_PANELS // 2, notes, "Projections")
+    ]
+    return Section("Space", panels, notes, height=3.4)
+
+
+def _patterns(result: Result) -> Section:
+    notes: list[str] = []
+    answers = {
+        f"{group} under {stimulus}": partial(plot.responses, result, stimulus, group)
+        for stimulus in stimuli_with_patterns(result)
+        for group in result.populations
+        if last_stretch(result.recorded(group))[1] > result.burn_in
+    }
+    return Section(
+        "Responses to patterns",
+        [answers[name] for name in _first(list(answers), MOST_PANELS, notes, "Responses")],
+        notes,
     )
 
 
@@ -212,6 +254,8 @@ def sections(result: Result, theory: Any, check: Any) -> list[Section]:
         _rates(result, theory),
         _traces(result),
         _values(result),
+        _space(result),
+        _patterns(result),
         _weights(result, theory),
         _subsets(result),
         _currents(result),

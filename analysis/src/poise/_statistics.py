@@ -146,6 +146,12 @@ def rates(result: Result, group: str, *, start: float | None = None, stop: float
     return _for_all_cells(result, group, cells, counts[cells] / (stop - start))
 
 
+def active_cells(
+    result: Result, group: str, least_rate: float, start: float | None, stop: float | None
+) -> Integers:
+    return selection(result, group).cells[rates(result, group, start=start, stop=stop) >= least_rate]
+
+
 def isi_cv(result: Result, group: str, *, start: float | None = None, stop: float | None = None) -> Floats:
     """Each cell's sample sd of its intervals over their mean; NaN with fewer than four intervals."""
     size = group_size(result, group)

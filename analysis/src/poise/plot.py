@@ -3,7 +3,6 @@
 Where a panel shows theory, that is the result's own, unless `theory` is one from `poise.theory` or False.
 """
 
-from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement
 from typing import Any, Literal
 
@@ -12,107 +11,53 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from poise import _statistics
+from poise._drawing import (
+    Names,
+    axes_or_new,
+    colours_of,
+    histograms,
+    legend,
+    listed,
+    thinned,
+    weight_label,
+    with_unit,
+)
 from poise._errors import ResultError
 from poise._recorded import last_stretch
 from poise._result import (
-    Floats,
     Result,
     groups_for_raster,
     recorded_cells,
     selection,
     traced_variables,
     value_unit,
-    weight_unit,
 )
+from poise._space_plots import correlation_by_distance, rate_map, responses, weights_by_distance
 from poise._style import FINITE, PAPER, colour, draw_courses, source_keys
 
 __all__ = [
+    "correlation_by_distance",
     "correlations",
     "covariances",
     "currents",
     "distribution",
     "raster",
     "rate_by_value",
+    "rate_map",
     "rates",
+    "responses",
     "stdp_window",
     "subset_weights",
     "traces",
     "weight_distribution",
     "weights",
+    "weights_by_distance",
 ]
-
-_MOST_POINTS, _BINS = 600, 40
-_Names = str | Sequence[str] | None
-
-
-def _axes(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot  # only here, as it chooses a backend
-
-    return pyplot.subplots(layout="constrained")[1]
-
-
-def _listed(names: _Names, default: Sequence[str]) -> list[str]:
-    return list(default) if names is None else [names] if isinstance(names, str) else list(names)
-
-
-def _thinned(values: Floats) -> Floats:
-    """Means over runs of neighbours, so that a long series stays readable."""
-    width = max(len(values) // _MOST_POINTS, 1)
-    return np.asarray(values[: len(values) // width * width].reshape(-1, width).mean(axis=1))
-
-
-def _colours(result: Result, names: Sequence[str]) -> dict[str, str]:
-    """A group has one colour in all panels, unless that would give two of `names` the same."""
-    order = list(dict.fromkeys([*result.groups, *names]))
-    own = {name: colour(order.index(name)) for name in names}
-    return own if len(set(own.values())) == len(own) else {name: colour(k) for k, name in enumerate(names)}
-
-
-def _legend(ax: Axes, colours: Mapping[str, str], keys: Sequence[Any] = (), **style: Any) -> None:
-    # Matplotlib would hide a label that starts with an underscore.
-    handles = [
-        *(Line2D([], [], color=shade, label=f" {name}", **style) for name, shade in colours.items()),
-        *keys,
-    ]
-    if handles:
-        ax.legend(
-            handles=handles,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            ncols=-(-len(handles) // 12),
-            frameon=False,
-        )
-
-
-def _histograms(ax: Axes, samples: Mapping[str, Floats], colours: Mapping[str, str]) -> None:
-    finite = {name: values[np.isfinite(values)].astype(float) for name, values in samples.items()}
-    together = np.concatenate([np.empty(0), *finite.values()])
-    bins, gaps = np.histogram_bin_edges(together, _BINS), np.diff(np.unique(together))
-    # Rates come in steps of one spike. A bin must hold a whole number of those, or some would stay empty.
-    if len(gaps) and (steps := (bins[1] - bins[0]) / gaps.min()) < _BINS:
-        width = gaps.min() * max(round(steps), 1)
-        bins = np.arange(bins[0] - gaps.min() / 2, bins[-1] + width, width)
-    for name, values in finite.items():
-        ax.stairs(
-            np.histogram(values, bins)[0] / max(len(values), 1), bins, color=colours[name], linewidth=1.3
-        )
-    _legend(ax, colours)
-
-
-def _weight_label(result: Result, projection: str) -> str:
-    unit = weight_unit(result, projection)
-    return _with_unit("weight", "" if unit == "1" else unit)
-
-
-def _with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
 
 
 def raster(
     result: Result,
-    groups: _Names = None,
+    groups: Names = None,
     *,
     start: float | None = None,
     stop: float | None = None,
@@ -120,7 +65,7 @@ def raster(
     ax: Axes | None = None,
 ) -> Axes:
     """The spikes of about `cells` cells, spread evenly over the groups. By default those of the last 2 s."""
-    names = _listed(groups, groups_for_raster(result))
+    names = listed(groups, groups_for_raster(result))
     if not names:
         raise ResultError(f"{result.path} holds no spikes; see record.spikes")
     stretches = np.array([last_stretch(result.recorded(name)) for name in names])
@@ -128,7 +73,7 @@ def raster(
     start = max(stop - 2, stretches[:, 0].max()) if start is None else start
     recorded = {name: recorded_cells(result, name, start, stop) for name in names}
     stride = -(-sum(map(len, recorded.values())) // cells)
-    ax, colours, offset = _axes(ax), _colours(result, names), 0
+    ax, colours, offset = axes_or_new(ax), colours_of(result, names), 0
     for name, ids in recorded.items():
         spikes = result.spikes(name, ids[::stride], start, stop)
         ax.plot(
@@ -142,26 +87,26 @@ def raster(
     ax.set(
         xlabel="time (s)", ylabel="cell" if stride == 1 else f"cell (1 in {stride} shown)", xlim=(start, stop)
     )
-    _legend(ax, colours, marker=".", linestyle="")
+    legend(ax, colours, marker=".", linestyle="")
     return ax
 
 
-def rates(result: Result, names: _Names = None, *, theory: Any = None, ax: Axes | None = None) -> Axes:
+def rates(result: Result, names: Names = None, *, theory: Any = None, ax: Axes | None = None) -> Axes:
     """The mean rates of populations, inputs or subsets over time."""
-    ax, colours = _axes(ax), _colours(result, _listed(names, result.populations))
+    ax, colours = axes_or_new(ax), colours_of(result, listed(names, result.populations))
     theory, predicted = result.theory if theory is None else theory, False
     for name, shade in colours.items():
-        ax.plot(*map(_thinned, result.population_rate(name)), color=shade, linewidth=1, alpha=0.7)
+        ax.plot(*map(thinned, result.population_rate(name)), color=shade, linewidth=1, alpha=0.7)
         predicted |= draw_courses(ax, theory, "rates", name, shade)
     ax.set(xlabel="time (s)", ylabel="rate (Hz)", xlim=(0, result.duration), ylim=(0, None))
-    _legend(ax, colours, source_keys(theory) if predicted else [])
+    legend(ax, colours, source_keys(theory) if predicted else [])
     return ax
 
 
 def weights(result: Result, projection: str, *, theory: Any = None, ax: Axes | None = None) -> Axes:
     """A plastic projection's mean weight over time, and the spread between its synapses."""
-    times, mean, std = map(_thinned, result.weights(projection))
-    ax, theory = _axes(ax), result.theory if theory is None else theory
+    times, mean, std = map(thinned, result.weights(projection))
+    ax, theory = axes_or_new(ax), result.theory if theory is None else theory
     band = ax.fill_between(
         times, mean - std, mean + std, color=colour(2), alpha=0.2, linewidth=0, label=" ± sd over synapses"
     )
@@ -170,10 +115,10 @@ def weights(result: Result, projection: str, *, theory: Any = None, ax: Axes | N
     ax.set(
         title=projection,
         xlabel="time (s)",
-        ylabel=_weight_label(result, projection),
+        ylabel=weight_label(result, projection),
         xlim=(0, result.duration),
     )
-    _legend(ax, {"mean": colour(2)}, [band, *keys])
+    legend(ax, {"mean": colour(2)}, [band, *keys])
     return ax
 
 
@@ -181,18 +126,18 @@ def currents(result: Result, population: str, *, ax: Axes | None = None) -> Axes
     """The mean synaptic current from each source, and their sum."""
     if not (sources := result.currents(population)):
         raise ResultError(f"no projection or drive reaches '{population}' in {result.path}")
-    ax, colours = _axes(ax), _colours(result, list(sources))
-    times = _thinned(next(iter(sources.values())).times)
+    ax, colours = axes_or_new(ax), colours_of(result, list(sources))
+    times = thinned(next(iter(sources.values())).times)
     for source, series in sources.items():
-        ax.plot(times, _thinned(series.values), color=colours[source], linewidth=1)
+        ax.plot(times, thinned(series.values), color=colours[source], linewidth=1)
     ax.plot(
         times,
-        _thinned(np.sum([series.values for series in sources.values()], axis=0)),
+        thinned(np.sum([series.values for series in sources.values()], axis=0)),
         color="black",
         linewidth=1,
     )
     ax.set(title=f"into {population}", xlabel="time (s)", ylabel="mean current (mV/ms)")
-    _legend(ax, colours, [Line2D([], [], color="black", label=" sum")])
+    legend(ax, colours, [Line2D([], [], color="black", label=" sum")])
     return ax
 
 
@@ -210,14 +155,14 @@ def traces(
     ids, (times, values) = result.trace(population, variable=variable)
     stop = times.max(initial=0) if stop is None else stop
     shown = (times >= (stop - 1 if start is None else start)) & (times <= stop)
-    ax, colours = _axes(ax), {f"cell {cell}": colour(k) for k, cell in enumerate(ids[:cells])}
+    ax, colours = axes_or_new(ax), {f"cell {cell}": colour(k) for k, cell in enumerate(ids[:cells])}
     for k, shade in enumerate(colours.values()):
         ax.plot(times[shown], values[shown, k], color=shade, linewidth=1)
     units = traced_variables(result)
     unit = units.get(population, units.get(selection(result, population).of, {})).get(variable, "")
-    ax.set(title=population, xlabel="time (s)", ylabel=_with_unit(variable, unit))
+    ax.set(title=population, xlabel="time (s)", ylabel=with_unit(variable, unit))
     ax.margins(x=0)
-    _legend(ax, colours)
+    legend(ax, colours)
     return ax
 
 
@@ -227,18 +172,18 @@ def rate_by_value(
     """The rates of about `cells` cells, against one of the values in which they differ."""
     unit = value_unit(result, group, name)
     values, cell_rates = result.cell_values(group)[name], result.cell_rates(group)
-    ax, stride = _axes(ax), -(-len(values) // cells)
+    ax, stride = axes_or_new(ax), -(-len(values) // cells)
     ax.plot(
-        values[::stride], cell_rates[::stride], ".", markersize=2.5, color=_colours(result, [group])[group]
+        values[::stride], cell_rates[::stride], ".", markersize=2.5, color=colours_of(result, [group])[group]
     )
-    ax.set(title=group, xlabel=_with_unit(name, unit), ylabel="rate (Hz)")
+    ax.set(title=group, xlabel=with_unit(name, unit), ylabel="rate (Hz)")
     return ax
 
 
 def distribution(
     result: Result,
     quantity: Literal["rate", "cv", "fano"] = "rate",
-    groups: _Names = None,
+    groups: Names = None,
     *,
     ax: Axes | None = None,
 ) -> Axes:
@@ -251,12 +196,12 @@ def distribution(
     if quantity not in known:
         raise ValueError(f"expected one of {', '.join(known)}, got '{quantity}'")
     label, measure = known[quantity]
-    names = _listed(
+    names = listed(
         groups,
         [name for name in result.populations if quantity == "rate" or _statistics.has_windows(result, name)],
     )
-    ax = _axes(ax)
-    _histograms(ax, {name: measure(result, name) for name in names}, _colours(result, names))
+    ax = axes_or_new(ax)
+    histograms(ax, {name: measure(result, name) for name in names}, colours_of(result, names))
     ax.set(xlabel=label, ylabel="share of cells")
     return ax
 
@@ -269,16 +214,16 @@ def weight_distribution(result: Result, projection: str, *, cells: int = 300, ax
         f"at {times[0]:g} s": result.snapshot(projection, 0, slice(cells)).data,
         f"at {times[-1]:g} s": last,
     }
-    ax = _axes(ax)
-    _histograms(ax, samples, dict(zip(reversed(samples), (colour(2), "0.6"), strict=False)))
-    ax.set(title=projection, xlabel=_weight_label(result, projection), ylabel="share of synapses")
+    ax = axes_or_new(ax)
+    histograms(ax, samples, dict(zip(reversed(samples), (colour(2), "0.6"), strict=False)))
+    ax.set(title=projection, xlabel=weight_label(result, projection), ylabel="share of synapses")
     return ax
 
 
 def covariances(result: Result, *, check: Any = None, most: int = 10, ax: Axes | None = None) -> Axes:
     """The mean covariance of spike counts for the first `most` pairs of populations, beside theory."""
     rows = [row for row in (check or result.check)["rows"] if row["quantity"] == "covariance"][:most]
-    ax, places = _axes(ax), np.arange(len(rows))
+    ax, places = axes_or_new(ax), np.arange(len(rows))
     simulated, errors = ([row[key] or 0 for row in rows] for key in ("simulated", "standard_error"))
     keys: list[Any] = [
         ax.errorbar(places, simulated, errors, fmt="o", color="black", capsize=3, label=" simulation ± s.e.")
@@ -293,21 +238,19 @@ def covariances(result: Result, *, check: Any = None, most: int = 10, ax: Axes |
             )
     ax.set_xticks(places, [row["name"] for row in rows], rotation=45 if len(rows) > 4 else 0)
     ax.set(xlabel="pair of populations", ylabel=f"covariance in {1000 * result.window:g} ms")
-    _legend(ax, {}, keys)
+    legend(ax, {}, keys)
     return ax
 
 
-def correlations(result: Result, groups: _Names = None, *, ax: Axes | None = None) -> Axes:
+def correlations(result: Result, groups: Names = None, *, ax: Axes | None = None) -> Axes:
     """Histograms of the correlation of spike counts, over pairs among up to 200 cells of each group."""
-    names = _listed(
-        groups, [name for name in result.populations if _statistics.has_windows(result, name)][:3]
-    )
+    names = listed(groups, [name for name in result.populations if _statistics.has_windows(result, name)][:3])
     samples = {
         ", ".join(pair): _statistics.correlations(result, *pair)
         for pair in combinations_with_replacement(names, 2)
     }
-    ax = _axes(ax)
-    _histograms(ax, samples, {name: colour(k) for k, name in enumerate(samples)})
+    ax = axes_or_new(ax)
+    histograms(ax, samples, {name: colour(k) for k, name in enumerate(samples)})
     ax.set(xlabel="correlation coefficient", ylabel="share of pairs")
     return ax
 
@@ -319,9 +262,9 @@ def subset_weights(result: Result, projection: str, index: int = -1, *, ax: Axes
         raise ResultError(
             f"{result.path} holds no weights between subsets in '{projection}'; see record.subset_weights"
         )
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     image = ax.imshow(means[index], vmin=np.nanmin(means), vmax=np.nanmax(means), cmap="viridis")
-    ax.figure.colorbar(image, ax=ax, label=f"mean {_weight_label(result, projection)}")
+    ax.figure.colorbar(image, ax=ax, label=f"mean {weight_label(result, projection)}")
     for axis, names, turned in (ax.xaxis, pre, 90), (ax.yaxis, post, 0):
         stride = -(-len(names) // 24)
         axis.set_ticks(range(0, len(names), stride), names[::stride], rotation=turned, fontsize=7)
@@ -332,13 +275,13 @@ def subset_weights(result: Result, projection: str, index: int = -1, *, ax: Axes
 def stdp_window(result: Result, projection: str, *, ax: Axes | None = None) -> Axes:
     """What a lone pair of spikes does to a synapse of the initial mean weight."""
     lags, changes = result.stdp_window(projection)
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     for side in lags < 0, lags > 0:
         ax.plot(1000 * lags[side], changes[side], color=colour(2))
     ax.grid(color="0.9")
     ax.set(
         title=f"{projection}: one lone pair of spikes",
         xlabel="post − pre, at the synapse (ms)",
-        ylabel=f"change in {_weight_label(result, projection)}",
+        ylabel=f"change in {weight_label(result, projection)}",
     )
     return ax
