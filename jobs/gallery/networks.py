@@ -14,6 +14,7 @@ NAMES = ["static", "kohonen", "hebbian", "homeostatic", "quickstart", "coba", "b
 NAMES += ["vogels2011", "zenke2013", "hpc-benchmark", "brunel-hakim1999", "izhikevich2003", *DURATIONS]
 TRIALS = ["mongillo2008", "wang2002"]  # in which the whole course matters
 PROTOCOLS = [*TRIALS, "izhikevich2006", "litwin-kumar2014"]
+STRUCTURED = ["rosenbaum2017", "litwin-kumar2012", "zenke2015"]
 
 
 def draw(result: poise.Result, path: Path) -> None:
@@ -51,15 +52,38 @@ def draw_protocol(name: str, result: poise.Result, path: Path) -> None:
     plt.close(figure)
 
 
+def draw_structure(name: str, result: poise.Result, path: Path) -> None:
+    figure, (first, second, third) = plt.subplots(
+        1, 3, figsize=(13, 3.4), layout=ConstrainedLayoutEngine(w_pad=0.12)
+    )
+    end = result.duration
+    if name == "rosenbaum2017":
+        poise.plot.raster(result, "e", start=end - 1, cells=1000, ax=first)
+        poise.plot.rate_map(result, "e", start=end - 0.25, ax=second)
+        poise.plot.correlation_by_distance(result, "e", sample=5000, ax=third)
+    elif name == "litwin-kumar2012":
+        poise.plot.raster(result, "e", start=end - 4, cells=1000, ax=first)
+        poise.plot.distribution(result, "rate", "e", ax=second)
+        poise.plot.distribution(result, "fano", "e", ax=third)
+    else:
+        poise.plot.rates(result, ax=first)
+        poise.plot.responses(result, "pixels", "e", ax=second)
+        poise.plot.weights(result, "ee", ax=third)
+    figure.savefig(path, dpi=80)
+    plt.close(figure)
+
+
 def main(folder: Path, names: list[str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name in names or NAMES + PROTOCOLS:
+    for name in names or NAMES + PROTOCOLS + STRUCTURED:
         settings: dict[str, object] = {"checkpoint.final": False}
         if name in DURATIONS:
             settings |= {"duration": DURATIONS[name], "record.interval": "10 ms"}
         with poise.run(name, folder / f"{name}.h5", ranks=2, settings=settings, resume=True) as result:
             if name in PROTOCOLS:
                 draw_protocol(name, result, folder / f"{name}.png")
+            elif name in STRUCTURED:
+                draw_structure(name, result, folder / f"{name}.png")
             else:
                 draw(result, folder / f"{name}.png")
 

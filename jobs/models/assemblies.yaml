@@ -6,35 +6,16 @@ populations:
   e: {cells: 4000, neuron: {threshold: {jump: 10, tau: 30 ms}, adaptation: {tau: 150 ms, a: 4 nS, b: 0.805 pA}}}
   i: {cells: 1000, neuron: {e_l: -62}}
 
-subsets:                # each assembly shares 20 cells with either neighbour
-  a1: {of: e, first: 0, count: 200}
-  a2: {of: e, first: 180, count: 200}
-  a3: {of: e, first: 360, count: 200}
-  a4: {of: e, first: 540, count: 200}
-  a5: {of: e, first: 720, count: 200}
-  a6: {of: e, first: 900, count: 200}
-  a7: {of: e, first: 1080, count: 200}
-  a8: {of: e, first: 1260, count: 200}
-  a9: {of: e, first: 1440, count: 200}
-  a10: {of: e, first: 1620, count: 200}
-  a11: {of: e, first: 1800, count: 200}
-  a12: {of: e, first: 1980, count: 200}
-  a13: {of: e, first: 2160, count: 200}
-  a14: {of: e, first: 2340, count: 200}
-  a15: {of: e, first: 2520, count: 200}
-  a16: {of: e, first: 2700, count: 200}
-  a17: {of: e, first: 2880, count: 200}
-  a18: {of: e, first: 3060, count: 200}
-  a19: {of: e, first: 3240, count: 200}
-  a20: {of: e, first: 3420, count: 200}
+subsets:                # a1 to a20; each shares 20 cells with either neighbour
+  a: {of: e, copies: 20, where: i >= 180 * (copy - 1) and i < 180 * (copy - 1) + 200}
   cued: {of: e, first: 720, count: 100}       # the two halves of a5
   uncued: {of: e, first: 820, count: 100}
 
 drives:
   to_e: {to: e, rate: 4.5 kHz, weight: 0.3 nS, synapse: &excite {tau: 6 ms, reversal: 0}}
   to_i: {to: i, rate: 2.25 kHz, weight: 0.21 nS, synapse: *excite}
-  training: {to: [a1, a2, a3, a4, a5, a6, a7, a8, a9, a10, a11, a12, a13, a14, a15, a16, a17, a18, a19, a20],
-             in_turn: {each: 1 s, gap: 0.5 s}, start: 20 s, stop: 320 s, rate: 16 kHz, weight: 0.3 nS, synapse: *excite}
+  training: {to: a, in_turn: {each: 1 s, gap: 0.5 s}, start: 20 s, stop: 320 s,
+             rate: 16 kHz, weight: 0.3 nS, synapse: *excite}
   cue_before: &cue {to: cued, in_turn: {each: 0.2 s, gap: 0.8 s}, start: 10 s, stop: 20 s,
                     rate: 4 kHz, weight: 0.3 nS, synapse: *excite}
   cue_after: {<<: *cue, start: 340 s, stop: end}
