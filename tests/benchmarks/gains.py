@@ -111,7 +111,7 @@ def main():
         for ranks in rank_counts:
             programs = old / "share", support.BUILD / "tests/share"
             pairs = [
-                [float(support.call([program, *inputs, ranks]).stdout) for program in programs]
+                [float(support.call([program, *inputs, ranks]).stdout.split()[0]) for program in programs]
                 for _ in range(SHARE_REPEATS)
             ]
             shares.append([name, ranks, *beside(pairs)])

@@ -79,8 +79,8 @@ def wang_in_nest(seconds):
 
 def networks(folder):
     yield from beside_brian2(folder, "litwin-kumar2014", 0.5, LEARNING_AT_ONCE)
-    # The rates hang on the number of bursts, which varies from seed to seed.
+    # The rates of these two vary by a fifth from seed to seed.
     yield from beside_brian2(folder, "mongillo2008", 5, seeds=(1, 2, 3))
-    yield from beside_brian2(folder, "izhikevich2006", 60, {"record": None})
+    yield from beside_brian2(folder, "izhikevich2006", 60, {"record": None}, seeds=(1, 2, 3))
     stimulus = {"drives.for_a.rate": "200 Hz", "drives.for_a.start": "0 s", "drives.for_b": None}
     yield from beside(folder, "wang2002", 1, "NEST", [wang_in_nest(1)], stimulus)
