@@ -10,15 +10,19 @@
 #include <string.h>
 
 void text_add(Text *text, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    size_t length = (size_t)vsnprintf(NULL, 0, format, arguments);
-    va_end(arguments);
-    RESERVE(*text, text->count + length + 1);
-    va_start(arguments, format);
-    vsnprintf(text->items + text->count, length + 1, format, arguments);
-    va_end(arguments);
-    text->count += length;
+    enum { USUAL_LENGTH = 64 };
+    for (size_t length = USUAL_LENGTH;;) {
+        RESERVE(*text, text->count + length + 1);
+        va_list arguments;
+        va_start(arguments, format);
+        length =
+            (size_t)vsnprintf(text->items + text->count, text->capacity - text->count, format, arguments);
+        va_end(arguments);
+        if (text->count + length < text->capacity) {
+            text->count += length;
+            return;
+        }
+    }
 }
 
 static void text_add_bytes(Text *text, const char *bytes, size_t count) {

@@ -27,9 +27,15 @@ static void configure_open_mpi(void) {
     char folder[4096];
     snprintf(folder, sizeof folder, "%s/poise-%ld-%ld", temporary && *temporary ? temporary : "/tmp",
              (long)getuid(), (long)getpid());
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK") &&
-        !getenv("OMPI_MCA_orte_tmpdir_base"))
+    const char *ranks = getenv("OMPI_COMM_WORLD_SIZE"), *on_node = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    const bool is_alone = !ranks && !getenv("PMIX_RANK") && !getenv("PMI_RANK");
+    if (is_alone && !getenv("OMPI_MCA_orte_tmpdir_base"))
         setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
+    /* Probing for networks takes a quarter of a second, and one node needs none. */
+    if (is_alone || (ranks && on_node && strcmp(ranks, on_node) == 0))
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    if (is_alone)
+        setenv("OMPI_MCA_btl", "self", 0);
 }
 
 /* A launcher that gives no number of tasks is left to MPI. */

@@ -49,7 +49,17 @@ static Word plain_form(const char *word, size_t length) {
     return plain;
 }
 
+/* The letter that a word's plain form starts with, or 0 if that takes more than a look. */
+static char plain_initial(const char *word) {
+    const char letter = (char)(*word | ('a' - 'A'));
+    const bool is_synonym =
+        (letter == 'n' || letter == 'q') ? (word[1] | ('a' - 'A')) < 'a' || word[1] == '_' : letter == 'g';
+    return (char)(letter >= 'a' && letter <= 'z' && !is_synonym ? letter : 0);
+}
+
 bool spelled_alike(const char *a, const char *b) {
+    if (plain_initial(a) && plain_initial(b) && plain_initial(a) != plain_initial(b))
+        return false;
     return strcmp(a, b) == 0 || strcmp(plain_form(a, strlen(a)).text, plain_form(b, strlen(b)).text) == 0;
 }
 

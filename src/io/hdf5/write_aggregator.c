@@ -133,6 +133,10 @@ static void send_piece(Aggregator *aggregator, const WrittenPiece *piece, const 
 
 void aggregator_write(Aggregator *aggregator, const char *path, Element element, uint64_t first,
                       uint64_t count, const void *values) {
+    if (aggregator->team->share.ranks == 1) { /* whose pieces need no joining */
+        h5_write(&aggregator->file, path, element, first, count, values);
+        return;
+    }
     WrittenPiece piece = {.element = element, .first = first};
     snprintf(piece.path, sizeof piece.path, "%s", path);
     uint64_t length = window_length(element), shift = checksum_of_text(path) >> 32;
