@@ -35,8 +35,25 @@ static Checkpoint checkpoint_of(const Team *team, const State *state) {
     return checkpoint;
 }
 
-static const char *checksum_path(Checkpoint *checkpoint, const StateArray *array) {
-    return pool_format(&checkpoint->pool, "/checksums%s", array->path);
+/* For each array, a hash of its path and then its checksum. Before format 3 each had a dataset of its own. */
+#define CHECKSUMS "/checksum_table"
+
+static uint64_t *read_checksums(Checkpoint *checkpoint, File *file) {
+    const uint64_t count = h5_count(file, CHECKSUMS) / 2;
+    uint64_t *table = NEW(&checkpoint->pool, uint64_t, 2 * count),
+             *found = NEW(&checkpoint->pool, uint64_t, checkpoint->count);
+    h5_read(file, CHECKSUMS, ELEMENT_U64, 0, 2 * count, table);
+    for (size_t i = 0, row = 0; i < checkpoint->count; i++) {
+        const StateArray *array = &checkpoint->arrays[i];
+        if (!count)
+            h5_read(file, pool_format(&checkpoint->pool, "/checksums%s", array->path), ELEMENT_U64, 0,
+                    !checkpoint->absent[i], &found[i]);
+        const uint64_t hash = checksum_of_text(array->path);
+        for (uint64_t tried = 0; tried < count && table[2 * row] != hash; tried++)
+            row = (row + 1) % count;
+        found[i] = count && table[2 * row] == hash ? table[2 * row + 1] : found[i];
+    }
+    return found;
 }
 
 /* One of the two is NULL. */
@@ -99,19 +116,21 @@ static void describe(void *context, File *file) {
     if (!checkpoint->header->began_before_format_3)
         H5_SET_INTEGER(file, "/", "began_with_format_3", 1);
     for (const StateArray *array = checkpoint->arrays; array < checkpoint->arrays + checkpoint->count;
-         array++) {
+         array++)
         h5_declare(file, &(Layout){.path = array->path, .element = array->element}, array->total);
-        h5_declare(file, &(Layout){.path = checksum_path(checkpoint, array), .element = ELEMENT_U64}, 1);
-    }
+    h5_declare(file, &(Layout){.path = CHECKSUMS, .element = ELEMENT_U64}, 2 * checkpoint->count);
 }
 
 static void fill(void *context, Aggregator *aggregator) {
     Checkpoint *checkpoint = context;
     const uint64_t *checksums = move_arrays(checkpoint, (Way){.out = aggregator, .error = aggregator->error});
+    uint64_t *table = NEW(&checkpoint->pool, uint64_t, 2 * checkpoint->count);
+    for (size_t i = 0; i < checkpoint->count; i++) {
+        table[2 * i] = checksum_of_text(checkpoint->arrays[i].path);
+        table[2 * i + 1] = checksums[i];
+    }
     if (team_leads(checkpoint->team))
-        for (size_t i = 0; i < checkpoint->count; i++)
-            aggregator_write(aggregator, checksum_path(checkpoint, &checkpoint->arrays[i]), ELEMENT_U64, 0, 1,
-                             &checksums[i]);
+        aggregator_write(aggregator, CHECKSUMS, ELEMENT_U64, 0, 2 * checkpoint->count, table);
 }
 
 bool checkpoint_write(const Team *team, const char *folder, const char *path, const CheckpointHeader *header,
@@ -147,15 +166,11 @@ bool checkpoint_read(const Team *team, const char *path, const char *model_text,
         leave_out_new_streams(&checkpoint, &file);
     const uint64_t *checksums = move_arrays(&checkpoint, (Way){.in = &file, .error = file.error});
     team_agree(team, error);
-    if (team_leads(team))
-        for (size_t i = 0; i < checkpoint.count; i++) {
-            uint64_t expected = 0;
-            h5_read(&file, checksum_path(&checkpoint, &checkpoint.arrays[i]), ELEMENT_U64, 0,
-                    !checkpoint.absent[i], &expected);
-            if (checksums[i] != expected)
-                error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path,
-                          checkpoint.arrays[i].path);
-        }
+    const uint64_t *expected = team_leads(team) ? read_checksums(&checkpoint, &file) : checksums;
+    for (size_t i = 0; i < checkpoint.count; i++)
+        if (checksums[i] != expected[i])
+            error_set(error, STATUS_FAILURE, "%s is damaged: %s fails its checksum", path,
+                      checkpoint.arrays[i].path);
     h5_close(&file);
     bool whole = team_agree(team, error);
     for (const StateArray *array = checkpoint.arrays; whole && array < checkpoint.arrays + checkpoint.count;
