@@ -6,6 +6,7 @@
 #include "io/store/result.h"
 #include "job/load/learned.h"
 #include "job/load/synapse_files.h"
+#include "model/changes/stages.h"
 #include "plan/memory.h"
 
 #include <errno.h>
@@ -15,7 +16,7 @@
 typedef struct {
     const Team *alone;
     File result;
-    Model model;
+    Model model, unchanged; /* as the run ended, and as it began if that differs */
     Summary summary;
     Training training;
     int first, count; /* of the projections that are exported */
@@ -95,8 +96,9 @@ static void export_result(const Team *alone, Workspace *workspace, const char *f
     if (result_read(workspace->given, &export.model, &export.summary, error) &&
         export.summary.outcome != STATUS_OK)
         error_set(error, STATUS_BAD_INPUT, "%s is not a complete result", workspace->given);
-    if (error_none(error) && choose_projections(&export, projection, error) &&
-        fits_in_memory(&export, error) && prepare_folder(folder, workspace->result, overwrite, pool, error)) {
+    if (error_none(error) && model_take_last_stage(&export.model, &export.unchanged, error) &&
+        choose_projections(&export, projection, error) && fits_in_memory(&export, error) &&
+        prepare_folder(folder, workspace->result, overwrite, pool, error)) {
         export.training =
             (Training){workspace_find(workspace, pool, (Entry){ENTRY_FINAL, export.summary.step}),
                        export.summary.model_text, export.summary.step};
@@ -115,6 +117,7 @@ static void export_result(const Team *alone, Workspace *workspace, const char *f
         h5_close(&export.result);
     }
     model_free(&export.model);
+    model_free(&export.unchanged);
 }
 
 poise_status poise_export(MPI_Comm comm, const char *result_path, const poise_options *options, FILE *out) {

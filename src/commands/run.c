@@ -1,6 +1,7 @@
 /* poise run: simulates one model. */
 #include "job/run.h"
 #include "commands/shared.h"
+#include "job/stepping.h"
 
 static void run(const Team *team, const Source *source, const char *output, const Settings *settings,
                 FILE *out, Error *error) {

@@ -4,7 +4,7 @@
 #include "commands/options.h"
 #include "commands/shared.h"
 #include "job/load/learned.h"
-#include "model/edit/changes.h"
+#include "model/edit/key_paths.h"
 #include "reader/encoding.h"
 #include "reader/quantity.h"
 #include "theory/explore.h"

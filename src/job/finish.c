@@ -2,6 +2,7 @@
 #include "job/stages.h"
 
 #include "job/monitor/monitor.h"
+#include "job/prediction.h"
 #include "job/retention.h"
 #include "job/saving.h"
 
@@ -16,6 +17,8 @@ static void explain_runaway(const Job *job, const Error *runaway, const char *pa
 }
 
 bool job_finish(Job *job, Error *runaway, FILE *out) {
+    if (!job_settle_model(job, true))
+        return false;
     Pool pool = {0};
     progress_log_note(&job->progress_log, "writing the result");
     ResultContents contents = job_measure(job, &pool);

@@ -4,6 +4,7 @@
 #include "io/store/result.h"
 #include "job/load/learned.h"
 #include "job/monitor/progress_log.h"
+#include "model/changes/stages.h"
 #include "plan/budget.h"
 #include "theory/theory.h"
 
@@ -18,6 +19,11 @@ typedef struct {
     const char *model_text; /* as results store it */
     Workspace workspace;
     Simulation simulation;
+    struct Changing {
+        Stages stages;
+        size_t made;            /* of the model's changes */
+        VECTOR(Model *) in_use; /* the stages that parts of the network refer to, the latest last */
+    } changing;
     Recorder recorder;
     ProgressLog progress_log;
     Timings timings;
@@ -31,6 +37,7 @@ typedef struct {
 
     /* On rank 0. */
     Training training;
+    Model so_far; /* of a live simulation: its model, with the duration that it has reached */
     Theory theory;
     const char *theory_json;
     Warnings warnings, measured_warnings; /* the second are those of the last result */

@@ -2,18 +2,23 @@
 #include "job/stages.h"
 
 #include "io/store/checkpoint.h"
+#include "job/changing.h"
+#include "job/prediction.h"
 #include "job/retention.h"
 #include "job/saving.h"
 #include "model/edit/continuation.h"
 
-/* Returns the text of its model, on rank 0. */
-static const char *check_header(Job *job, const char *path, State *state, Error *error) {
+/* Returns the text of its model, on rank 0, and says how many of that one's changes it has had `made`. */
+static const char *check_header(Job *job, const char *path, int64_t step, State *state, size_t *made,
+                                Error *error) {
     CheckpointHeader header = {0};
     Model stored = {0};
     if (checkpoint_read_header(path, &state->pool, &header, error) &&
         model_read_text(&stored, header.model_text, path, error) &&
-        model_continues(job->model, &stored, path, error)) {
-        state->has_new_streams = stored.earlier_count < job->model->earlier_count;
+        model_continues(job->model, &stored, path, error) &&
+        changes_continue(job->model, &stored, step, path, error)) {
+        *made = model_changes_by(&stored, step);
+        state->has_new_streams = job->model->earlier_count > 0;
         warnings_add_lines(&job->loaded.warnings, header.warnings);
         warnings_add_lines(&job->warnings, header.warnings);
     }
@@ -24,8 +29,12 @@ static const char *check_header(Job *job, const char *path, State *state, Error 
 static bool load_checkpoint(Job *job, Entry entry, Error *error) {
     State state = {0};
     const char *path = workspace_path(&job->workspace, &state.pool, entry);
-    const char *text = team_leads(job->team) ? check_header(job, path, &state, error) : NULL;
-    if (team_agree(job->team, error) && checkpoint_prepare(job->team, path, job->model, &state, error)) {
+    size_t made = 0;
+    const char *text =
+        team_leads(job->team) ? check_header(job, path, entry.number, &state, &made, error) : NULL;
+    team_broadcast(job->team, &made, sizeof made);
+    if (team_agree(job->team, error) && job_seek_changes(job, entry.number, made, error) &&
+        checkpoint_prepare(job->team, path, job->model, &state, error)) {
         job_list_state(job, &state, 0);
         if (checkpoint_read(job->team, path, text, &state, error) &&
             journal_restored(&job->recorder.journal, error))
@@ -68,8 +77,10 @@ bool job_resume(Job *job) {
     if (!error_none(job->error))
         return false;
     warn_if_past_burn_in(job);
+    if (!job_make_due_changes(job))
+        return false;
     /* The result may point to parts that are about to be written again. */
-    if (job->kept_step < job->published_step && !job_publish(job))
+    if (job->kept_step < job->published_step && !(job_settle_model(job, false) && job_publish(job)))
         return false;
     if (leads)
         retain_after_resume(job);

@@ -119,8 +119,9 @@ static bool repeats_orphan(const Ending *ending, Entry orphan) {
     bool repeated =
         ending->step >= 0 &&
         checkpoint_read_header(workspace_path(&job->workspace, &pool, orphan), &pool, &header, &differs) &&
-        model_read_text(&old, header.model_text, "", &differs) && old.duration == job->model->duration &&
-        model_continues(job->model, &old, "", &differs) && records_alike(job->model, &old) &&
+        model_read_text(&old, header.model_text, "", &differs) &&
+        model_steps(&old, old.duration) == ending->step && model_continues(job->model, &old, "", &differs) &&
+        records_alike(job->model, &old) && changes_continue(job->model, &old, ending->step, "", &differs) &&
         !old.earlier_count;
     model_free(&old);
     pool_free(&pool);

@@ -3,6 +3,7 @@
 
 #include "io/store/checkpoint.h"
 #include "job/monitor/time_limit.h"
+#include "job/prediction.h"
 #include "job/retention.h"
 #include "measure/measured.h"
 #include "measure/results.h"
@@ -87,8 +88,8 @@ bool job_publish(Job *job) {
 bool job_checkpoint(Job *job) {
     double started = time_limit_now();
     progress_log_note(&job->progress_log, "writing a checkpoint");
-    if (!recorder_flush(&job->recorder, job->error) || !job_write_checkpoint(job, ENTRY_CHECKPOINT) ||
-        !job_publish(job))
+    if (!job_settle_model(job, false) || !recorder_flush(&job->recorder, job->error) ||
+        !job_write_checkpoint(job, ENTRY_CHECKPOINT) || !job_publish(job))
         return false;
     if (team_leads(job->team))
         retain_after_checkpoint(job);

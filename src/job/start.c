@@ -126,14 +126,15 @@ static Start leave_complete(Job *job, const StoredRun *stored) {
     Model asked = *model;
     asked.earlier = stored->model.earlier;
     asked.earlier_count = stored->model.earlier_count;
+    asked.record = stored->model.record;
     asked.start_from = stored->model.start_from;
     asked.checkpoint_every = stored->model.checkpoint_every;
     if (strcmp(model_write(&model->pool, &asked), model_write(&model->pool, &stored->model)) != 0)
-        warnings_add(
-            &job->loaded.warnings,
-            "%s is finished, so changes to analysis, checkpoint, limits or snapshots have no effect; use "
-            "--overwrite to run it again",
-            workspace->given);
+        warnings_add(&job->loaded.warnings,
+                     "%s is finished, so changes to analysis, checkpoint, limits, snapshots or `changes` "
+                     "have no effect; use "
+                     "--overwrite to run it again",
+                     workspace->given);
     /* A job may have been killed while it cleared up. With a base, what is there is an extension's. */
     int64_t step = stored->summary.step;
     if (!workspace_has(workspace, (Entry){ENTRY_BASE, step}))
@@ -204,6 +205,9 @@ static Start resume(Job *job, const StoredRun *stored) {
     if (stored->has_model && !(keep_learned(job, &stored->model) &&
                                model_continues(job->model, &stored->model, stored->model_path, job->error)))
         return START_NOTHING;
+    if (stored->has_result &&
+        !changes_continue(job->model, &stored->model, stored->summary.step, stored->model_path, job->error))
+        return START_NOTHING;
     if (!stored_run_is(stored, STATUS_RUNAWAY))
         return stored_run_is(stored, STATUS_OK) ? resume_finished(job, stored)
                                                 : resume_unfinished(job, stored);
@@ -211,6 +215,33 @@ static Start resume(Job *job, const StoredRun *stored) {
               "%s ran away at %g s, and cannot be resumed; use --overwrite to start afresh",
               job->workspace.given, seconds_at(job, stored->summary.step));
     return START_NOTHING;
+}
+
+/* A live simulation takes its past from the stored run. A checkpoint may be newer than the result. */
+static bool repeat_changes(Job *job, const StoredRun *stored) {
+    Loaded *loaded = &job->loaded;
+    Pool *pool = &job->workspace.pool;
+    const char *text = stored->has_result ? stored->summary.model_text : NULL;
+    int64_t step = stored->has_result ? stored->summary.step : -1;
+    Entries checkpoints = stored_checkpoints(&job->workspace);
+    if (!checkpoints.count && !stored_run_is(stored, STATUS_OK))
+        text = NULL; /* it starts afresh */
+    CheckpointHeader header;
+    for (size_t i = checkpoints.count; i-- > 0;) {
+        if (checkpoints.items[i].number >= step &&
+            checkpoint_read_header(workspace_path(&job->workspace, pool, checkpoints.items[i]), pool, &header,
+                                   &(Error){0}) &&
+            (checkpoints.items[i].number > step || !text || strlen(header.model_text) > strlen(text))) {
+            text = header.model_text;
+            step = checkpoints.items[i].number;
+        }
+    }
+    free(checkpoints.items);
+    while (text && loaded->next_planned < loaded->planned_count &&
+           loaded->planned[loaded->next_planned].step <= step)
+        loaded->next_planned++;
+    return !text || !model_can_continue(job->model, &stored->model) ||
+           editor_repeat(loaded_editor(loaded), text, step, job->error);
 }
 
 static bool lock_output(Job *job, const Source *source) {
@@ -237,7 +268,7 @@ static Start choose(Job *job, const Source *source, int64_t point) {
         stored_run_read(&stored, workspace);
         if (stored.has_model)
             source_read_as_stored(source, point, &stored.model, &job->loaded);
-        Start start = resume(job, &stored);
+        Start start = !source->is_live || repeat_changes(job, &stored) ? resume(job, &stored) : START_NOTHING;
         stored_run_free(&stored);
         return start;
     }

@@ -21,7 +21,8 @@ static bool falls_in(double time, double from, double to) {
 }
 
 static bool switches_in(const Model *model, double from, double to) {
-    bool found = false;
+    bool found = model_changes_by(model, (int64_t)ceil(to / model->dt) - 1) >
+                 model_changes_by(model, (int64_t)fmax((from - SETTLING_MS) / model->dt, 0));
     for (const Group *input = model->groups + model->population_count;
          input < model->groups + model->group_count; input++)
         found |= falls_in(input->start, from, to) || falls_in(input->stop, from, to);
@@ -40,7 +41,8 @@ double batched_error(const Statistics *statistics, const Batched *values) {
     const double *x = values->in_batch, count = (double)values->batches;
     double start = model_time(model, statistics->progress.first_step),
            length = model->window * (double)statistics->progress.windows_per_batch, squares = 0, used = 0;
-    bool moves = statistics->drifts || switches_in(model, start, start + count * length);
+    bool moves = statistics->drifts || model_changes_by(model, statistics->totals->network->step) ||
+                 switches_in(model, start, start + count * length);
     if (moves)
         for (size_t b = 1; b + 1 < values->batches; b++) {
             bool is_smooth =

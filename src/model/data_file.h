@@ -6,7 +6,7 @@
 #include "base/warnings.h"
 #include "model/distribution.h"
 
-typedef enum { DATA_SYNAPSES, DATA_SPIKES, DATA_COURSE, DATA_PATTERNS } DataKind;
+typedef enum { DATA_SYNAPSES, DATA_SPIKES, DATA_COURSE, DATA_PATTERNS, DATA_VALUES } DataKind;
 
 typedef struct DataFile {
     DataKind kind;
@@ -28,7 +28,7 @@ typedef struct DataFile {
     const char *unit;  /* of the values: j, mV, pA, nS, mV/ms or kHz; or NULL if the file does not say */
     double unit_scale; /* from the unit as the file writes it to that one */
     Distribution values, times;
-    Pool loaded; /* for what is needed only while the network is built */
+    Pool loaded; /* for its rows, in the form that the network takes */
 } DataFile;
 
 static inline void data_file_copy_contents(DataFile *file, const DataFile *known) {
@@ -49,4 +49,5 @@ typedef struct FileSummariser {
     bool (*summarise)(void *context, DataFile *file, Warnings *warnings, Error *error);
     void *context;
     bool (*find_wiring_seed)(const char *result, uint64_t *seed);
+    bool is_live; /* then the model's duration is ignored */
 } FileSummariser;

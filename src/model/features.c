@@ -134,7 +134,7 @@ Features storage_features(const ProjectionSpec *spec) {
 Features rule_features(const Model *model, const Rule *rule) {
     return IF(rule->is_general, GENERAL_RULE) | IF(rule->period > 0, EVERY) | IF(rule_drifts(rule), DRIFT) |
            IF(rule_is_bounded(rule), BOUNDS) | IF(rule->normalise.every > 0, NORMALISATION) |
-           IF(rule->start > 0 || rule->stop < model->duration, RULE_SWITCH);
+           IF(rule->start > 0 || rule_stop(rule) < model->duration, RULE_SWITCH);
 }
 
 Features projection_features(const Model *model, const ProjectionSpec *spec) {

@@ -90,6 +90,17 @@ static void check_stimuli(const Model *model, Warnings *warnings) {
     }
 }
 
+static void check_changes(const Model *model, Warnings *warnings) {
+    const size_t made = model_changes_by(model, model_steps(model, model->duration));
+    const int last = model_period_at(model, model_steps(model, model->duration) + 1);
+    const double first =
+        fmin(made < model->changes.count ? model_time(model, model->changes.items[made].step) : INFINITY,
+             last < model->earlier_count ? model->earlier[last].until : INFINITY);
+    if (isfinite(first))
+        warnings_add(warnings, "the changes from %s on have no effect, as the run ends at %s",
+                     field_format_time(first).text, field_format_time(model->duration).text);
+}
+
 static bool feeds_a_rule(const Model *model, int group) {
     for (int k = 0; k < model->projection_count; k++)
         for (int t = 0; t < model->projections[k].rule.trace_count; t++) {
@@ -210,11 +221,12 @@ static void check_rule(const Model *model, const ProjectionSpec *projection, War
         check_powers(projection, &rule->formulas[f], warnings);
     }
     const char *idle = !acts                            ? "all of its terms are 0"
+                       : !rule->is_active               ? "it is not active"
                        : rule->low == rule->high        ? "its bounds are equal"
                        : rule->start >= model->duration ? "it starts when the run is over"
                        : rule->start == rule->stop      ? "it stops when it starts"
                                                         : NULL;
-    if (idle && !is_switched_off)
+    if (idle && !is_switched_off && !model->changes.count)
         warnings_add(warnings, "projection '%s': its rule has no effect, as %s", projection->name, idle);
     if (rule->period > model->duration)
         warnings_add(warnings, "projection '%s': `every` has no effect, as its period is longer than the run",
@@ -280,6 +292,7 @@ void model_lint(const Model *model, Warnings *warnings) {
     warnings_add_lines(warnings, warnings_lines(&model->warnings));
     check_fractions(model, warnings);
     check_stimuli(model, warnings);
+    check_changes(model, warnings);
     for (int g = 0; g < model->group_count; g++)
         check_source(model, g, warnings);
     for (int g = 0; g < model->population_count; g++)

@@ -5,17 +5,44 @@
 #include <string.h>
 
 int model_period_at(const Model *model, int64_t step) {
-    int period = 0;
-    while (period < model->earlier_count && step > model_steps(model, model->earlier[period].until))
-        period++;
-    return period;
+    int low = 0, high = model->earlier_count;
+    while (low < high) {
+        const int middle = (low + high) / 2;
+        const bool is_over = step > model_steps(model, model->earlier[middle].until);
+        *(is_over ? &low : &high) = middle + is_over;
+    }
+    return low;
+}
+
+static int64_t end_of_period(const Model *model, int period) {
+    return period < model->earlier_count ? model_steps(model, model->earlier[period].until) : INT64_MAX - 1;
+}
+
+int64_t model_next_multiple(const Model *model, int64_t step, size_t interval) {
+    for (int period = model_period_at(model, step); period <= model->earlier_count; period++) {
+        const int64_t steps =
+            model_steps(model, *(const double *)((const char *)model_period(model, period) + interval));
+        if (steps && (step + steps - 1) / steps * steps <= end_of_period(model, period))
+            return (step + steps - 1) / steps * steps;
+        step = GREATER(step, end_of_period(model, period) + 1);
+    }
+    return INT64_MAX;
+}
+
+size_t model_changes_by(const Model *model, int64_t step) {
+    size_t low = 0, high = model->changes.count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        const bool is_past = model->changes.items[middle].step <= step;
+        *(is_past ? &low : &high) = middle + is_past;
+    }
+    return low;
 }
 
 int64_t model_next_trace(const Model *model, int64_t step) {
     for (int period = model_period_at(model, step); period <= model->earlier_count; period++) {
         const RecordSettings *choices = model_period(model, period);
-        int64_t interval = model_steps(model, choices->trace_interval),
-                until = period < model->earlier_count ? model_steps(model, choices->until) : INT64_MAX - 1;
+        int64_t interval = model_steps(model, choices->trace_interval), until = end_of_period(model, period);
         int64_t first = GREATER(step, model_steps(model, fmin(choices->start, 2 * model->duration))),
                 next = (first + interval - 1) / interval * interval;
         if (next <= LESSER(until, model_steps(model, choices->stop)))
@@ -29,6 +56,7 @@ void model_free(Model *model) {
     for (size_t i = 0; i < model->files.count; i++)
         pool_free(&model->files.items[i]->loaded);
     free(model->files.items);
+    free(model->changes.items);
     warnings_free(&model->warnings);
     pool_free(&model->pool);
     *model = (Model){0};

@@ -27,6 +27,8 @@ enum {
     MAX_SPIKES_PER_STEP = 1000,     /* of a drive, in the mean */
     MAX_CELLS = 1000000000,
     MAX_TRACED = 10000,
+    MAX_CHANGES = 100000,
+    MAX_RECORD_CHANGES = 1000,
     MAX_NAME_BYTES = 100
 };
 
@@ -85,8 +87,8 @@ typedef struct {
     uint32_t (*traced_pairs)[2]; /* post, pre; NULL to draw traced_count of them */
 } RecordedSynapses;
 
-/* The `record` section, apart from the times of snapshots. A resumed run may change it, and each of the run's
- * recording periods has its own. */
+/* The `record` section, apart from the times of snapshots. Each change to it starts a recording period, which
+ * has its own. */
 typedef struct {
     double interval, trace_interval;
     double subset_interval; /* 0 for never */
@@ -232,6 +234,25 @@ typedef struct {
     bool is_one_of_many; /* so many different ones reach its target that they must share their rows */
 } ProjectionSpec;
 
+enum { WEIGHTS = -1 };
+
+/* New values for a variable of a population's cells, or for a projection's weights. */
+typedef struct {
+    int target;
+    int variable;   /* or WEIGHTS */
+    DataFile *file; /* or NULL, if all get the same value */
+    double value;
+} Overwrite;
+
+/* What becomes different after a step. The changes to `record` are kept as recording periods instead. */
+typedef struct {
+    int64_t step;
+    const struct Node *set; /* maps key paths in the model as poise writes it to their new values */
+    const char *given;      /* the `set` that the user wrote, if that is another; or NULL */
+    int overwrite_count;
+    Overwrite *overwrites;
+} Change;
+
 typedef struct Model {
     Pool pool;
     Warnings warnings; /* about how it was written */
@@ -250,7 +271,8 @@ typedef struct Model {
     Current *currents;
     ProjectionSpec *projections;
     Drive *drives;
-    RecordSettings record;   /* of the present recording period */
+    VECTOR(Change) changes;  /* in order; all else in the model is as it is before them */
+    RecordSettings record;   /* of the last recording period */
     RecordSettings *earlier; /* of the periods before it */
     int earlier_count;
     bool only_what_is_simulated; /* is to be written, for comparing it with another */
@@ -290,7 +312,14 @@ static inline uint32_t selection_size(const Model *model, int selection) {
                                           : selection_subset(model, selection)->size;
 }
 
-/* Period number `earlier_count` is the present one. */
+/* The duration of a live simulation, which has none. */
+#define ENDLESS_STEPS ((int64_t)1 << 39)
+
+static inline bool model_is_endless(const Model *model) {
+    return grid_steps(model->dt, model->duration) == ENDLESS_STEPS;
+}
+
+/* Period number `earlier_count` is the last. */
 static inline const RecordSettings *model_period(const Model *model, int period) {
     return period < model->earlier_count ? &model->earlier[period] : &model->record;
 }
@@ -400,6 +429,11 @@ enum { VARIABLE_V, VARIABLE_ADAPTATION, VARIABLE_THRESHOLD };
 
 /* The number of the recording period that a step lies in. */
 int model_period_at(const Model *model, int64_t step);
+/* The next step, from this one on, that is a multiple of an interval of its recording period; or INT64_MAX.
+ * `interval` is an offset in RecordSettings. */
+int64_t model_next_multiple(const Model *model, int64_t step, size_t interval);
+/* How many of the changes come after a step up to this one. */
+size_t model_changes_by(const Model *model, int64_t step);
 /* The next step, from this one on, at which traces are due; or INT64_MAX. */
 int64_t model_next_trace(const Model *model, int64_t step);
 /* Whether any recording period has snapshots or traces of the projection. */

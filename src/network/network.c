@@ -50,7 +50,7 @@ static void create_projections(Network *network, bool counted) {
     }
 }
 
-static void note_shared_channels(Network *network) {
+void network_note_shared_currents(Network *network) {
     for (int k = 0; k < network->model->projection_count; k++) {
         Projection *projection = &network->projections[k];
         const ProjectionSpec *spec = projection->spec;
@@ -58,7 +58,7 @@ static void note_shared_channels(Network *network) {
         if (projection->place.shares)
             projection->place.current =
                 (has_own_delays(spec) ? projection->current_per_j : projection->channel->unit) *
-                current_in_step(network->model, spec->to, spec->synapse.shapes->tau);
+                current_in_step(network->populations[spec->to].model, spec->to, spec->synapse.shapes->tau);
     }
 }
 
@@ -97,14 +97,11 @@ static void join_bit_rows(Network *network) {
 
 static void create_stimuli(Network *network) {
     const Model *model = network->model;
-    const Reach *reaches = reaches_create(&network->pool, model, network->share);
+    const Reach *reaches = network->reaches = reaches_create(&network->pool, model, network->share);
     for (int d = 0; d < model->drive_count; d++)
         drive_create(&network->drives[d], &network->pool, model, &model->drives[d], reaches, network->share,
                      network->kernels, add_channel(network, model->projection_count + d));
-    injection_create(&network->injection, &network->pool, model, reaches, network->share, network->kernels);
-    for (int g = 0; g < model->population_count; g++)
-        if (injection_is_uneven(model, g))
-            network->injection.to_each[g] = population_add_injection(&network->populations[g]);
+    injection_create(&network->injection, model, reaches, network->share, network->kernels);
 }
 
 static void create_histories(Network *network) {
@@ -137,15 +134,17 @@ void network_create(Network *network, const Model *model, Share share, const Ker
     create_projections(network, false);
     create_stimuli(network);
     create_histories(network);
-    note_shared_channels(network);
+    network_note_shared_currents(network);
     join_bit_rows(network);
     join_delayed_rows(network);
-    for (int g = 0; g < model->population_count; g++)
-        population_connected(&network->populations[g]);
+    for (int g = 0; g < model->population_count; g++) {
+        population_connected(&network->populations[g], injection_is_uneven(model, g));
+        network->injection.to_each[g] = population_injection(&network->populations[g]);
+    }
     network->rule_inputs = NEW(pool, RuleInputs *, network->stepped_count);
     for (int k = 0; k < network->stepped_count; k++)
-        network->rule_inputs[k] = rule_inputs_create(pool, network->stepped[k],
-                                                     &network->populations[network->stepped[k]->spec->to]);
+        network->rule_inputs[k] =
+            rule_inputs_create(network->stepped[k], &network->populations[network->stepped[k]->spec->to]);
 }
 
 void network_free(Network *network) {
@@ -160,6 +159,9 @@ void network_free(Network *network) {
         input_free(&network->inputs[g - model->population_count]);
     for (int g = 0; g < model->group_count; g++)
         history_free(&network->histories[g]);
+    for (int d = 0; d < model->drive_count; d++)
+        pool_free(&network->drives[d].pool);
+    pool_free(&network->injection.pool);
     for (int i = 0; i < network->outgoing_count; i++)
         free(network->outgoing[i].gathered.items);
     delayed_rows_free(&network->delayed);
@@ -351,10 +353,6 @@ void network_restored(Network *network) {
     int64_t now = network->exchanged = network->step;
     for (int g = 0; g < model->population_count; g++)
         history_restored(&network->histories[g], now);
-    for (int g = model->population_count; g < model->group_count; g++)
-        for (int64_t step = now - network->histories[g].depth + 1; step <= now; step++)
-            input_spikes(&network->inputs[g - model->population_count], step,
-                         network_spikes(network, g, step));
     for (int k = 0; k < model->projection_count; k++)
         scheme_restored(&network->projections[k], now);
     if (network->delayed.source_count)

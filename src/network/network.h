@@ -17,8 +17,9 @@ typedef struct {
     const Kernels *kernels;
     Share share;
     Pool pool;
-    int64_t step;      /* how many are done */
-    int64_t exchanged; /* the last one of which all ranks' spikes are known */
+    int64_t step;         /* how many are done */
+    int64_t exchanged;    /* the last one of which all ranks' spikes are known */
+    const Reach *reaches; /* of each selection */
     Injection injection;
     Population *populations;
     Input *inputs;
@@ -59,6 +60,10 @@ void network_deliver_input_rows(Network *network);
 void network_deliver_static(Network *network);
 void network_deliver_plastic(Network *network);
 
-/* Only when all spikes so far have been exchanged. After loading into these arrays, call network_restored. */
+/* Sets what 1 in a shared channel stands for, which depends on the target's numbers. */
+void network_note_shared_currents(Network *network);
+
+/* Only when all spikes so far have been exchanged. After loading into these arrays, and drawing the inputs'
+ * recent spikes again, call network_restored. */
 void network_list_state(Network *network, State *state);
 void network_restored(Network *network);

@@ -3,7 +3,8 @@
 
 #include "network/plasticity/learning.h"
 
-RuleInputs *rule_inputs_create(Pool *pool, Projection *projection, const Population *target) {
+RuleInputs *rule_inputs_create(Projection *projection, const Population *target) {
+    Pool *pool = &projection->engine_pool;
     const Model *model = projection->model;
     const Rule *rule = &projection->spec->rule;
     if (!rule->input_count && !rule_traces_of(rule, OF_ALL))

@@ -13,7 +13,7 @@ typedef struct {
 } RuleInputs;
 
 /* NULL unless the projection's rule reads such things. The population has its initial values. */
-RuleInputs *rule_inputs_create(Pool *pool, Projection *projection, const Population *target);
+RuleInputs *rule_inputs_create(Projection *projection, const Population *target);
 /* Right after the cells have taken step number `step`. */
 void rule_inputs_note_variables(const RuleInputs *inputs, int64_t step);
 /* Before the rule takes step number `step`. */

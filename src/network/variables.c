@@ -3,6 +3,8 @@
 
 #include "kernels/kernels.h"
 
+#include <string.h>
+
 /* On this rank. */
 static uint64_t element_count(const Variables *table, const Variable *variable) {
     const uint64_t owners[] = {[PER_CELL] = table->cells.count,
@@ -48,6 +50,15 @@ void variables_list_state(const Variables *table, State *state, const char *owne
     EACH_VARIABLE (variable, table)
         if (variable->name)
             state_add(state, owner, variable->name, state_array(table, variable));
+}
+
+void variables_take_over(const Variables *table, const Variables *old) {
+    EACH_VARIABLE (variable, table)
+        EACH_VARIABLE (earlier, old)
+            if (variable->name && earlier->name && strcmp(variable->name, earlier->name) == 0 &&
+                variable->width == earlier->width && variable->values != earlier->values)
+                memcpy(variable->values, earlier->values,
+                       element_count(table, variable) * element_size(variable->element));
 }
 
 void variables_count_bytes(const Variables *table, Footprint *footprint) {

@@ -38,6 +38,9 @@ typedef struct {
 void *variables_add(Variables *table, Variable variable);
 void variables_list_state(const Variables *table, State *state, const char *owner);
 
+/* Gives each saved variable the values of the one in `old` that has its name and its size. */
+void variables_take_over(const Variables *table, const Variables *old);
+
 typedef struct {
     double memory;     /* of this rank */
     double checkpoint; /* of all ranks */

@@ -29,8 +29,30 @@ double budget_mean_rate(const Theory *theory, int g) {
     return known->course.count ? sum / (double)known->course.count : GUESSED_RATE;
 }
 
-static double recorded_time(const Model *model) {
-    return fmax(fmin(model->record.stop, model->duration) - model->record.start, 0);
+/* How long a recording period lasts within these times. */
+static double overlap(const Model *model, int period, double start, double stop) {
+    const double begins = period ? model->earlier[period - 1].until : 0,
+                 ends = period < model->earlier_count ? model->earlier[period].until : INFINITY;
+    return fmax(fmin(fmin(stop, ends), model->duration) - fmax(start, begins), 0);
+}
+
+static double recorded_time(const Model *model, int period) {
+    return overlap(model, period, model_period(model, period)->start, model_period(model, period)->stop);
+}
+
+/* The rows of each series of means. */
+static double intervals(const Model *model) {
+    double count = 0;
+    for (int period = 0; period <= model->earlier_count; period++)
+        count += overlap(model, period, 0, INFINITY) / model_period(model, period)->interval;
+    return count;
+}
+
+static bool takes_snapshots(const Model *model, int k) {
+    bool found = false;
+    for (int period = 0; period <= model->earlier_count; period++)
+        found |= model_period(model, period)->projections[k].snapshots;
+    return found;
 }
 
 static int count_subsets(const Model *model, int g) {
@@ -60,7 +82,7 @@ static Share fullest_share(const Model *model, int ranks) {
 /* Returns the memory that one rank gives the projection. */
 static double add_projection(Budget *budget, const Model *model, const ProjectionSpec *spec,
                              bool owns_channel, Share share) {
-    const RecordedSynapses *recorded = &model->record.projections[spec - model->projections];
+    const int k = (int)(spec - model->projections);
     Footprint footprint =
         owns_channel ? projection_plan(scheme_for(model, spec), model, spec, share) : (Footprint){0};
     uint32_t post_count = model->groups[spec->to].size;
@@ -77,20 +99,24 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
                          own * (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec)),
                      PILED_SYNAPSE_BYTES * own - shared);
     }
-    if (recorded->snapshots) {
+    if (takes_snapshots(model, k)) {
         budget->result += 4 * synapses *
                               (double)(model->snapshot_count * (1 + (size_t)spec->rule.synapse_trace_count) +
                                        1 + has_own_delays(spec)) +
                           8.0 * post_count;
         budget->snapshot += (has_own_delays(spec) ? 12 : 8) * synapses;
     }
-    if (is_plastic(spec) && model->record.subset_interval > 0)
-        budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
-                          (model->duration / model->record.subset_interval + 1);
+    for (int period = 0; period <= model->earlier_count; period++) {
+        const RecordSettings *record = model_period(model, period);
+        if (is_plastic(spec) && record->subset_interval > 0)
+            budget->result += 8.0 * count_subsets(model, spec->from) * count_subsets(model, spec->to) *
+                              (overlap(model, period, 0, INFINITY) / record->subset_interval + 1);
+        budget->result += 4 * (double)record->projections[k].traced_count *
+                          (1 + spec->rule.synapse_trace_count) * recorded_time(model, period) /
+                          record->trace_interval;
+    }
     budget->datasets += is_plastic(spec) ? 28 : 0;
-    budget->result += 4 * (double)recorded->traced_count * (1 + spec->rule.synapse_trace_count) *
-                      recorded_time(model) / model->record.trace_interval;
-    budget->result += (is_plastic(spec) ? 32 : 0) * model->duration / model->record.interval;
+    budget->result += (is_plastic(spec) ? 32 : 0) * intervals(model);
     return bytes;
 }
 
@@ -101,8 +127,7 @@ static double transposing_bytes(const Model *model, const ProjectionSpec *spec, 
                    spec->p * columns * (scheme_for(model, spec).storage->has_lists ? 8 : 12));
 }
 
-/* Returns how many of a cell's variables are traced. */
-static int add_population(Budget *budget, const Model *model, int g, const Sharing *sharing, Share share) {
+static void add_population(Budget *budget, const Model *model, int g, const Sharing *sharing, Share share) {
     double in_flight = (double)history_checkpoint_bytes(model->groups[g].size, lags_depth(model, g));
     Footprint footprint = {in_flight, in_flight};
     Population population;
@@ -114,35 +139,47 @@ static int add_population(Budget *budget, const Model *model, int g, const Shari
     population_plan(&population, model, g, channels, share);
     pool_free(&pool);
     variables_count_bytes(&population.variables, &footprint);
-    int traced = 0;
-    for (int k = 0; k < MAX_CELL_VARIABLES; k++)
-        traced += record_has_variable(&model->record, &model->groups[g].neuron, k);
     population_free(&population);
     budget->per_rank += footprint.memory;
     budget->checkpoint += footprint.checkpoint;
-    return traced;
 }
 
-/* Returns the bytes of the group's spikes. */
-static double add_recordings(Budget *budget, const Theory *theory, int g, int traced_variables) {
+/* Returns the bytes of the group's spikes in one recording period. */
+static double add_period(Budget *budget, const Theory *theory, int g, int period, int sources) {
     const Model *model = theory->model;
-    double cells = 0, traced = 0, traces = traced_variables;
+    const RecordSettings *record = model_period(model, period);
+    double cells = 0, traced = 0, traces = sources;
+    for (int k = 0; k < MAX_CELL_VARIABLES && g < model->population_count; k++)
+        traces += record_has_variable(record, &model->groups[g].neuron, k);
     for (int s = 0; s < selection_count(model); s++) {
         if (selection_group(model, s) != g)
             continue;
-        cells += model->record.selections[s].spikes ? selection_size(model, s) : 0;
-        traced += (double)model->record.selections[s].traced.count;
-        budget->result += 8.0 * selection_size(model, s) + 16 * model->duration / model->record.interval;
+        cells += record->selections[s].spikes ? selection_size(model, s) : 0;
+        traced += (double)record->selections[s].traced.count;
+    }
+    budget->result += 4 * traced * traces * recorded_time(model, period) / record->trace_interval;
+    return 16 * fmin(cells, model->groups[g].size) * budget_mean_rate(theory, g) *
+           recorded_time(model, period);
+}
+
+/* Returns the bytes of the group's spikes. */
+static double add_recordings(Budget *budget, const Theory *theory, int g) {
+    const Model *model = theory->model;
+    for (int s = 0; s < selection_count(model); s++) {
+        if (selection_group(model, s) != g)
+            continue;
+        budget->result += 8.0 * selection_size(model, s) + 16 * intervals(model);
         budget->per_rank += s == g ? 0 : 6.0 * selection_size(model, s);
     }
     Pool pool = {0};
     const int sources = model_current_sources(model, g, &pool, &(CurrentSource *){0});
     pool_free(&pool);
-    traces += sources;
-    budget->result += 16 * sources * model->duration / model->record.interval;
+    budget->result += 16 * sources * intervals(model);
     budget->datasets += 12 * sources;
-    budget->result += 4 * traced * traces * recorded_time(model) / model->record.trace_interval;
-    return 16 * fmin(cells, model->groups[g].size) * budget_mean_rate(theory, g) * recorded_time(model);
+    double spikes = 0;
+    for (int period = 0; period <= model->earlier_count; period++)
+        spikes += add_period(budget, theory, g, period, sources);
+    return spikes;
 }
 
 Budget budget_of(const Theory *theory, int ranks) {
@@ -162,7 +199,7 @@ Budget budget_of(const Theory *theory, int ranks) {
         const ProjectionSpec *spec = &model->projections[k];
         double bytes = add_projection(&budget, model, spec, sharing[k].owner == k, share);
         budget.per_rank += bytes;
-        if (is_plastic(spec) || model->record.projections[k].snapshots)
+        if (is_plastic(spec) || takes_snapshots(model, k))
             passing = fmax(passing, transposing_bytes(model, spec, ranks));
         if (spec->j.kind == DISTRIBUTION_LEARNED)
             passing = fmax(passing, bytes);
@@ -188,13 +225,13 @@ Budget budget_of(const Theory *theory, int ranks) {
         budget.per_rank +=
             8 * cells + sizeof(CellTally) * ceil(cells / ranks) + 6 * cells * group->rate * in_flight;
         budget.per_rank += 6 * spikes * model->dt * (double)lags_depth(model, g);
-        int traced_variables =
-            g < model->population_count ? add_population(&budget, model, g, sharing, share) : 0;
+        if (g < model->population_count)
+            add_population(&budget, model, g, sharing, share);
         budget.checkpoint += sizeof(CellTally) * cells;
         budget.per_rank += (course_varies(group->course) & WITH_CELL ? 12 * cells : 0) +
                            (group->file ? 8 * (double)group->file->rows : 0) +
                            (count_subsets(model, g) ? 8 * cells : 0);
-        streamed += add_recordings(&budget, theory, g, traced_variables);
+        streamed += add_recordings(&budget, theory, g);
     }
     budget.result += streamed;
     if (ranks > 8) /* the windows that a node's writer then holds for each of its ranks */

@@ -32,6 +32,7 @@ void timing_probe_prepare(Model *model) {
         spec->connectivity = spec->file ? CONNECT_PAIRWISE : spec->connectivity;
         spec->p = spec->file ? fmin(spec->p, 1) : spec->p;
         spec->file = NULL;
+        spec->rule.is_active |= model->changes.count > 0;
         spec->rule.start = spec->rule.start < model->duration / 2 ? 0 : spec->rule.start;
     }
 }

@@ -1,10 +1,12 @@
 /* The collective operations of a team, through MPI. */
 #include "ranks/team.h"
 
+#include "base/clock.h"
 #include "ranks/watchdog.h"
 
 #include <limits.h>
 #include <math.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -63,8 +65,13 @@ void team_idle(const Team *team) {
     MPI_Request request;
     MPI_Ibarrier(team->comm, &request);
     watchdog_note(WAIT_IDLE);
+    const double awake_until =
+        clock_seconds() + 0.005; /* as a live simulation's next call often comes at once */
     for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done;)
-        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+        if (clock_seconds() < awake_until)
+            sched_yield();
+        else
+            nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     watchdog_note(WAIT_NONE);
 }
 
@@ -127,6 +134,32 @@ void team_gather_cells(const Team *team, double *values, uint32_t size) {
     WAITING(WAIT_FOR_WORK, MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, values, counts, firsts,
                                           MPI_DOUBLE, team->comm));
     pool_free(&pool);
+}
+
+void *team_collect(const Team *team, Pool *pool, const void *own, size_t *count, size_t size) {
+    const size_t piece = (size_t)1 << 30; /* which an int can count */
+    uint64_t *counts = NEW(pool, uint64_t, team->share.ranks), total = 0;
+    counts[team->share.rank] = *count;
+    team_add(team, counts, (size_t)team->share.ranks);
+    for (int rank = 0; team_leads(team) && rank < team->share.ranks; rank++)
+        total += counts[rank];
+    char *all = pool_alloc(pool, total, size), *end = all;
+    for (int rank = 0; rank < team->share.ranks; rank++) {
+        for (size_t done = 0, bytes = 0; done < counts[rank] * size; done += bytes) {
+            bytes = LESSER(counts[rank] * size - done, piece);
+            if (rank == team->share.rank && rank)
+                WAITING(WAIT_FOR_WORK,
+                        MPI_Send((const char *)own + done, (int)bytes, MPI_BYTE, 0, 0, team->comm));
+            else if (team_leads(team) && rank)
+                WAITING(WAIT_FOR_WORK,
+                        MPI_Recv(end, (int)bytes, MPI_BYTE, rank, 0, team->comm, MPI_STATUS_IGNORE));
+            else if (team_leads(team))
+                memcpy(end, (const char *)own + done, bytes);
+            end += team_leads(team) ? bytes : 0;
+        }
+    }
+    *count = total;
+    return all;
 }
 
 void team_announce(const Team *team, const int *sent, int *received) {

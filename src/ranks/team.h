@@ -52,6 +52,10 @@ void team_gather(const Team *team, int value, int *all);
 /* Fills in the other ranks' slices of an array with a double for each of `size` cells. */
 void team_gather_cells(const Team *team, double *values, uint32_t size);
 
+/* Gives rank 0 all ranks' elements in their order, and sets `count` to how many those are. The others get
+ * none. */
+void *team_collect(const Team *team, Pool *pool, const void *own, size_t *count, size_t size);
+
 /* Each rank says how many bytes it has for each, and learns how many each has for it. */
 void team_announce(const Team *team, const int *sent, int *received);
 /* Passes the bytes that were announced, which lie in the order of the ranks. */

@@ -1,11 +1,13 @@
 /* Parses the header, which is a Python dict, and converts each element. */
 #include "reader/npy.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static const char magic[] = "\x93NUMPY";
 
@@ -87,7 +89,7 @@ double npy_value(const NpyArray *array, uint64_t index) {
     for (int axis = array->axis_count; array->is_fortran && axis-- > 0; index /= array->shape[axis])
         place = place * array->shape[axis] + index % array->shape[axis];
     const uint64_t bits = whole_number(array->bytes + place * array->size, array->size, array->is_big_endian);
-    const int spare_bits = 64 - 8 * (int)array->size;
+    const int spare_bits = (64 - 8 * (int)array->size) % 64;
     if (array->kind != 'f')
         return array->kind == 'i' ? (double)((int64_t)(bits << spare_bits) >> spare_bits) : (double)bits;
     double wide = 0;
@@ -95,4 +97,24 @@ double npy_value(const NpyArray *array, uint64_t index) {
     memcpy(&wide, &bits, sizeof wide);
     memcpy(&narrow, &(uint32_t){(uint32_t)bits}, sizeof narrow);
     return array->size == 8 ? wide : array->size == 4 ? narrow : half_precision(bits);
+}
+
+bool npy_write(const char *path, const float *values, size_t count, Error *error) {
+    enum { HEADER_BYTES = 128, PREFIX_BYTES = 10 };
+    Pool pool = {0};
+    const char *temporary = pool_format(&pool, "%s.%ld", path, (long)getpid()),
+               *description = pool_format(&pool, "{'descr': '%cf4', 'fortran_order': False, 'shape': (%zu,)}",
+                                          __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<', count);
+    FILE *file = fopen(temporary, "wbe");
+    bool is_written = file &&
+                      fprintf(file, "\x93NUMPY%c%c%c%c%-*s\n", 1, 0, HEADER_BYTES - PREFIX_BYTES, 0,
+                              HEADER_BYTES - PREFIX_BYTES - 1, description) == HEADER_BYTES &&
+                      fwrite(values, sizeof *values, count, file) == count;
+    is_written = file && fclose(file) == 0 && is_written && rename(temporary, path) == 0;
+    if (!is_written) {
+        error_set(error, STATUS_FAILURE, "cannot write %s: %s", path, strerror(errno));
+        remove(temporary);
+    }
+    pool_free(&pool);
+    return is_written;
 }

@@ -22,3 +22,6 @@ bool npy_is_array(const char *path);
 bool npy_read(Pool *pool, const char *path, NpyArray *array, Error *error);
 /* Counting with the last axis fastest, however they are stored. */
 double npy_value(const NpyArray *array, uint64_t index);
+
+/* Writes an array with one axis. The file is either whole or not there. */
+bool npy_write(const char *path, const float *values, size_t count, Error *error);

@@ -47,6 +47,19 @@ Node *tree_copy(Pool *pool, const Node *node) {
     return copy;
 }
 
+static void own_strings(Pool *pool, Node *node) {
+    node->key = node->key ? pool_copy(pool, node->key, strlen(node->key) + 1, 1) : NULL;
+    node->text = node->text ? pool_copy(pool, node->text, strlen(node->text) + 1, 1) : NULL;
+    for (Node *child = node->first; child; child = child->next)
+        own_strings(pool, child);
+}
+
+Node *tree_clone(Pool *pool, const Node *node) {
+    Node *clone = tree_copy(pool, node);
+    own_strings(pool, clone);
+    return clone;
+}
+
 Node *tree_empty_like(Pool *pool, const Node *map) {
     Node *empty = pool_copy(pool, map, 1, sizeof *map);
     empty->kind = NODE_MAP;
@@ -61,6 +74,12 @@ Node *tree_borrow(Pool *pool, Node *map, const Node *entry) {
     tree_append(map, copy);
     copy->parent = entry->parent;
     return copy;
+}
+
+void tree_forget_lines(Node *node) {
+    node->line = node->key_line = 0;
+    for (Node *child = node->first; child; child = child->next)
+        tree_forget_lines(child);
 }
 
 Node *tree_find(const Node *map, const char *key) {
@@ -118,6 +137,35 @@ const char *tree_change_within(const Node *node) {
     EACH_CHILD (child, node)
         change = change ? change : tree_change_within(child);
     return change;
+}
+
+static void write_scalar(Text *text, const char *scalar, bool may_be_null) {
+    const size_t length = strlen(scalar);
+    const bool is_plain =
+        length &&
+        !scalar[strspn(scalar, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789.+-/ ")] &&
+        *scalar != ' ' && scalar[length - 1] != ' ' && (*scalar != '-' || scalar[1] > '-');
+    if (is_plain && (may_be_null || strcasecmp(scalar, "null") != 0))
+        text_add(text, "%s", scalar);
+    else
+        text_add_quoted(text, scalar);
+}
+
+void tree_write(Text *text, const Node *node) {
+    if (node->kind == NODE_SCALAR) {
+        write_scalar(text, tree_is_null(node) ? "null" : node->text, tree_is_null(node));
+        return;
+    }
+    text_add(text, node->kind == NODE_MAP ? "{" : "[");
+    EACH_CHILD (child, node) {
+        text_add(text, "%s", child == node->first ? "" : ", ");
+        if (node->kind == NODE_MAP) {
+            write_scalar(text, child->key, false);
+            text_add(text, ": ");
+        }
+        tree_write(text, child);
+    }
+    text_add(text, node->kind == NODE_MAP ? "}" : "]");
 }
 
 static void add_path(Text *text, const Node *node) {

@@ -37,12 +37,16 @@ static inline size_t tree_item_count(const Node *list) {
 }
 
 Node *tree_copy(Pool *pool, const Node *node);
+/* Unlike a copy, it has keys and texts of its own. */
+Node *tree_clone(Pool *pool, const Node *node);
 /* A mapping that stands where `map` does, and is empty. */
 Node *tree_empty_like(Pool *pool, const Node *map);
 /* Adds a copy of `entry`, which shares its children and says where the original is. Returns the copy. */
 Node *tree_borrow(Pool *pool, Node *map, const Node *entry);
 /* Gives `node` the contents of `value`, keeping its key and its place in the tree. */
 void tree_overwrite(Pool *pool, Node *node, const Node *value);
+/* For a text whose lines mean nothing to its writer. */
+void tree_forget_lines(Node *node);
 void tree_append(Node *parent, Node *child);
 /* Does nothing if `removed` is NULL. */
 void tree_remove(Node *map, const Node *removed);
@@ -59,6 +63,9 @@ bool tree_is_off(const Node *node);
 bool tree_equal(const Node *a, const Node *b);
 /* The first `change` at or below `node`, or NULL. */
 const char *tree_change_within(const Node *node);
+
+/* As YAML on one line. */
+void tree_write(Text *text, const Node *node);
 
 /* Such as "file:line: key.path". */
 const char *tree_place(Pool *pool, const Node *node);

@@ -10,9 +10,8 @@ static void add_over_ranks(const void *team, ExactSum *sums, size_t count) {
 void simulation_create(Simulation *simulation, const Team *team, const Model *model, const Kernels *kernels,
                        Route route, bool channels_apart) {
     *simulation = (Simulation){.team = team,
-                               .intervals = {model_steps(model, model->record.interval)},
                                .limit_windows = {model_steps(model, model->limit_window)},
-                               .last_step = model_steps(model, model->duration)};
+                               .pause = model_steps(model, model->duration)};
     Pool *pool = &simulation->pool;
     network_create(&simulation->network, model, team->share, kernels, channels_apart);
     exchange_create(&simulation->exchange, team, model, route);
@@ -25,8 +24,16 @@ void simulation_create(Simulation *simulation, const Team *team, const Model *mo
         const Projection *projection = &simulation->network.projections[k];
         if (projection->learning)
             weight_sample_create(&simulation->samples[k], projection);
-        if (projection->learning && projection->learning->every)
-            projection->learning->every->ranks = (RankSums){add_over_ranks, team};
+    }
+    simulation_changed(simulation);
+}
+
+void simulation_changed(Simulation *simulation) {
+    simulation->mean_reading = simulation->weight_reading = 0;
+    for (int k = 0; k < simulation->network.stepped_count; k++) {
+        const Learning *learning = simulation->network.stepped[k]->learning;
+        if (learning && learning->every)
+            learning->every->ranks = (RankSums){add_over_ranks, simulation->team};
     }
 }
 

@@ -17,9 +17,11 @@ typedef struct {
     Statistics statistics;
     Limits limits;
     Conductances conductances;
-    WeightSample *samples;           /* for each plastic projection */
-    Period intervals, limit_windows; /* at whose ends spikes are counted */
-    int64_t last_step, weight_reading;
+    WeightSample *samples; /* for each plastic projection */
+    Period limit_windows;  /* at whose ends spikes are counted */
+    /* The next steps after which all spikes must be known: the last before a change or the end, and those at
+     * which means and single weights are recorded. */
+    int64_t pause, mean_reading, weight_reading;
     Stopwatch stopwatch;
 } Simulation;
 
@@ -32,6 +34,8 @@ static inline int64_t simulation_first_new_step(const Simulation *simulation) {
 /* All collective. A simulation must not be moved once created. */
 void simulation_create(Simulation *simulation, const Team *team, const Model *model, const Kernels *kernels,
                        Route route, bool channels_apart);
+/* Not collective. After a change to its rules or its recording periods. */
+void simulation_changed(Simulation *simulation);
 void simulation_free(Simulation *simulation);
 
 /* Seconds in each phase, as the mean over ranks. */

@@ -27,8 +27,8 @@ static int64_t next_weight_reading(const Model *model, int64_t step) {
     int period = model_period_at(model, step);
     if (period < model->earlier_count)
         next = LESSER(next, model_steps(model, model->earlier[period].until));
-    if (model->subset_count && model->record.subset_interval > 0)
-        next = LESSER(next, next_multiple(step - 1, model_steps(model, model->record.subset_interval)));
+    if (model->subset_count)
+        next = LESSER(next, model_next_multiple(model, step, offsetof(RecordSettings, subset_interval)));
     return next;
 }
 
@@ -43,8 +43,11 @@ static bool rules_must_catch_up(Simulation *simulation) {
 /* Whether something will look at all spikes so far, after this step. */
 static bool spikes_are_wanted(Simulation *simulation) {
     int64_t step = simulation->network.step;
-    return period_is_due(&simulation->intervals, step) || period_is_due(&simulation->limit_windows, step) ||
-           statistics_read_at(&simulation->statistics, step) || step == simulation->last_step ||
+    if (simulation->mean_reading < step)
+        simulation->mean_reading =
+            model_next_multiple(simulation->network.model, step, offsetof(RecordSettings, interval));
+    return step == simulation->mean_reading || period_is_due(&simulation->limit_windows, step) ||
+           statistics_read_at(&simulation->statistics, step) || step == simulation->pause ||
            rules_must_catch_up(simulation);
 }
 

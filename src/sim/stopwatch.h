@@ -56,9 +56,13 @@ static inline void stopwatch_turn_to(Stopwatch *stopwatch, Phase next) {
     stopwatch->running = next;
 }
 
+/* Leaves out the time since it was last turned. */
+static inline void stopwatch_resume(Stopwatch *stopwatch) {
+    stopwatch->mark = stopwatch_ticks();
+}
+
 /* Makes the phases add up to the clock's `total`, in case the tick was measured badly. */
-static inline void stopwatch_stop(Stopwatch *stopwatch, double total) {
-    stopwatch_turn_to(stopwatch, TIME_OUTPUT);
+static inline void stopwatch_scale_to(Stopwatch *stopwatch, double total) {
     double sum = 0;
     for (int phase = 0; phase < TIME_PHASES; phase++)
         sum += stopwatch->seconds[phase];

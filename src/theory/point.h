@@ -16,10 +16,12 @@ enum {
 typedef struct {
     double start, stop;
     double *input_rates, *injected; /* for each group, and for each population */
+    const Model *stage;             /* as the changes up to then leave it */
     int samples;                    /* intervals that a time course has in it */
 } Epoch;
 
-Epoch *epochs_of(Pool *pool, const Model *model, size_t *count);
+/* `stages` has the model after each of its first `stage_count` changes. */
+Epoch *epochs_of(Pool *pool, const Model *model, const Model *stages, size_t stage_count, size_t *count);
 
 static inline bool epoch_is_within(const Epoch *epoch, double start, double stop) {
     return start <= epoch->start && epoch->start < stop;

@@ -2,20 +2,54 @@
 #include "theory/theory.h"
 
 #include "base/clock.h"
+#include "model/changes/stages.h"
 #include "theory/coverage.h"
 #include "theory/finite/prediction.h"
 
 #include <stdlib.h>
 
+/* Returns why theory cannot follow the model's changes, or NULL. */
+static const char *read_stages(Theory *theory) {
+    enum { MAX_STAGES = 100 };
+    const Model *model = theory->model;
+    const size_t count = model_changes_by(model, model_steps(model, model->duration) - 1);
+    if (count > MAX_STAGES)
+        return pool_format(&theory->pool, "theory does not cover a model with more than %d changes",
+                           MAX_STAGES);
+    const char *why = NULL;
+    Stages stages;
+    stages_open(&stages, model);
+    theory->stages = NEW(&theory->pool, Model, count);
+    while (theory->stage_count < count && !why) {
+        const double time = model_time(model, model->changes.items[theory->stage_count].step);
+        Model *stage = &theory->stages[theory->stage_count++];
+        bool is_covered = stages_take(&stages, theory->stage_count, &(Error){0}) &&
+                          !stages.scope.is_beyond_switches && stages_read(&stages, stage, &(Error){0});
+        for (int g = model->population_count; g < model->group_count; g++)
+            is_covered &= !(stages.scope.groups[g] && model->groups[g].correlation > 0);
+        why = is_covered ? theory_why_unsupported(&theory->pool, stage)
+                         : pool_format(&theory->pool,
+                                       "theory does not cover this model, as its change at %g s does more "
+                                       "than set the strength of "
+                                       "an uncorrelated stimulus, or switch a rule",
+                                       time / 1000);
+    }
+    stages_close(&stages);
+    return why;
+}
+
 /* Returns false if the paper's theory does not cover the model, which then predicts nothing. */
 static bool prepare(Theory *theory, const Model *model) {
     Pool *pool = &theory->pool;
     *theory = (Theory){.model = model, .balance = {.model = model, .pool = pool}};
-    theory->epochs = epochs_of(pool, model, &theory->epoch_count);
     theory->why_unsupported = theory_why_unsupported(pool, model);
+    theory->why_unsupported = theory->why_unsupported ? theory->why_unsupported : read_stages(theory);
     theory->is_uncovered = theory->why_unsupported;
+    theory->epochs = epochs_of(pool, model, theory->stages, theory->is_uncovered ? 0 : theory->stage_count,
+                               &theory->epoch_count);
     if (!theory->is_uncovered) {
-        theory->why_unsupported = paper_why_unsupported(pool, model);
+        for (size_t i = 0; i <= theory->stage_count && !theory->why_unsupported; i++)
+            theory->why_unsupported = paper_why_unsupported(pool, i ? &theory->stages[i - 1] : model);
         theory->couplings = couplings_create(pool, model);
         theory->spectra = spectra_create(pool, model);
     }
@@ -87,6 +121,8 @@ void theory_free(Theory *theory) {
     free(theory->paper.prediction.course.items);
     free(theory->paper.others.items);
     free(theory->finite.course.items);
+    for (size_t i = 0; i < theory->stage_count; i++)
+        model_free(&theory->stages[i]);
     pool_free(&theory->pool);
     *theory = (Theory){0};
 }

@@ -12,7 +12,8 @@ enum { MAX_PAIRED = 12 };
 typedef struct {
     Pool pool;
     const Model *model;
-    size_t epoch_count;
+    Model *stages; /* after each change within the run, if theory can follow them */
+    size_t stage_count, epoch_count;
     Epoch *epochs;
     Coupling *couplings;
     Spectra spectra;

@@ -2,10 +2,13 @@
  * Whatever is accepted must be written, read back, and written the same again. */
 #include "expr/compiler.h"
 #include "model/cell_values.h"
-#include "model/edit/changes.h"
+#include "model/changes/editor.h"
+#include "model/changes/stages.h"
+#include "model/edit/key_paths.h"
 #include "model/edit/sweep.h"
 #include "model/file/schema.h"
 #include "model/lint.h"
+#include "reader/fields.h"
 #include "reader/yaml.h"
 
 #include <stdio.h>
@@ -59,6 +62,42 @@ static void round_trip(const Node *root, Error *error) {
     model_free(&model);
 }
 
+static bool has_no_files(void *context, DataFile *file, Warnings *warnings, Error *error) {
+    (void)context, (void)warnings;
+    return FAIL(error, STATUS_BAD_INPUT, "%s is not there", file->path);
+}
+
+static bool has_no_seed(const char *result, uint64_t *seed) {
+    (void)result;
+    *seed = 0;
+    return false;
+}
+
+static bool passes(const Model *stage, Error *error) {
+    (void)stage;
+    return error_none(error);
+}
+
+/* Changes that the editor accepts must lead to a stage that can be read. */
+static void edit(const Node *root) {
+    Model model, before = {0};
+    Error error = {0};
+    Editor editor = {&model, {"fuzz", .summarise = has_no_files, .find_wiring_seed = has_no_seed}, passes};
+    size_t count = 0;
+    Planned *planned =
+        model_read(&model, root, &editor.summariser, &error) && editor_open(&editor, root, &error)
+            ? changes_in_order(&model, field_part(root, "changes"), &count, &error)
+            : NULL;
+    for (size_t c = 0; c < count && error_none(&error) && editor_add(&editor, &planned[c], &error); c++)
+        editor_accept(&editor);
+    if (error_none(&error))
+        expect(model_take_last_stage(&model, &before, &error), "its last stage", &error);
+    free(planned);
+    editor_close(&editor);
+    model_free(&model);
+    model_free(&before);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Pool pool = {0};
     Error error = {0};
@@ -71,6 +110,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const char *values = NULL;
     if (error_none(&error) && sweep_count(root, &points, &error) && points)
         root = sweep_point(&pool, root, points - 1, &values, &warnings, &error);
+    if (error_none(&error) && field_part(root, "changes"))
+        edit(root);
     if (error_none(&error))
         round_trip(root, &error);
     expect(error_none(&error) || (error.status == STATUS_BAD_INPUT && *error.message), "no message", &error);

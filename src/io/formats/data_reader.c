@@ -58,6 +58,8 @@ static void read_part(DataRows *rows, Pool *pool) {
     rows->batch = NEW(pool, DataRow, DATA_BATCH);
     if (file->kind == DATA_PATTERNS)
         data_from_patterns(rows);
+    else if (file->kind == DATA_VALUES)
+        data_from_values(rows);
     else if (h5_is_hdf5(file->path))
         read_sonata(rows, pool);
     else if (file->old_reading || file->population ||

@@ -1,4 +1,5 @@
-/* Patterns, as an array or a table with a row for each pattern and a column for each cell. */
+/* Patterns, as an array or a table with a row for each pattern and a column for each cell; and plain arrays.
+ */
 #include "io/formats/formats.h"
 #include "reader/csv.h"
 #include "reader/decimal.h"
@@ -94,4 +95,14 @@ void data_from_patterns(DataRows *rows) {
     else
         (npy_is_array(rows->file->path) ? read_array : read_table)(rows);
     rows->file->has_values = true;
+}
+
+void data_from_values(DataRows *rows) {
+    Pool pool = {0};
+    NpyArray array;
+    rows->noun = "value";
+    if (npy_read(&pool, rows->file->path, &array, rows->error))
+        for (rows->place = 0; rows->place < array.count && error_none(rows->error); rows->place++)
+            add_value(rows, npy_value(&array, rows->place));
+    pool_free(&pool);
 }

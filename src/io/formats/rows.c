@@ -158,7 +158,7 @@ bool rows_expect_whole(const DataRows *rows) {
 
 bool rows_add(DataRows *rows, const double *ids, double time, double value) {
     DataFile *file = rows->file;
-    DataRow row = {{file->kind == DATA_PATTERNS ? (uint32_t)file->rows : 0}};
+    DataRow row = {{file->kind >= DATA_PATTERNS ? (uint32_t)file->rows : 0}};
     if (!(rows->takes_part || rows_expect_whole(rows)) || !read_ids(rows, ids, row.cells) ||
         !read_time(rows, time, &row.steps) || !read_value(rows, value, &row.value))
         return false;

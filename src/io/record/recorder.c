@@ -1,12 +1,14 @@
 /* The table of recordings, and the calls to each around a step. */
 #include "io/record/recorder.h"
 
-extern const Recording recording_spikes, recording_series, recording_snapshots, recording_traces,
-    recording_subsets, recording_cell_values, recording_patterns;
+#include <string.h>
 
-static const Recording *const recordings[] = {&recording_spikes,  &recording_series,  &recording_snapshots,
-                                              &recording_traces,  &recording_subsets, &recording_cell_values,
-                                              &recording_patterns};
+extern const Recording recording_spikes, recording_series, recording_snapshots, recording_traces,
+    recording_subsets, recording_cell_values, recording_patterns, recording_changes;
+
+static const Recording *const recordings[] = {&recording_spikes,   &recording_series,  &recording_snapshots,
+                                              &recording_traces,   &recording_subsets, &recording_cell_values,
+                                              &recording_patterns, &recording_changes};
 enum { RECORDINGS = LENGTH(recordings) };
 
 static void write_direct(void *context, Aggregator *aggregator) {
@@ -33,6 +35,29 @@ bool recorder_create(Recorder *recorder, const Simulation *simulation, const Wor
 void recorder_free(Recorder *recorder) {
     journal_free(&recorder->journal);
     pool_free(&recorder->pool);
+}
+
+bool recorder_renew(Recorder *recorder, Error *error) {
+    if (!recorder_flush(recorder, error) || !journal_sync(&recorder->journal, error))
+        return false;
+    State before = {0}, after = {0};
+    recorder_list_state(recorder, &before, 0);
+    for (StateArray *array = before.arrays.items; array < before.arrays.items + before.arrays.count; array++)
+        array->values = pool_copy(&before.pool, array->values, array->count, element_size(array->element));
+    const Recorder old = *recorder;
+    recorder_free(recorder);
+    recorder_create(recorder, old.simulation, old.journal.workspace, old.warnings, error);
+    recorder_list_state(recorder, &after, 0);
+    for (const StateArray *array = after.arrays.items; array < after.arrays.items + after.arrays.count;
+         array++)
+        for (size_t i = 0; i < before.arrays.count; i++)
+            if (strcmp(array->path, before.arrays.items[i].path) == 0)
+                memcpy(array->values, before.arrays.items[i].values,
+                       array->count * element_size(array->element));
+    journal_forget_pending(&recorder->journal);
+    state_free(&before);
+    state_free(&after);
+    return error_none(error);
 }
 
 static void record_time(Recorder *recorder) {

@@ -7,6 +7,8 @@
 bool recorder_create(Recorder *recorder, const Simulation *simulation, const Workspace *workspace,
                      Warnings *warnings, Error *error);
 void recorder_free(Recorder *recorder);
+/* After the model has got another recording period. It stores what it holds, and goes on with new streams. */
+bool recorder_renew(Recorder *recorder, Error *error);
 bool recorder_before_step(Recorder *recorder, Error *error);
 void recorder_after_step(Recorder *recorder);
 bool recorder_flush(Recorder *recorder, Error *error);

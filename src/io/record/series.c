@@ -99,9 +99,9 @@ static WeightSummary weights_now(const Recorder *recorder, int k) {
 static int64_t on_time(Recorder *recorder, void *data, int64_t step) {
     SeriesStreams *own = data;
     const Model *model = recorder->model;
-    int64_t period = model_steps(model, model->record.interval);
-    if (step % period != 0 && !recorder->final)
-        return next_multiple(step, period);
+    const int64_t next = model_next_multiple(model, step, offsetof(RecordSettings, interval));
+    if (step < next && !recorder->final)
+        return next;
     if (step > 0)
         record_activity(recorder, own, step);
     for (int k = 0; k < model->projection_count; k++) {
@@ -113,7 +113,7 @@ static int64_t on_time(Recorder *recorder, void *data, int64_t step) {
         stream_append(series->sd, &weights.sd, 1);
         stream_append(series->count, &(int64_t){(int64_t)weights.count}, 1);
     }
-    return next_multiple(step, period);
+    return model_next_multiple(model, step + 1, offsetof(RecordSettings, interval));
 }
 
 static void describe_window(const ProjectionSpec *spec, File *file, Pool *pool) {

@@ -19,8 +19,8 @@ typedef struct {
 static RecordedSpan span_of(Pool *pool, const Model *model, int period, int g) {
     const RecordSettings *choices = model_period(model, period);
     RecordedSpan span = {model_steps(model, choices->start), model_steps(model, choices->stop)};
-    for (int earlier = 0; earlier < period; earlier++)
-        span.start = GREATER(span.start, model_steps(model, model->earlier[earlier].until));
+    if (period)
+        span.start = GREATER(span.start, model_steps(model, model->earlier[period - 1].until));
     if (period < model->earlier_count)
         span.stop = LESSER(span.stop, model_steps(model, choices->until));
     if (choices->selections[g].spikes)

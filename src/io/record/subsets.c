@@ -32,8 +32,11 @@ static void *create(Recorder *recorder, Error *error) {
 static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
     const Model *model = recorder->model;
     const Simulation *simulation = recorder->simulation;
-    int64_t period = model->subset_count ? model_steps(model, model->record.subset_interval) : 0;
-    if (period && (step % period == 0 || recorder->final))
+    const size_t interval = offsetof(RecordSettings, subset_interval);
+    if (!model->subset_count)
+        return INT64_MAX;
+    if (model_next_multiple(model, step, interval) == step ||
+        (recorder->final && model_period(model, model_period_at(model, step))->subset_interval > 0))
         for (int k = 0; k < model->projection_count; k++) {
             const Between *between = (const Between *)own + k;
             if (!between->time)
@@ -46,7 +49,7 @@ static int64_t on_time(Recorder *recorder, void *own, int64_t step) {
             stream_append(between->time, &(double){model_time(model, step)}, 1);
             pool_free(&pool);
         }
-    return period ? next_multiple(step, period) : INT64_MAX;
+    return model_next_multiple(model, step + 1, interval);
 }
 
 static void describe(Recorder *recorder, void *own, File *file) {

@@ -1,4 +1,4 @@
-/* /traces: the variables, currents and weights of chosen cells and synapses. When a resumed run chooses
+/* /traces: the variables, currents and weights of chosen cells and synapses. When a change chooses
  * others, those go to /traces-2, and so on. */
 #include "io/record/recording.h"
 

@@ -149,7 +149,7 @@ static void add_pending(const Journal *journal, Stored *stored) {
     pool_free(&pool);
 }
 
-static void forget_pending(Journal *journal) {
+void journal_forget_pending(Journal *journal) {
     for (size_t s = 0; s < journal->streams.count; s++) {
         Stream *stream = journal->streams.items[s];
         *stream = (Stream){.journal = journal,
@@ -182,7 +182,7 @@ bool journal_flush(Journal *journal, Error *error) {
                                   &journal->last_part, error)) {
         journal->unsynced_bytes = journal->pending_bytes;
         add_pending(journal, journal->stored);
-        forget_pending(journal);
+        journal_forget_pending(journal);
         journal->files.part_count++;
     }
     journal->writing_part = false;
@@ -270,7 +270,7 @@ static void copy_stored(Journal *journal, Share readers, Aggregator *result, Err
 }
 
 bool journal_restored(Journal *journal, Error *error) {
-    forget_pending(journal);
+    journal_forget_pending(journal);
     const Team *team = journal->team;
     /* The other hosts would wait for a file that is not there at all. */
     Pool pool = {0};

@@ -58,6 +58,8 @@ void stream_append(Stream *stream, const void *values, size_t count);
 void stream_announce(Stream *stream, uint64_t count);
 void stream_write(Stream *stream, Aggregator *aggregator, uint64_t first, uint64_t count, const void *values);
 
+/* Makes each stream as long as what is stored of it. */
+void journal_forget_pending(Journal *journal);
 bool journal_is_full(const Journal *journal);
 uint64_t journal_bytes(const Journal *journal);
 /* The `base_step` that a checkpoint holds, before anything is loaded from it. */

@@ -6,8 +6,8 @@
 #include "base/version.h"
 #include "io/store/format.h"
 #include "model/cell_values.h"
+#include "model/changes/shown.h"
 #include "model/file/schema.h"
-#include "model/patterns/showings.h"
 
 #include <errno.h>
 #include <gsl/gsl_version.h>
@@ -148,6 +148,15 @@ static uint64_t bytes_of_ids(const Model *model) {
     return bytes;
 }
 
+static uint64_t bytes_of_showings(const Model *model, int64_t now) {
+    AllShown all = shown_until(model, now);
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < all.stimuli.count; i++)
+        bytes += 3 * (sizeof(double) * all.stimuli.items[i].showings.count + OBJECT_BYTES);
+    shown_free(&all);
+    return bytes;
+}
+
 bool result_write(Recorder *recorder, const char *path, const ResultContents *contents, Error *error) {
     Journal *journal = &recorder->journal;
     if (!journal_sync(journal, error))
@@ -163,9 +172,10 @@ bool result_write(Recorder *recorder, const char *path, const ResultContents *co
         file.data_bytes += sizeof(double) * (model->groups[g].size + 3 * (uint64_t)model->group_count);
     file.data_bytes +=
         (16 * sizeof(double) + 2 * (uint64_t)MAX_NAME_BYTES) * (uint64_t)model->projection_count;
-    file.data_bytes += bytes_of_ids(model) + cell_values_bytes(model) + (uint64_t)(2 * showings_bytes(model));
+    file.data_bytes += bytes_of_ids(model) + cell_values_bytes(model) + sizeof(double) * model->changes.count;
     if (team_leads(journal->team))
-        file.data_bytes += strlen(contents->summary.model_text) + strlen(contents->summary.warnings) +
+        file.data_bytes += bytes_of_showings(model, contents->summary.step) +
+                           strlen(contents->summary.model_text) + strlen(contents->summary.warnings) +
                            strlen(contents->theory_json) + strlen(contents->check_json);
     return whole_file_write(journal->team, journal->workspace->folder, path, &file, error);
 }

@@ -6,6 +6,7 @@
 #include "io/store/checkpoint.h"
 #include "io/store/result.h"
 #include "model/cell_values.h"
+#include "model/changes/stages.h"
 #include "network/schemes.h"
 
 #include <string.h>
@@ -230,12 +231,14 @@ bool learned_load(const Team *team, Network *network, const Training *training, 
     shared.checkpoint = team_broadcast_string(team, &pool, training->checkpoint);
     shared.model_text = team_broadcast_string(team, &pool, training->model_text);
     team_broadcast(team, &shared.step, sizeof shared.step);
-    Model earlier;
-    model_read_text(&earlier, shared.model_text, model->start_from, error);
+    Model earlier, unchanged = {0};
+    if (model_read_text(&earlier, shared.model_text, model->start_from, error))
+        model_take_last_stage(&earlier, &unchanged, error);
     for (int k = 0; team_agree(team, error) && k < model->projection_count; k++)
         if (model->projections[k].j.kind == DISTRIBUTION_LEARNED)
             load_projection(team, &network->projections[k], &earlier, &shared, error);
     model_free(&earlier);
+    model_free(&unchanged);
     pool_free(&pool);
     return error_none(error);
 }

@@ -4,13 +4,15 @@
 #include "base/path.h"
 #include "io/store/result.h"
 #include "model/cell_values.h"
-#include "model/edit/changes.h"
 #include "model/edit/continuation.h"
+#include "model/edit/key_paths.h"
 #include "model/edit/sweep.h"
 #include "network/network.h"
 #include "reader/encoding.h"
+#include "reader/fields.h"
 #include "reader/yaml.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* Rank 0 reads, unless there is no team. NULL on failure. */
@@ -77,6 +79,40 @@ static bool find_wiring_seed(const char *result, uint64_t *seed) {
     return is_found;
 }
 
+static bool check_stage(const Model *stage, Error *error) {
+    return network_check_support(stage, error) && cell_values_check(stage, error);
+}
+
+static bool read_model(Loaded *loaded, const Node *root, const FileSummariser *summariser, Error *error) {
+    const Node *changes = field_part(root, "changes");
+    if (!model_read(&loaded->model, root, summariser, error) || !(changes || summariser->is_live))
+        return error_none(error);
+    loaded->editor = (Editor){&loaded->model, *summariser, check_stage};
+    loaded->planned = changes_in_order(&loaded->model, changes, &loaded->planned_count, error);
+    return error_none(error) && editor_open(&loaded->editor, root, error);
+}
+
+static bool add_changes(Loaded *loaded, Error *error) {
+    for (size_t c = 0; c < loaded->planned_count && editor_add(&loaded->editor, &loaded->planned[c], error);
+         c++)
+        editor_accept(&loaded->editor);
+    return error_none(error);
+}
+
+/* A live simulation has its planned changes checked too, before it starts. */
+static bool read_with_changes(Loaded *loaded, const Node *root, const FileSummariser *summariser,
+                              Error *error) {
+    if (!read_model(loaded, root, summariser, error) || !loaded->planned_count)
+        return error_none(error);
+    if (!summariser->is_live)
+        return add_changes(loaded, error);
+    Loaded trial = {0};
+    if (read_model(&trial, root, summariser, error))
+        add_changes(&trial, error);
+    loaded_free(&trial);
+    return error_none(error);
+}
+
 static bool load(const Source *source, int64_t point, bool old_reading, Loaded *loaded, Error *error) {
     *loaded = (Loaded){.sweep_point = (size_t)point, .sweep_points = source->points};
     if (point < 0 && source->points)
@@ -93,10 +129,10 @@ static bool load(const Source *source, int64_t point, bool old_reading, Loaded *
         point < 0 ? source->root
                   : sweep_point(&scratch, source->root, (size_t)point, &values, &loaded->warnings, error);
     if (root &&
-        model_read(&loaded->model, root,
-                   &(FileSummariser){source->path, old_reading, file_summaries_describe, source->summaries,
-                                     find_wiring_seed},
-                   error) &&
+        read_with_changes(loaded, root,
+                          &(FileSummariser){source->path, old_reading, file_summaries_describe,
+                                            source->summaries, find_wiring_seed, source->is_live},
+                          error) &&
         values)
         loaded->sweep_values = pool_format(&loaded->model.pool, "%s", values);
     pool_free(&scratch);
@@ -144,6 +180,8 @@ void source_read_as_stored(const Source *source, int64_t point, const Model *sto
 }
 
 void loaded_free(Loaded *loaded) {
+    editor_close(&loaded->editor);
+    free(loaded->planned);
     warnings_free(&loaded->warnings);
     model_free(&loaded->model);
 }

@@ -3,6 +3,7 @@
 
 #include "job/load/file_summaries.h"
 #include "job/settings.h"
+#include "model/changes/editor.h"
 #include "model/file/schema.h"
 #include "ranks/team.h"
 
@@ -13,6 +14,7 @@ typedef struct {
     size_t points;     /* 0 without a sweep */
     Warnings warnings; /* about the command line */
     FileSummaries *summaries;
+    bool is_live;
 } Source;
 
 typedef struct {
@@ -20,6 +22,10 @@ typedef struct {
     const char *sweep_values; /* NULL outside a sweep */
     size_t sweep_point, sweep_points;
     Warnings warnings; /* about the command line and the sweep, which the model itself does not show */
+    /* For a live simulation, which adds the model's own changes only as their times come. */
+    Editor editor;
+    Planned *planned;
+    size_t planned_count, next_planned;
 } Loaded;
 
 /* Collective unless `team` is NULL. The caller frees the source either way. */
@@ -31,4 +37,10 @@ void source_free(Source *source);
 bool source_load(const Source *source, int64_t point, Loaded *loaded, Error *error);
 /* Reads the model again in the old way (see Reader), if only that lets it go on from the `stored` one. */
 void source_read_as_stored(const Source *source, int64_t point, const Model *stored, Loaded *loaded);
+/* Once it has come to its place. */
+static inline Editor *loaded_editor(Loaded *loaded) {
+    loaded->editor.model = &loaded->model;
+    return &loaded->editor;
+}
+
 void loaded_free(Loaded *loaded);

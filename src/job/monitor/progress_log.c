@@ -15,12 +15,17 @@ static void append(const ProgressLog *progress_log, Text *json) {
     free(json->items);
 }
 
-static Text start_line(const Model *model, const char *activity) {
+/* A live simulation has no end in sight, and so is always at its end. */
+static int64_t last_step(const Model *model, int64_t step) {
+    return model_is_endless(model) ? GREATER(step, 1) : model_steps(model, model->duration);
+}
+
+static Text start_line(const Model *model, int64_t step, const char *activity) {
     Text json = {0};
     json_open(&json, NULL, '{');
     json_string(&json, "activity", activity);
     json_number(&json, "written", (double)time(NULL));
-    json_number(&json, "duration", model->duration / 1000);
+    json_number(&json, "duration", model_time(model, last_step(model, step)) / 1000);
     return json;
 }
 
@@ -35,7 +40,7 @@ void progress_log_open(ProgressLog *progress_log, Workspace *workspace, const Mo
 void progress_log_note(const ProgressLog *progress_log, const char *activity) {
     if (!progress_log->path)
         return;
-    Text json = start_line(progress_log->model, activity);
+    Text json = start_line(progress_log->model, progress_log->last_step, activity);
     append(progress_log, &json);
 }
 
@@ -59,10 +64,10 @@ void progress_log_look(ProgressLog *progress_log, const Simulation *simulation) 
     const Model *model = network->model;
     double now = clock_seconds(), elapsed = now - progress_log->started;
     progress_log->due = now + fmin(fmax(elapsed / 20, 1), LONGEST_PAUSE);
-    Text json = start_line(model, "simulating");
+    Text json = start_line(model, network->step, "simulating");
     json_number(&json, "time", model_time(model, network->step) / 1000);
     json_number(&json, "seconds_left",
-                elapsed * (double)(simulation->last_step - network->step) /
+                elapsed * (double)(last_step(model, network->step) - network->step) /
                     (double)(network->step - progress_log->first_step));
     if (progress_log->path)
         add_rates(progress_log, &simulation->totals, &json);

@@ -1,6 +1,7 @@
 /* Compares a model with the one that a result or a checkpoint stores. */
 #include "model/edit/continuation.h"
 
+#include "model/changes/change_keys.h"
 #include "model/file/schema.h"
 
 #include <stdlib.h>
@@ -62,6 +63,24 @@ bool model_continues(const Model *model, const Model *stored, const char *path, 
                   (int)LESSER(strcspn(is + line, "\n"), 400), is + line);
     pool_free(&pool);
     return same;
+}
+
+bool changes_continue(const Model *model, const Model *stored, int64_t step, const char *path, Error *error) {
+    const size_t made = model_changes_by(stored, step);
+    for (size_t c = 0; c < GREATER(made, model_changes_by(model, step - 1)) && error_none(error); c++) {
+        Pool pool = {0};
+        const char *was = c < made ? change_essence(&pool, stored, &stored->changes.items[c]) : "none",
+                   *is = c < model->changes.count ? change_essence(&pool, model, &model->changes.items[c])
+                                                  : "none";
+        if (strcmp(was, is) != 0)
+            error_set(error, STATUS_BAD_INPUT,
+                      "cannot resume: %s is at %g s, and its changes up to then are not the model's\n  was: "
+                      "%.400s\n  now: %.400s\n"
+                      "Only changes that lie ahead can be added, altered or removed.",
+                      path, model_time(stored, step) / 1000, was, is);
+        pool_free(&pool);
+    }
+    return error_none(error);
 }
 
 bool model_can_continue(const Model *model, const Model *stored) {

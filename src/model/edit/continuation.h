@@ -11,6 +11,8 @@ bool model_learned_alike(const Model *a, const Model *b);
 /* Fails unless the models differ only in what does not touch steps already taken. `path` is for the message.
  */
 bool model_continues(const Model *model, const Model *stored, const char *path, Error *error);
+/* Fails unless the model has the changes that the stored run had made by `step`, and no others before it. */
+bool changes_continue(const Model *model, const Model *stored, int64_t step, const char *path, Error *error);
 /* Whether it would continue the stored one, once it has taken that one's learned weights. */
 bool model_can_continue(const Model *model, const Model *stored);
 

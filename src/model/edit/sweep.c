@@ -2,7 +2,7 @@
 #include "model/edit/sweep.h"
 
 #include "base/json.h"
-#include "model/edit/changes.h"
+#include "model/edit/key_paths.h"
 #include "reader/fields.h"
 
 #include <inttypes.h>

@@ -31,7 +31,7 @@ static bool add_parameter(Reader *reader, const Node *node, const char *name) {
 static bool has_key(const Node *node, const char *keys) {
     for (const char *key = keys; node->key && *key; key += strcspn(key, " "), key += *key == ' ') {
         Word word;
-        snprintf(word.text, sizeof word.text, "%.*s", (int)strcspn(key, " "), key);
+        *(char *)mempcpy(word.text, key, strcspn(key, " ")) = 0;
         if (spelled_alike(node->key, word.text))
             return true;
     }
@@ -61,9 +61,11 @@ static bool holds_no_number(const Node *node) {
         return node->kind == NODE_SCALAR && has_key(node->parent, "values parameters variables");
     const Node *rule = has_key(node, "drift") ? field_node(node->parent, "rule")
                                               : NULL; /* other rules' drifts are numbers */
-    return has_key(node, "from to of all_of volume_transmitter do onto model shape rule kind file path "
-                         "population column spikes "
-                         "patterns unit start_from sweep on_pre on_post equations after_step spike reset") ||
+    return has_key(
+               node,
+               "from to of all_of volume_transmitter do onto model shape rule kind file path "
+               "population column spikes "
+               "patterns unit start_from sweep changes on_pre on_post equations after_step spike reset") ||
            (node->kind != NODE_MAP && has_key(node, "projections variables")) || has_key(node, "where") ||
            (has_key(node, "jump scale") && is_of_short_term(node)) ||
            (rule && spelled_as_any(rule->text, "formula"));
@@ -103,7 +105,7 @@ static const char *const built_ins[] = {"i", "n", "t", "x", "y"};
 
 static void list_local_names(Pass *pass, const Node *map, Pool *pool, size_t *room) {
     EACH_CHILD (child, map) {
-        if (child->kind == NODE_MAP && !has_key(child, "projections sweep record"))
+        if (child->kind == NODE_MAP && !has_key(child, "projections sweep record changes"))
             list_local_names(pass, child, pool, room);
         pass->has_positions |= has_key(child, "positions") && !holds_names(map);
         if (!has_key(map, "values parameters") || !map->parent->parent || !holds_names(map) ||

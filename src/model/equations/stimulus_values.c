@@ -4,6 +4,10 @@
 #include "model/cell_values.h"
 #include "model/equations/value_keys.h"
 
+static double known_duration(const Model *model) {
+    return model_is_endless(model) ? 0 : model->duration;
+}
+
 /* A bare current is in the unit of its first target's I. */
 static Dimension dimension_of(Reader *reader, const Node *node, Dimensions given, const Group *group,
                               bool is_rate) {
@@ -45,7 +49,8 @@ static const Expr *read_for_group(Reader *reader, const Node *node, const Stimul
         : is_rate ? "drives"
                   : "currents",
         is_own ? "rate" : pool_format(pool, "%s.%s", entry->key, is_rate ? "rate" : "amplitude"), field,
-        .times = {stimulus->start, fmax(fmin(stimulus->stop, reader->model->duration), stimulus->start)}};
+        .times = {stimulus->start,
+                  fmax(fmin(stimulus->stop, known_duration(reader->model)), stimulus->start)}};
     return expr ? value_of_expression(reader, group, node, expr, key)
                 : value_read(reader, group, NULL, node, key);
 }
@@ -72,7 +77,7 @@ Course *stimulus_values_read(Reader *reader, const Node *node, const Stimulus *s
     course->high = fmin(range.high, field.most);
     for (int k = 0; k < TIMES; k++)
         course->mean += fmin(fmax(cell_expression_typical(group, course->expressions->value,
-                                                          model->duration * (k + 0.5) / TIMES),
+                                                          known_duration(model) * (k + 0.5) / TIMES),
                                   course->is_rate ? 0 : -field.most),
                              field.most) /
                         TIMES;

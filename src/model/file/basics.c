@@ -3,6 +3,8 @@
 #include "model/equations/parameters.h"
 #include "model/file/sections.h"
 
+#include <string.h>
+
 /* dt comes first, as other times are checked against it. */
 const Field model_fields[] = {
     {"size", FIELD_INTEGER, offsetof(Model, size), .flags = POSITIVE, .most = MAX_CELLS},
@@ -19,6 +21,7 @@ const Field model_fields[] = {
     MAP("currents", current_fields, BY_NAME),
     MAP("drives", drive_fields, BY_NAME),
     MAP("projections", projection_fields, BY_NAME),
+    MAP("changes", change_fields, OR_LIST),
     MAP("record", record_fields, 0),
     MAP("analysis", analysis_fields, 0),
     MAP("checkpoint", checkpoint_fields, 0),
@@ -29,8 +32,14 @@ const Field model_fields[] = {
 
 bool basics_read(Reader *reader, const Node *root) {
     Model *model = reader->model;
-    if (!fields_read(reader, root, model_fields, model))
+    enum { DURATION = 2 };
+    const bool is_live = reader->summariser && reader->summariser->is_live;
+    Field fields[LENGTH(model_fields)];
+    memcpy(fields, model_fields, sizeof fields);
+    fields[DURATION] = is_live ? (Field)OTHER("duration", 0) : fields[DURATION];
+    if (!fields_read(reader, root, fields, model))
         return false;
+    model->duration = is_live ? model_time(model, ENDLESS_STEPS) : model->duration;
     model->wiring_seed_given = field_node(root, "wiring_seed") != NULL;
     if (!model->wiring_seed_given)
         model->wiring_seed = model->seed;

@@ -61,9 +61,9 @@ const char *data_file_path(Reader *reader, const Node *node) {
 
 /* One number, or one for each end of a synapse. */
 static bool read_first_ids(Reader *reader, const Node *node, DataFile *file) {
-    if (file->kind == DATA_COURSE || file->kind == DATA_PATTERNS)
+    if (file->kind >= DATA_COURSE)
         return FAIL_AT(reader->error, node, "%s; leave this out",
-                       file->kind == DATA_COURSE ? "a time course has no cells" : "patterns have no ids");
+                       file->kind == DATA_COURSE ? "a time course has no cells" : "these values have no ids");
     bool is_pair = file->kind == DATA_SYNAPSES && node->kind == NODE_LIST;
     if (is_pair && node->count != 2)
         return FAIL_AT(reader->error, node, "expected one number, or two as [pre, post]");

@@ -135,6 +135,19 @@ int entry_choose_selection(Reader *reader, const Node *node, const char *word, b
     return -1;
 }
 
+int entry_choose_variable(Reader *reader, const Node *node, const char *word, int population) {
+    const Neuron *neuron = &reader->model->groups[population].neuron;
+    const char *names[MAX_CELL_VARIABLES + 1];
+    size_t count = 0;
+    for (int k = 0; k < MAX_CELL_VARIABLES; k++) {
+        names[count] = neuron_variable_name(neuron, k);
+        count += names[count] != NULL;
+    }
+    return field_choose_name(reader, node, word, "variable", names, count) < 0
+               ? -1
+               : neuron_find_variable(neuron, word);
+}
+
 int entry_choose_projection(Reader *reader, const Node *node, const char *word) {
     int found = word ? model_find_projection(reader->model, word) : -1;
     if (found >= 0)

@@ -27,6 +27,8 @@ bool entry_check_switch(Reader *reader, const Node *node, double start, double s
 int entry_choose_group(Reader *reader, const Node *node, const char *word, bool inputs_allowed);
 /* The index of the group or the subset that `word` names, or -1 with an error. */
 int entry_choose_selection(Reader *reader, const Node *node, const char *word, bool inputs_allowed);
+/* Of a population's neuron. */
+int entry_choose_variable(Reader *reader, const Node *node, const char *word, int population);
 int entry_choose_projection(Reader *reader, const Node *node, const char *word);
 /* The index of the group that is named under `key`, which is there, or -1 with an error. */
 int entry_read_reference(Reader *reader, const Node *map, const char *key, bool inputs_allowed);

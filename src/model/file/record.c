@@ -76,7 +76,8 @@ static bool read_synapses(Reader *reader, const Node *node, RecordSettings *reco
     if (!fields_read(reader, node, snapshot_fields, record))
         return false;
     const Node *names = field_node(node, "projections");
-    if (tree_item_count(names) == 0)
+    const Node *root = node->parent->parent;
+    if (tree_item_count(names) == 0 && !field_node(root, "changes"))
         warnings_add(reader->warnings, "record.synapses has no effect, as it names no projection");
     EACH_ITEM (item, names) {
         int k = entry_choose_projection(reader, item, item->text);
@@ -263,6 +264,27 @@ bool record_read(Reader *reader, const Node *root) {
     return true;
 }
 
+bool record_read_later_snapshots(Reader *reader, const Node *node, double time) {
+    Model *model = reader->model;
+    const Node *synapses = field_part(node, "synapses");
+    const double *before = model->snapshot_times;
+    size_t kept = model->snapshot_count;
+    if (!synapses || !read_snapshot_times(reader, field_node(synapses, "times")))
+        return !synapses;
+    while (kept && before[kept - 1] > time)
+        kept--;
+    double *times = NEW(&model->pool, double, kept + model->snapshot_count);
+    for (size_t i = 0; i < kept; i++)
+        times[i] = before[i];
+    for (const double *later = model->snapshot_times; later < model->snapshot_times + model->snapshot_count;
+         later++)
+        if (*later >= time && !(kept && times[kept - 1] == *later))
+            times[kept++] = *later;
+    model->snapshot_times = times;
+    model->snapshot_count = kept;
+    return true;
+}
+
 static void separate(Text *text) {
     char last = text->items[text->count - 1];
     text_add(text, "%s", last == '[' || last == '{' ? "" : ", ");
@@ -341,6 +363,6 @@ void record_write(Text *text, const Model *model) {
     if (model->only_what_is_simulated)
         return;
     text_add(text, "record:\n  ");
-    record_write_keys(text, model, &model->record, true, "\n  ");
+    record_write_keys(text, model, model_period(model, 0), true, "\n  ");
     text_add(text, "\n");
 }

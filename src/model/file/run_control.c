@@ -26,7 +26,7 @@ static void warn_about_idle_limits(Model *model) {
 bool run_control_read(Reader *reader, const Node *root) {
     Model *model = reader->model;
     const Node *analysis = field_section(reader, root, "analysis");
-    model->burn_in = model_time(model, model_steps(model, model->duration) / 2);
+    model->burn_in = model_is_endless(model) ? 0 : model_time(model, model_steps(model, model->duration) / 2);
     if (!fields_read(reader, analysis, analysis_fields, model))
         return false;
     if (model->burn_in > model->duration)

@@ -11,16 +11,10 @@ static const struct {
     bool (*read)(Reader *reader, const Node *root);
     void (*write)(Text *text, const Model *model);
 } sections[] = {
-    {basics_read, basics_write},
-    {populations_read, populations_write},
-    {inputs_read, inputs_write},
-    {subsets_read, subsets_write},
-    {currents_read, currents_write},
-    {drives_read, drives_write},
-    {projections_read, projections_write},
-    {record_read, record_write},
-    {earlier_periods_read, earlier_periods_write},
-    {run_control_read, run_control_write},
+    {basics_read, basics_write},           {populations_read, populations_write}, {inputs_read, inputs_write},
+    {subsets_read, subsets_write},         {currents_read, currents_write},       {drives_read, drives_write},
+    {projections_read, projections_write}, {record_read, record_write},           {earlier_periods_read},
+    {changes_read, changes_write},         {run_control_read, run_control_write},
 };
 
 bool model_read(Model *model, const Node *root, const FileSummariser *summariser, Error *error) {
@@ -57,8 +51,16 @@ bool model_read_text(Model *model, const char *text, const char *source, Error *
 char *model_write(Pool *pool, const Model *model) {
     Text text = {0};
     for (size_t i = 0; i < LENGTH(sections); i++)
-        sections[i].write(&text, model);
+        if (sections[i].write)
+            sections[i].write(&text, model);
     return text_finish(&text, pool);
+}
+
+char *model_write_unchanging(Pool *pool, const Model *model) {
+    Model unchanging = *model;
+    unchanging.changes.count = 0;
+    unchanging.earlier_count = 0;
+    return model_write(pool, &unchanging);
 }
 
 char *model_write_checked(Pool *pool, const Model *model, Error *error) {

@@ -11,6 +11,8 @@ bool model_read_text(Model *model, const char *text, const char *source, Error *
 
 /* YAML, with every default spelled out, that reads back as the same model. */
 char *model_write(Pool *pool, const Model *model);
+/* Without its changes, and with its last recording period. */
+char *model_write_unchanging(Pool *pool, const Model *model);
 /* Like model_write, but fails if the text is past the reader's limits: a result must be able to hand its
  * model back.
  */

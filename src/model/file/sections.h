@@ -9,7 +9,7 @@ extern const Field model_fields[], neuron_fields[], population_fields[], input_f
     current_fields[], drive_fields[], projection_fields[], record_fields[], analysis_fields[],
     checkpoint_fields[], limit_fields[];
 extern const Field turn_fields[], course_fields[], sine_fields[], file_fields[], shape_fields[],
-    distribution_fields[];
+    distribution_fields[], change_fields[];
 
 /* One value or a distribution, which its owner reads with distribution_read once it knows the unit. */
 #define DISTRIBUTION(name, ...) MAP(name, distribution_fields, __VA_ARGS__)
@@ -24,6 +24,7 @@ bool drives_read(Reader *reader, const Node *root);
 bool projections_read(Reader *reader, const Node *root);
 bool record_read(Reader *reader, const Node *root);
 bool earlier_periods_read(Reader *reader, const Node *root);
+bool changes_read(Reader *reader, const Node *root);
 bool run_control_read(Reader *reader, const Node *root);
 
 void basics_write(Text *text, const Model *model);
@@ -34,11 +35,13 @@ void currents_write(Text *text, const Model *model);
 void drives_write(Text *text, const Model *model);
 void projections_write(Text *text, const Model *model);
 void record_write(Text *text, const Model *model);
-void earlier_periods_write(Text *text, const Model *model);
+void changes_write(Text *text, const Model *model);
 void run_control_write(Text *text, const Model *model);
 
 /* One recording period. `node` is its `record`, and the times of snapshots are the model's. */
 bool record_read_settings(Reader *reader, const Node *node, RecordSettings *record);
+/* The snapshots after `time` give way to those that this `record` asks for, if it asks for any. */
+bool record_read_later_snapshots(Reader *reader, const Node *node, double time);
 void record_write_keys(Text *text, const Model *model, const RecordSettings *record, bool with_times,
                        const char *separator);
 void record_write_traced(Text *text, const Model *model, const RecordSettings *record);

@@ -61,8 +61,13 @@ static bool read_bounds(Reader *reader, const Node *node, Rule *rule) {
 }
 
 static bool read_switch(Reader *reader, const Node *node, Rule *rule) {
+    static const Field active[] = {{"active", FIELD_FLAG, offsetof(Rule, is_active)}, END_OF_FIELDS};
     const Node *start = field_node(node, "start"), *stop = field_node(node, "stop");
-    return (!start || field_read_quantity(reader, start, &switch_fields[0], &rule->start)) &&
+    Node *flag = tree_empty_like(reader->pool, node);
+    if (field_node(node, "active"))
+        tree_borrow(reader->pool, flag, field_node(node, "active"));
+    return fields_read(reader, flag, active, rule) &&
+           (!start || field_read_quantity(reader, start, &switch_fields[0], &rule->start)) &&
            (!stop || field_read_quantity(reader, stop, &switch_fields[1], &rule->stop)) &&
            entry_check_switch(reader, node, rule->start, rule->stop);
 }
@@ -84,7 +89,7 @@ static void add_general_term(const Model *model, Rule *rule, int formula, const 
 bool rule_read(Reader *reader, const Node *node, ProjectionSpec *projection) {
     Rule *rule = &projection->rule;
     static Formula none[FORMULAS];
-    *rule = (Rule){.formulas = none, .low = -INFINITY, .high = INFINITY, .stop = INFINITY};
+    *rule = (Rule){.formulas = none, .low = -INFINITY, .high = INFINITY, .stop = INFINITY, .is_active = true};
     if (!node)
         return true;
     rule->traces = NEW(reader->pool, TraceSpec, MAX_TRACES);
@@ -129,6 +134,8 @@ void rule_write(Text *text, const Model *model, const Rule *rule) {
         text_add(text, ", ");
         fields_write(text, switch_fields, rule, ", ");
     }
+    if (!rule->is_active)
+        text_add(text, ", active: false");
     if (rule->normalise.every > 0)
         fields_write_map(text, ", normalise: ", normalise_fields, &rule->normalise, "}");
     text_add(text, "}");

@@ -103,6 +103,8 @@ typedef struct {
     Formula *formulas; /* FORMULAS of them */
     double low, high;  /* infinite without bounds */
     double start, stop;
+    bool is_active;
+    bool is_altered; /* a change has given it other numbers, or has written its weights */
     struct Normalisation {
         double every; /* 0 for none */
         bool multiplies;
@@ -110,6 +112,11 @@ typedef struct {
     /* The rule's terms that the general rule has, with the model's tau_stdp. */
     Polynomial terms[TERM_COUNT];
 } Rule;
+
+/* A rule that is not active counts as one that stopped at 0. */
+static inline double rule_stop(const Rule *rule) {
+    return rule->is_active ? rule->stop : 0;
+}
 
 static inline bool rule_is_bounded(const Rule *rule) {
     return isfinite(rule->low) || isfinite(rule->high);

@@ -27,7 +27,7 @@ static const Field normalise_fields[] = {
 
 /* The keys that every rule has. */
 #define RULE_FIELDS                                                                                          \
-    OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0),                        \
+    OTHER("rule", REQUIRED), OTHER("bounds", 0), OTHER("start", 0), OTHER("stop", 0), OTHER("active", 0),    \
         PART(Rule, normalise, normalise_fields)
 
 /* The named rules, up to one without a name. */

@@ -24,7 +24,7 @@ typedef struct {
     const Model *model;
     const Group *group;
     const Kernels *kernels;
-    Pool pool;
+    Pool pool, lasting; /* a change empties the first */
     Variables variables;
     Slice slice;
     int index;            /* among the model's groups */
@@ -33,6 +33,7 @@ typedef struct {
     Receptors receptors;  /* unless its kind needs none */
     float *states[MAX_CELL_VARIABLES]; /* the neuron's variables, where they are kept as they are recorded */
     double injected;                   /* what all its cells get, or NaN at first */
+    bool may_be_past_threshold;        /* as its voltages have been set since the last step */
     Spikes fired;                      /* in the last step, by local id */
 } Population;
 
@@ -63,4 +64,6 @@ typedef struct CellKind {
     float (*conductance_of)(const Population *population, uint32_t cell);
     /* One of the neuron's variables, at the end of the step. NULL if `states` has them all. */
     float (*variable_of)(const Population *population, int variable, uint32_t cell);
+    /* Makes `variable_of` give this value. NULL if that is. */
+    void (*set_variable)(Population *population, int variable, uint32_t cell, float value);
 } CellKind;

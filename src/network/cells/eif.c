@@ -6,13 +6,15 @@
 #include "network/cells/cell_kind.h"
 
 static void inject(Population *population, double current) {
-    const Neuron *neuron = &population->group->neuron;
-    population->cells.membrane = membrane_of(neuron, population->model->dt, current);
-    population->cells.membrane.steep |= neuron->has_v_init && neuron->v_init.high > neuron->v_th;
+    population->cells.membrane = membrane_of(&population->group->neuron, population->model->dt, current);
 }
 
 static void advance(Population *population, int64_t step) {
+    const bool is_steep = population->cells.membrane.steep;
+    population->cells.membrane.steep |= population->may_be_past_threshold;
     population->fired.count = population->kernels->advance_eif(&population->cells, population->fired.items);
+    population->cells.membrane.steep = is_steep;
+    population->may_be_past_threshold = false;
     if ((step + 1) % FLUSH_STEPS == 0)
         for (int c = 0; c < population->cells.channel_count; c++)
             flush_tiny(population->cells.channels[c].stored, population->cells.count);

@@ -195,6 +195,20 @@ static float variable_of(const Population *population, int variable, uint32_t ce
     return neurons->v[cell];
 }
 
+static void set_variable(Population *population, int variable, uint32_t cell, float value) {
+    const IfCells *neurons = &((Integrator *)population->own)->neurons;
+    const float *ratios = population->receptors.ratios;
+    if (variable == VARIABLE_ADAPTATION) {
+        neurons->w[cell] =
+            (float)(value / population->group->neuron.capacitance * (ratios ? ratios[cell] : 1));
+    } else if (variable == VARIABLE_THRESHOLD) {
+        neurons->raise[cell] = 0;
+        neurons->raise[cell] = value - variable_of(population, variable, cell);
+    } else {
+        neurons->v[cell] = value;
+    }
+}
+
 static void advance(Population *population, int64_t step) {
     Integrator *integrator = population->own;
     const IfCells *neurons = &integrator->neurons;
@@ -224,4 +238,5 @@ const CellKind cells_integrate_and_fire = {
     .current_of = receptors_current_of,
     .create = create,
     .conductance_of = receptors_conductance_of,
-    .variable_of = variable_of};
+    .variable_of = variable_of,
+    .set_variable = set_variable};

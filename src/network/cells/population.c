@@ -39,41 +39,47 @@ static void draw_voltages(Population *population) {
     cell_table_free(&table);
 }
 
-static void describe(Population *population, const Model *model, int index, Share share, bool only_plans) {
-    Slice slice = slice_of(share, model->groups[index].size);
-    Pool *pool = &population->pool;
+/* All but the channels. */
+static void describe(Population *population, const Model *model, int index, Slice slice, bool only_plans) {
     *population = (Population){.kind = cell_kind_for(model, index),
                                .model = model,
                                .group = &model->groups[index],
-                               .variables = {pool, only_plans, slice, model->groups[index].size},
+                               .variables = {&population->pool, only_plans, slice, model->groups[index].size},
                                .slice = slice,
                                .index = index,
-                               .injected = NAN};
+                               .injected = NAN,
+                               .may_be_past_threshold = true};
     Variables *variables = &population->variables;
     population->cells = (EifCells){.v = variables_add(variables, (Variable){"v", PER_CELL, ELEMENT_F32}),
-                                   .count = slice.count,
-                                   .channels = NEW(pool, Channel, model->groups[index].incoming.count + 1)};
+                                   .count = slice.count};
     population->states[VARIABLE_V] = population->cells.v;
-    population->channel_sources = NEW(pool, int, model->groups[index].incoming.count + 1);
     population->fired.items = variables_add(variables, (Variable){NULL, PER_CELL, ELEMENT_U32});
+}
+
+static void make_room_for_channels(Population *population) {
+    const int most = population->group->incoming.count + 1;
+    population->cells.channels = NEW(&population->lasting, Channel, most);
+    population->channel_sources = NEW(&population->lasting, int, most);
 }
 
 void population_create(Population *population, const Model *model, int index, Share share,
                        const Kernels *kernels) {
-    describe(population, model, index, share, false);
+    describe(population, model, index, slice_of(share, model->groups[index].size), false);
+    make_room_for_channels(population);
     population->kernels = kernels;
     if (!population->group->neuron.equations)
         draw_voltages(population);
 }
 
 void population_plan(Population *population, const Model *model, int index, Indices channels, Share share) {
-    describe(population, model, index, share, true);
+    describe(population, model, index, slice_of(share, model->groups[index].size), true);
+    make_room_for_channels(population);
     EACH_INDEX (k, channels) {
         population_add_channel(population, k);
         if (k >= model->projection_count) /* a projection counts its own */
             channel_create(&population->variables, model, index, model_channel_synapse(model, k), 0);
     }
-    population_connected(population);
+    population_connected(population, false);
 }
 
 Channel *population_add_channel(Population *population, int source) {
@@ -81,18 +87,39 @@ Channel *population_add_channel(Population *population, int source) {
     return &population->cells.channels[population->cells.channel_count++];
 }
 
-float *population_add_injection(Population *population) {
-    Channel *channel = population_add_channel(population, INJECTED);
-    *channel = (Channel){.stored = NEW(&population->pool, float, population->slice.count + PADDING),
-                         .unit = 1,
-                         .decay = 1,
-                         .carry = 1};
-    return channel->stored;
+static void add_injection(Population *population) {
+    *population_add_channel(population, INJECTED) =
+        (Channel){.stored = NEW(&population->pool, float, population->slice.count + PADDING),
+                  .unit = 1,
+                  .decay = 1,
+                  .carry = 1};
 }
 
-void population_connected(Population *population) {
+float *population_injection(const Population *population) {
+    const int last = population->cells.channel_count - 1;
+    return last >= 0 && population->channel_sources[last] == INJECTED
+               ? population->cells.channels[last].stored
+               : NULL;
+}
+
+void population_connected(Population *population, bool has_injection) {
+    if (has_injection)
+        add_injection(population);
     if (population->kind->create)
         population->kind->create(population);
+}
+
+void population_change(Population *population, const Model *stage, bool has_injection) {
+    Population old = *population;
+    describe(population, stage, old.index, old.slice, false);
+    population->kernels = old.kernels;
+    population->lasting = old.lasting;
+    population->channel_sources = old.channel_sources;
+    population->cells.channels = old.cells.channels;
+    population->cells.channel_count = old.cells.channel_count - (population_injection(&old) != NULL);
+    population_connected(population, has_injection);
+    variables_take_over(&population->variables, &old.variables);
+    pool_free(&old.pool);
 }
 
 void population_inject(Population *population, double current) {
@@ -106,7 +133,16 @@ float population_variable(const Population *population, int variable, uint32_t c
                                          : population->states[variable][cell];
 }
 
+void population_set_variable(Population *population, int variable, uint32_t cell, float value) {
+    population->may_be_past_threshold = true;
+    if (population->kind->set_variable)
+        population->kind->set_variable(population, variable, cell, value);
+    else
+        population->states[variable][cell] = value;
+}
+
 void population_free(Population *population) {
+    pool_free(&population->lasting);
     pool_free(&population->pool);
 }
 

@@ -13,13 +13,17 @@ void population_create(Population *population, const Model *model, int index, Sh
                        const Kernels *kernels);
 /* `source` is its number among the model's channels. */
 Channel *population_add_channel(Population *population, int source);
-/* Returns the currents, in mV/ms, which stay as the caller sets them. */
-float *population_add_injection(Population *population);
-void population_connected(Population *population);
+/* With `has_injection`, it gets a channel for the currents that differ between its cells. */
+void population_connected(Population *population, bool has_injection);
+/* Those currents, in mV/ms, which stay as the caller sets them; or NULL. */
+float *population_injection(const Population *population);
+/* Takes the numbers that the cells have in `stage`, and keeps their state. The injected currents become 0. */
+void population_change(Population *population, const Model *stage, bool has_injection);
 /* Sets the current that all cells get, in mV/ms. */
 void population_inject(Population *population, double current);
 /* One of the neuron's variables in a cell of this rank, at the end of the step. */
 float population_variable(const Population *population, int variable, uint32_t cell);
+void population_set_variable(Population *population, int variable, uint32_t cell, float value);
 void population_free(Population *population);
 
 void population_list_state(Population *population, State *state);

@@ -107,6 +107,11 @@ static float variable_of(const Population *population, int variable, uint32_t ce
     return value;
 }
 
+static void set_variable(Population *population, int variable, uint32_t cell, float value) {
+    population->states[variable][cell] = 0;
+    population->states[variable][cell] = value - variable_of(population, variable, cell);
+}
+
 static void advance(Population *population, int64_t step) {
     Written *written = population->own;
     const Model *model = population->model;
@@ -138,4 +143,5 @@ const CellKind cells_written = {.supports = FEATURE(EQUATIONS) | FEATURE(OWN_NUM
                                 .current_of = receptors_current_of,
                                 .create = create,
                                 .conductance_of = receptors_conductance_of,
-                                .variable_of = variable_of};
+                                .variable_of = variable_of,
+                                .set_variable = set_variable};

@@ -33,38 +33,58 @@ static void fill_table(PoissonDrive *drive, double rate) {
             (int32_t)(((uint32_t)(i < table->count ? drive->thresholds[i] : INT32_MAX) >> 16) * 0x10001U);
 }
 
-void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Drive *spec,
-                  const Reach *of_selections, Share share, const Kernels *kernels, Channel *channel) {
-    Slice cells = slice_of(share, model->groups[spec->to].size);
+/* All but its channel. */
+static void take_numbers(PoissonDrive *drive, const Model *model, const Drive *spec,
+                         const Reach *of_selections, Share share) {
+    Pool *pool = &drive->pool;
     RandomKey key = random_key(model->seed, DRAW_DRIVE, spec->name);
     double highest = spec->course ? fmax(spec->course->high, 0) : spec->rate;
-    int32_t *thresholds = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1),
-            *upper_halves = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1);
-    *drive = (PoissonDrive){
-        .model = model,
-        .spec = spec,
-        .kernels = kernels,
-        .cells = cells,
-        .channel = channel,
-        .schedule =
-            schedule_create(pool, model, &spec->targets, spec->start, spec->stop, of_selections, share),
-        .table = {{key.v[0], key.v[1]},
-                  random_short_key(key),
-                  thresholds,
-                  upper_halves,
-                  .gain = (float)(spec->weight * channel_gain(model, spec->to, &spec->synapse))},
-        .thresholds = thresholds,
-        .upper_halves = upper_halves,
-        .next_rate = spec->course ? 0 : INT64_MAX,
-        .lead = synapse_has_delta(&spec->synapse),
-        .drawn = NEW(pool, float, (model->subset_count ? cells.count : 0) + PADDING)};
+    drive->model = model;
+    drive->spec = spec;
+    drive->schedule =
+        schedule_create(pool, model, &spec->targets, spec->start, spec->stop, of_selections, share);
+    drive->thresholds = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1);
+    drive->upper_halves = NEW(pool, int32_t, most_spikes(highest * model->dt) + 1);
+    drive->table =
+        (PoissonTable){{key.v[0], key.v[1]},
+                       random_short_key(key),
+                       drive->thresholds,
+                       drive->upper_halves,
+                       .gain = (float)(spec->weight * channel_gain(model, spec->to, &spec->synapse))};
+    drive->next_rate = spec->course ? 0 : INT64_MAX;
+    drive->lead = synapse_has_delta(&spec->synapse);
+    drive->drawn = NEW(pool, float, (model->subset_count ? drive->cells.count : 0) + PADDING);
     fill_table(drive, spec->rate);
-    drive->variables = (Variables){pool, .cells = cells, .all_cells = model->groups[spec->to].size};
-    *channel = channel_create(&drive->variables, model, spec->to, &spec->synapse, cells.count);
+    Variables unsaved = {pool, .cells = drive->cells, .all_cells = model->groups[spec->to].size};
     if (course_varies(spec->course) & WITH_CELL)
-        drive->rates =
-            cell_signal_of_course(&drive->variables, model, &model->groups[spec->to], spec->course);
+        drive->rates = cell_signal_of_course(&unsaved, model, &model->groups[spec->to], spec->course);
+}
+
+void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Drive *spec,
+                  const Reach *of_selections, Share share, const Kernels *kernels, Channel *channel) {
+    const Slice cells = slice_of(share, model->groups[spec->to].size);
+    *drive = (PoissonDrive){.kernels = kernels,
+                            .cells = cells,
+                            .channel = channel,
+                            .variables = {pool, .cells = cells, .all_cells = model->groups[spec->to].size}};
+    *channel = channel_create(&drive->variables, model, spec->to, &spec->synapse, cells.count);
+    take_numbers(drive, model, spec, of_selections, share);
     drive_deliver(drive, 0);
+}
+
+void drive_change(PoissonDrive *drive, const Model *stage, const Drive *spec, const Reach *of_selections,
+                  Share share, int64_t step) {
+    pool_free(&drive->pool);
+    *drive = (PoissonDrive){.kernels = drive->kernels,
+                            .cells = drive->cells,
+                            .channel = drive->channel,
+                            .variables = drive->variables};
+    take_numbers(drive, stage, spec, of_selections, share);
+    if (!drive->lead)
+        return;
+    /* The channel holds only the next step's kicks, which were drawn before the change. */
+    memset(drive->channel->stored, 0, drive->cells.count * sizeof(float));
+    drive_deliver(drive, step);
 }
 
 static void follow_course(PoissonDrive *drive, int64_t step) {

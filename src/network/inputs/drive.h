@@ -21,11 +21,15 @@ typedef struct {
     float *drawn;                       /* work space, for a subset */
     CellSignal rates;                   /* without values unless they differ between cells */
     Variables variables;
+    Pool pool; /* of all but those */
 } PoissonDrive;
 
 /* Fills in `channel`. */
 void drive_create(PoissonDrive *drive, Pool *pool, const Model *model, const Drive *spec,
                   const Reach *of_selections, Share share, const Kernels *kernels, Channel *channel);
+/* Takes the numbers that it has in `stage`, after step number `step`. */
+void drive_change(PoissonDrive *drive, const Model *stage, const Drive *spec, const Reach *of_selections,
+                  Share share, int64_t step);
 /* At the end of step number `step`. Steps must ascend. */
 void drive_deliver(PoissonDrive *drive, int64_t step);
 void drive_list_state(const PoissonDrive *drive, State *state);

@@ -62,15 +62,15 @@ static UnevenCurrent *create_uneven(Pool *pool, const Model *model, const Curren
     return list;
 }
 
-void injection_create(Injection *injection, Pool *pool, const Model *model, const Reach *of_selections,
-                      Share share, const Kernels *kernels) {
-    *injection = (Injection){model,
-                             kernels,
-                             NEW(pool, Schedule, model->current_count),
-                             NEW(pool, UnevenCurrent *, model->current_count),
-                             NEW(pool, Flowing, model->current_count),
-                             .to_all = NEW(pool, double, model->population_count),
-                             .to_each = NEW(pool, float *, model->population_count)};
+void injection_create(Injection *injection, const Model *model, const Reach *of_selections, Share share,
+                      const Kernels *kernels) {
+    *injection = (Injection){model, kernels};
+    Pool *pool = &injection->pool;
+    injection->schedules = NEW(pool, Schedule, model->current_count);
+    injection->uneven = NEW(pool, UnevenCurrent *, model->current_count);
+    injection->flowing = NEW(pool, Flowing, model->current_count);
+    injection->to_all = NEW(pool, double, model->population_count);
+    injection->to_each = NEW(pool, float *, model->population_count);
     for (int c = 0; c < model->current_count; c++) {
         const Current *current = &model->currents[c];
         injection->schedules[c] = schedule_create(pool, model, &current->targets, current->start,
@@ -78,6 +78,22 @@ void injection_create(Injection *injection, Pool *pool, const Model *model, cons
         injection->uneven[c] = create_uneven(pool, model, current, share, kernels);
         injection->has_noise |= current_has_noise(current);
     }
+}
+
+void injection_change(Injection *injection, const Model *stage, const Reach *of_selections, Share share) {
+    Injection old = *injection;
+    injection_create(injection, stage, of_selections, share, old.kernels);
+    for (int c = 0; injection->has_noise && c < stage->current_count; c++) {
+        for (int was = 0; was < old.model->current_count; was++) {
+            if (strcmp(stage->currents[c].name, old.model->currents[was].name) != 0)
+                continue;
+            for (const UnevenCurrent *uneven = injection->uneven[c]; uneven; uneven = uneven->next)
+                if (find_uneven(old.uneven[was], uneven->population))
+                    variables_take_over(&uneven->variables,
+                                        &find_uneven(old.uneven[was], uneven->population)->variables);
+        }
+    }
+    pool_free(&old.pool);
 }
 
 void injection_plan(const Model *model, Share share, Footprint *footprint) {

@@ -32,12 +32,15 @@ typedef struct {
     int64_t next_turn, next_change;
     double *to_all;  /* for each population, in mV/ms */
     float **to_each; /* the caller sets these, where injection_is_uneven */
+    Pool pool;
 } Injection;
 
 /* Whether some current is not the same in all cells of the population. */
 bool injection_is_uneven(const Model *model, int population);
-void injection_create(Injection *injection, Pool *pool, const Model *model, const Reach *of_selections,
-                      Share share, const Kernels *kernels);
+void injection_create(Injection *injection, const Model *model, const Reach *of_selections, Share share,
+                      const Kernels *kernels);
+/* Takes the currents of `stage`. A noise goes on where it is, and the caller sets `to_each` again. */
+void injection_change(Injection *injection, const Model *stage, const Reach *of_selections, Share share);
 /* Adds the bytes of the currents that differ between cells. */
 void injection_plan(const Model *model, Share share, Footprint *footprint);
 /* Sets the currents of the step after `step`. They hold until `next_change`. */

@@ -33,11 +33,12 @@ int64_t noise_current_update(NoiseCurrent *noise, int64_t step) {
     const Model *model = noise->model;
     const Current *current = noise->current;
     const int64_t start = model_steps(model, current->start),
-                  hold = GREATER(model_steps(model, current->noise.hold), 1), number = (step - start) / hold;
+                  hold = GREATER(model_steps(model, current->noise.hold), 1),
+                  number = step - (step - start) % hold;
     if (step < start || step >= model_steps(model, current->stop))
         return step < start ? start : INT64_MAX;
     if (number != noise->draw) /* the first draw keeps nothing, and so is stationary */
         draw(noise, number,
-             current->noise.tau > 0 && number > 0 ? (float)exp(-model->dt / current->noise.tau) : 0);
-    return start + (number + 1) * hold;
+             current->noise.tau > 0 && number > start ? (float)exp(-model->dt / current->noise.tau) : 0);
+    return number + hold;
 }

@@ -15,7 +15,7 @@ typedef struct {
     Slice cells;
     RandomKey shared_key; /* which is the same in all populations */
     uint64_t key;
-    int64_t draw; /* the number of the one that the values are from, if they are held */
+    int64_t draw; /* the step at which the values were drawn, which names their random numbers */
     float *values;
 } NoiseCurrent;
 

@@ -2,7 +2,7 @@
 #include "network/plasticity/batches.h"
 
 void batches_create(Batches *batches, Projection *projection, size_t levels, bool drifts) {
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     const size_t room =
                      (levels + 1) * (LESSER(projection->synapse_count, BATCH_LENGTH) + (size_t)2 * PADDING),
                  traces = (size_t)projection->spec->rule.synapse_trace_count;

@@ -69,13 +69,13 @@ Learning *learning_create(Projection *projection) {
     Variables *variables = &projection->engine_variables;
     const Model *model = projection->model;
     const Rule *rule = &projection->spec->rule;
-    Learning *learning = projection->learning = NEW(&projection->pool, Learning, 1);
-    *learning =
-        (Learning){.start = model_steps(model, rule->start),
-                   .stop = model_steps(model, rule->stop),
-                   .synapse_rescalings = synapse_rescalings(rule),
-                   .normalisations = {model_steps(model, rule->normalise.every)},
-                   .segment = NEW(&projection->pool, float, projection->lists.longest_segment + PADDING)};
+    Learning *learning = projection->learning = NEW(&projection->engine_pool, Learning, 1);
+    *learning = (Learning){
+        .start = model_steps(model, rule->start),
+        .stop = model_steps(model, rule_stop(rule)),
+        .synapse_rescalings = synapse_rescalings(rule),
+        .normalisations = {model_steps(model, rule->normalise.every)},
+        .segment = NEW(&projection->engine_pool, float, projection->lists.longest_segment + PADDING)};
     traces_create(&learning->traces, variables, rule);
     if (learning->normalisations.steps) {
         learning->initial_sums = variables_add(variables, (Variable){"initial_sums", PER_CELL, ELEMENT_F64});
@@ -86,13 +86,14 @@ Learning *learning_create(Projection *projection) {
                                              lists_padded_cells(&projection->lists) + PADDING);
     readings_create(&learning->readings, projection, &learning->traces);
     if (rule->period > 0)
-        every_create(learning->every = NEW(&projection->pool, Every, 1), projection, &learning->readings);
+        every_create(learning->every = NEW(&projection->engine_pool, Every, 1), projection,
+                     &learning->readings);
     return learning;
 }
 
 void learning_scale_trace(const Projection *projection, const TraceSpec *trace, const float *stored,
                           size_t count, float *out) {
-    const double decay = projection->learning->traces.decay[trace - projection->spec->rule.traces];
+    const double decay = traces_decay_of_column(&projection->learning->traces, trace->column);
     for (size_t i = 0; i < count; i++)
         out[i] = fabs(stored[i] * decay) < FLUSHED_BELOW ? 0 : (float)(stored[i] * decay);
 }
@@ -181,6 +182,64 @@ void learning_restored(Projection *projection, int64_t step) {
     file_rings(projection->learning, true);
     if (projection->engine->restored)
         projection->engine->restored(projection, step);
+}
+
+/* Leaves plain weights and traces, as any engine can take them. */
+static void settle(Projection *projection) {
+    Learning *learning = projection->learning;
+    const SynapseLists *lists = &projection->lists;
+    projection->engine->update_weights(projection);
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
+        for (uint32_t block = 0; block < lists->block_count; block++) {
+            const Segment segment = lists_segment(lists, pre, block);
+            projection_read(projection, pre, &segment, learning->segment);
+            memcpy(projection->weights + segment.begin, learning->segment, segment.count * sizeof(float));
+        }
+    }
+    rescale_synapse_traces(projection);
+    traces_rescale(&learning->traces);
+    file_rings(learning, false);
+}
+
+Retired learning_retire(Projection *projection, bool keeps_state) {
+    if (keeps_state)
+        settle(projection);
+    if (projection->room_for_residuals && !projection->residuals)
+        memset(projection->room_for_residuals, 0, projection->synapse_count * sizeof(float));
+    if (projection->engine->release)
+        projection->engine->release(projection);
+    return (Retired){projection->engine_pool, projection->engine_variables, projection->learning->clock,
+                     keeps_state};
+}
+
+/* A residual stays, as frequent changes would otherwise undo a slow rule; unless its weight is clipped. */
+static void take_plain_weights(Projection *projection) {
+    const SynapseLists *lists = &projection->lists;
+    float *j = projection->learning->segment, *residuals = projection->residuals;
+    projection->residuals = NULL;
+    for (uint32_t pre = 0; pre < lists->row_count; pre++) {
+        for (uint32_t block = 0; block < lists->block_count; block++) {
+            const Segment segment = lists_segment(lists, pre, block);
+            memcpy(j, projection->weights + segment.begin, segment.count * sizeof *j);
+            projection->engine->write(projection, &segment, j);
+            for (uint32_t i = 0; residuals && i < segment.count; i++)
+                residuals[segment.begin + i] =
+                    projection->weights[segment.begin + i] == j[i] ? residuals[segment.begin + i] : 0;
+        }
+    }
+    projection->residuals = residuals;
+}
+
+void learning_take_over(Projection *projection, Retired *old) {
+    projection->learning->clock = old->clock;
+    if (old->has_state) {
+        file_rings(projection->learning, false);
+        variables_take_over(&projection->engine_variables, &old->variables);
+        file_rings(projection->learning, true);
+        take_plain_weights(projection);
+    }
+    projection->engine->restart(projection);
+    pool_free(&old->pool);
 }
 
 void learning_free(Projection *projection) {

@@ -45,6 +45,18 @@ void learning_release_charges(Projection *projection, int64_t step);
 void learning_list_state(Projection *projection, State *state, const char *owner);
 void learning_restored(Projection *projection, int64_t step);
 
+/* What an engine leaves behind when its rule changes. */
+typedef struct {
+    Pool pool;
+    Variables variables;
+    int64_t clock;
+    bool has_state;
+} Retired;
+
+/* projection_replace_engine comes between the two. Without `keeps_state`, a checkpoint is to be read next. */
+Retired learning_retire(Projection *projection, bool keeps_state);
+void learning_take_over(Projection *projection, Retired *old);
+
 /* A change below this share of a weight needs residuals. It chooses the engine, and so what a checkpoint
  * holds. */
 #define MIN_SHARE_OF_WEIGHT 2e-5

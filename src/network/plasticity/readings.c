@@ -25,8 +25,8 @@ void readings_create(Readings *readings, Projection *projection, const Traces *t
             (size_t)(lag_of(projection, &rule->inputs[k]) + GREATER(projection->lags.wait, 0) + 1);
         if (!rule->inputs[k].value && used & UNKNOWN_BIT(FIRST_INPUT + k))
             readings->variables[k] = step_ring_create(&projection->engine_variables,
-                                                      pool_format(&projection->pool, "inputs/%d", k), length,
-                                                      round_up(projection->posts.count + 1, PADDING));
+                                                      pool_format(&projection->engine_pool, "inputs/%d", k),
+                                                      length, round_up(projection->posts.count + 1, PADDING));
     }
 }
 
@@ -71,13 +71,6 @@ static void take_trace(Readings *readings, int k) {
         values[i] = traces_rounded(traces->u[k][i] * traces->decay[k]);
 }
 
-static double decay_of_column(const Traces *traces, int column) {
-    int k = 0;
-    while (traces->rule->traces[k].of != OF_SYNAPSE || traces->rule->traces[k].column != column)
-        k++;
-    return traces->decay[k];
-}
-
 void readings_take(Readings *readings, uint64_t unknowns, int64_t step) {
     const Projection *projection = readings->projection;
     EACH_UNKNOWN (unknown, unknowns) {
@@ -94,9 +87,10 @@ void readings_take(Readings *readings, uint64_t unknowns, int64_t step) {
             reading->common =
                 (float)(unknown == RULE_TIME ? model_time(projection->model, step) : readings->drift_sum);
         else if (unknown >= FIRST_DECAY)
-            reading->common = (float)(unknown < FIRST_GROWTH
-                                          ? decay_of_column(readings->traces, unknown - FIRST_DECAY)
-                                          : 1 / decay_of_column(readings->traces, unknown - FIRST_GROWTH));
+            reading->common =
+                (float)(unknown < FIRST_GROWTH
+                            ? traces_decay_of_column(readings->traces, unknown - FIRST_DECAY)
+                            : 1 / traces_decay_of_column(readings->traces, unknown - FIRST_GROWTH));
     }
 }
 

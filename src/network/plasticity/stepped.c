@@ -17,7 +17,7 @@ typedef struct {
 } Stepped;
 
 static void create(Projection *projection) {
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     Learning *learning = learning_create(projection);
     Stepped *own = projection->own = NEW(pool, Stepped, 1);
     for (int part = 0; part < FORMULAS; part++)

@@ -24,6 +24,13 @@ void traces_create(Traces *traces, Variables *variables, const Rule *rule) {
     }
 }
 
+double traces_decay_of_column(const Traces *traces, int column) {
+    int k = 0;
+    while (traces->rule->traces[k].of != OF_SYNAPSE || traces->rule->traces[k].column != column)
+        k++;
+    return traces->decay[k];
+}
+
 static double u_after(const Traces *traces, int k, uint32_t cell, size_t spikes) {
     return traces->rule->traces[k].nearest ? 1 / traces->decay[k]
                                            : traces->u[k][cell] + (double)spikes / traces->decay[k];

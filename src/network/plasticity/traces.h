@@ -43,6 +43,9 @@ static inline double traces_value(const Traces *traces, const Product *product, 
     return traces_u(traces, product, cell) * traces_decay(traces, product);
 }
 
+/* Of the synapses' own trace in that column. */
+double traces_decay_of_column(const Traces *traces, int column);
+
 /* What traces_u will be once the cell has had so many spikes in this step. */
 double traces_u_after(const Traces *traces, const Product *product, uint32_t cell, size_t spikes);
 

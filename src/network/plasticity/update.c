@@ -196,7 +196,7 @@ static void compile_gate_if_changed(Builder *builder, const TraceSpec *gate) {
 
 void update_create(Update *update, Projection *projection, Readings *readings, UpdateKind kind) {
     const Rule *rule = &projection->spec->rule;
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     *update = (Update){rule, projection->kernels, .changes = NEW(pool, float, ROOM)};
     Builder builder = {update, projection, pool, {[RULE_W] = operand_of(&stand_ins[COLUMN_W])}};
     for (int k = 0; k < rule->trace_count; k++)

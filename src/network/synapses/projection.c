@@ -88,33 +88,63 @@ static Projection blank(Scheme scheme, const Model *model, const ProjectionSpec 
                         .current_per_j = channel_gain(model, spec->to, &spec->synapse)};
 }
 
+/* Its array lasts from one engine to the next. */
+static float *add_for_each_synapse(Projection *projection, const char *name, float *values) {
+    Variables *variables = &projection->engine_variables;
+    if (!values && !variables->only_plans)
+        values = NEW(&projection->pool, float, projection->synapse_count + PADDING);
+    return variables_add(variables, (Variable){name, PER_SYNAPSE, ELEMENT_F32, .values = values});
+}
+
 static void add_synapse_traces(Projection *projection) {
     const Rule *rule = &projection->spec->rule;
     Variables *variables = &projection->engine_variables;
+    const bool are_new = !projection->traces;
     projection->trace_stride = projection->synapse_count + PADDING;
-    projection->traces =
-        variables->only_plans || !rule->synapse_trace_count
-            ? NULL
-            : NEW(&projection->pool, float, (size_t)rule->synapse_trace_count * projection->trace_stride);
+    if (are_new && !variables->only_plans && rule->synapse_trace_count)
+        projection->traces =
+            NEW(&projection->pool, float, (size_t)rule->synapse_trace_count * projection->trace_stride);
     EACH_SYNAPSE_TRACE (trace, rule)
         variables_add(variables,
-                      (Variable){pool_format(&projection->pool, "traces/%s/u", trace->name), PER_SYNAPSE,
-                                 ELEMENT_F32, .initial = trace->initial,
+                      (Variable){pool_format(variables->pool, "traces/%s/u", trace->name), PER_SYNAPSE,
+                                 ELEMENT_F32, .initial = are_new ? trace->initial : 0,
                                  .values = projection->traces ? projection_traces(projection, trace) : NULL});
+}
+
+static void create_engine(Projection *projection) {
+    projection->engine_variables = projection->variables;
+    projection->engine_variables.pool = &projection->engine_pool;
+    projection->engine_variables.first = projection->engine_variables.last = NULL;
+    projection->weights = add_for_each_synapse(projection, "w", projection->weights);
+    if (projection->engine->has_residuals)
+        projection->room_for_residuals =
+            add_for_each_synapse(projection, "residuals", projection->room_for_residuals);
+    projection->residuals = projection->engine->has_residuals ? projection->room_for_residuals : NULL;
+    add_synapse_traces(projection);
+    projection->engine->create(projection);
+}
+
+void projection_replace_engine(Projection *projection, const Engine *engine, const Model *model,
+                               const ProjectionSpec *spec) {
+    projection->engine = engine;
+    projection->model = model;
+    projection->spec = spec;
+    projection->engine_pool = (Pool){0};
+    create_engine(projection);
 }
 
 /* The lists must have their shape. */
 static void add_variables(Projection *projection, bool only_plans) {
     const Model *model = projection->model;
     const ProjectionSpec *spec = projection->spec;
-    Variables *own = &projection->variables, *engines = &projection->engine_variables;
-    *own = *engines = (Variables){&projection->pool,
-                                  only_plans,
-                                  projection->posts,
-                                  model->groups[spec->to].size,
-                                  model->groups[spec->from].size * rows_of_source(model, spec),
-                                  projection,
-                                  projection->synapse_count};
+    Variables *own = &projection->variables;
+    *own = (Variables){&projection->pool,
+                       only_plans,
+                       projection->posts,
+                       model->groups[spec->to].size,
+                       model->groups[spec->from].size * rows_of_source(model, spec),
+                       projection,
+                       projection->synapse_count};
     if (!projection->channel->stored)
         *projection->channel =
             channel_create(own, model, spec->to, &spec->synapse, lists_padded_cells(&projection->lists));
@@ -127,11 +157,7 @@ static void add_variables(Projection *projection, bool only_plans) {
         projection->channel->counts = variables_add(
             own, (Variable){NULL, PER_CELL, ELEMENT_BYTE, .room = lists_padded_cells(&projection->lists)});
     } else if (projection->engine) {
-        projection->weights = variables_add(engines, (Variable){"w", PER_SYNAPSE, ELEMENT_F32});
-        if (projection->engine->has_residuals)
-            projection->residuals = variables_add(engines, (Variable){"residuals", PER_SYNAPSE, ELEMENT_F32});
-        add_synapse_traces(projection);
-        projection->engine->create(projection);
+        create_engine(projection);
     } else { /* drawn weights can be drawn again, but learned ones cannot */
         projection->weights = variables_add(
             own, (Variable){spec->j.kind == DISTRIBUTION_LEARNED ? "j" : NULL, PER_SYNAPSE, ELEMENT_F32});
@@ -174,6 +200,7 @@ Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpe
     variables_count_bytes(&plan.variables, &footprint);
     variables_count_bytes(&plan.engine_variables, &footprint);
     pool_free(&plan.pool);
+    pool_free(&plan.engine_pool);
     return footprint;
 }
 
@@ -182,6 +209,7 @@ void projection_free(Projection *projection) {
         projection->engine->release(projection);
     wiring_rest(&projection->wiring);
     pool_free(&projection->pool);
+    pool_free(&projection->engine_pool);
 }
 
 void projection_copy_weights(Projection *projection, const Projection *source) {

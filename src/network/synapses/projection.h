@@ -80,7 +80,7 @@ struct Projection {
     const Model *model;
     const ProjectionSpec *spec;
     const Kernels *kernels;
-    Pool pool;
+    Pool pool, engine_pool; /* a change to the rule empties the second */
     Variables variables, engine_variables;
     Wiring wiring;
     Share share;
@@ -92,7 +92,7 @@ struct Projection {
     float *column_space;       /* for summing and correcting columns, once that is needed */
     uint64_t synapse_count;
     float *weights; /* by position in the lists, and in the engine's terms if there is one */
-    float *residuals;
+    float *residuals, *room_for_residuals; /* the second stays when an engine has no use for them */
     float *traces; /* of the synapses, each over what its decay has left of 1; one after the other,
                       `trace_stride` apart */
     size_t trace_stride;
@@ -107,6 +107,10 @@ struct Projection {
  * projection shares it and has done so. */
 void projection_create(Projection *projection, Scheme scheme, const Model *model, const ProjectionSpec *spec,
                        Share share, const Kernels *kernels, Channel *channel);
+/* Gives a plastic projection another spec and its engine, which is created but not started. The weights and
+ * the synapses' traces stay as they are stored. */
+void projection_replace_engine(Projection *projection, const Engine *engine, const Model *model,
+                               const ProjectionSpec *spec);
 void projection_free(Projection *projection);
 /* The bytes that projection_create would take, without drawing or allocating its synapses. */
 Footprint projection_plan(Scheme scheme, const Model *model, const ProjectionSpec *spec, Share share);

@@ -126,6 +126,16 @@ void transposer_weights(const Transposer *transposer, const TraceSpec *trace, fl
     }
 }
 
+void transposer_write_weights(const Transposer *transposer, Projection *projection, const float *batch) {
+    const uint32_t *place = transposer->places.items;
+    for (const Segment *run = transposer->runs.items; run < transposer->runs.items + transposer->runs.count;
+         run++) {
+        for (uint32_t i = 0; i < run->count; i++)
+            projection_note_weight(projection, transposer->scratch[i] = batch[*place++]);
+        projection->engine->write(projection, run, transposer->scratch);
+    }
+}
+
 void transposer_delays(const Transposer *transposer, float *batch) {
     const Projection *projection = transposer->projection;
     const uint32_t *place = transposer->places.items;

@@ -33,6 +33,8 @@ void transposer_free(Transposer *transposer);
 void transposer_sources(const Transposer *transposer, int32_t *batch);
 /* With a `trace`, it gives that of each synapse in place of its weight. */
 void transposer_weights(const Transposer *transposer, const TraceSpec *trace, float *batch);
+/* For a plastic projection whose engine has just been restarted. */
+void transposer_write_weights(const Transposer *transposer, Projection *projection, const float *batch);
 /* In ms. Only where each synapse has its own. */
 void transposer_delays(const Transposer *transposer, float *batch);
 /* `values` is indexed by position in the lists, with elements of 4 or 8 bytes. */

@@ -189,7 +189,7 @@ static bool find_group_rates(Nodes *nodes) {
 static double source_rate(const Nodes *nodes, size_t source) {
     if (source < (size_t)nodes->model->group_count)
         return nodes->epoch->input_rates[source];
-    const Drive *drive = &nodes->model->drives[source - (size_t)nodes->model->group_count];
+    const Drive *drive = &nodes->epoch->stage->drives[source - (size_t)nodes->model->group_count];
     return epoch_is_within(nodes->epoch, drive->start, drive->stop) ? drive->rate : 0;
 }
 

@@ -44,13 +44,13 @@ static void drift_weights(const WeightSolver *solver, const NodeWeights *from, c
                           double span, NodeWeights *to) {
     const Nodes *nodes = &solver->nodes;
     for (int k = 0; k < solver->model->projection_count; k++) {
-        const Rule *rule = &solver->model->projections[k].rule;
+        const Rule *rule = &nodes->epoch->stage->projections[k].rule;
         if (nodes->rules[k])
             for (size_t pair = 0; pair < PAIRS; pair++) {
                 const Averages *averages = &nodes->rules[k]->averages;
                 double values[MAX_AVERAGES] = {0}, j = from[k].mean[pair], middle = around[k].mean[pair],
                        nudge = 1e-5 * (fabs(middle) + fabs(nodes->couplings[k].mean)) + 1e-12;
-                if (epoch_is_within(nodes->epoch, rule->start, rule->stop))
+                if (epoch_is_within(nodes->epoch, rule->start, rule_stop(rule)))
                     node_drift_averages(nodes, around, k, pair, values);
                 double slope = (averages_drift(averages, values, middle + nudge) -
                                 averages_drift(averages, values, middle - nudge)) /

@@ -205,7 +205,7 @@ static void create(Projection *projection) {
     const LazyForm *form = form_for(projection->model, projection->spec);
     if (!form) /* the engine suits no such rule */
         abort();
-    Lazy *lazy = projection->own = NEW(&projection->pool, Lazy, 1);
+    Lazy *lazy = projection->own = NEW(&projection->engine_pool, Lazy, 1);
     *lazy = (Lazy){.form = form,
                    .projection = projection,
                    .rule = rule,

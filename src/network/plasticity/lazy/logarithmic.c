@@ -58,6 +58,8 @@ static bool read_rule(const Rule *rule, Logarithms *found) {
 
 static const char *why_unsupported(const Model *model, const ProjectionSpec *spec) {
     (void)model;
+    if (spec->rule.is_altered) /* and so may have left weights of any sign */
+        return "it has been changed";
     Logarithms found;
     bool fits = read_rule(&spec->rule, &found) && !rule_is_bounded(&spec->rule) &&
                 spec->rule.normalise.every == 0 && spec->rule.period == 0 && spec->j.low * spec->j.high > 0 &&
@@ -78,7 +80,7 @@ static void fit_cubic(SpikeFactor *factor, double longest_reach, bool with_cube)
 
 static double create(Lazy *lazy) {
     Projection *projection = lazy->projection;
-    Logarithms *own = lazy->own = NEW(&projection->pool, Logarithms, 1);
+    Logarithms *own = lazy->own = NEW(&projection->engine_pool, Logarithms, 1);
     read_rule(lazy->rule, own);
     bool tallies = lazy_should_tally(projection, MIN_SYNAPSES_TO_TALLY) &&
                    fmax(own->on_pre.reach, own->on_post.reach) <= SHORTEST_REACH;

@@ -26,7 +26,7 @@ static const char *why_unsupported(const Model *model, const ProjectionSpec *spe
 static double create(Lazy *lazy) {
     Projection *projection = lazy->projection;
     Readings *readings = &projection->learning->readings;
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     Targets *own = lazy->own = NEW(pool, Targets, 1);
     own->factored = rule_factored(pool, projection->model, projection->spec);
     for (int f = 0; f < FORMULAS; f++)

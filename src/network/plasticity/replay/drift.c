@@ -18,7 +18,7 @@ static bool find_line(const Formula *formula, double dt, LinearDrift *line) {
 void drift_create(Drift *drift, Projection *projection, Readings *readings) {
     const Model *model = projection->model;
     const Rule *rule = &projection->spec->rule;
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     *drift =
         (Drift){.dt = model->dt,
                 .arrays = {(float)model->dt, (float)rule->low, (float)rule->high,

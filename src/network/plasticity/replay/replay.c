@@ -148,7 +148,7 @@ static float memory_of(const Replay *replay, bool forgets) {
 }
 
 static void create(Projection *projection) {
-    Pool *pool = &projection->pool;
+    Pool *pool = &projection->engine_pool;
     const Rule *rule = &projection->spec->rule;
     Readings *readings = &learning_create(projection)->readings;
     Replay *replay = projection->own = NEW(pool, Replay, 1);

@@ -1,5 +1,5 @@
 /* Follows a key path through a model's tree, and replaces what is there. */
-#include "model/edit/changes.h"
+#include "model/edit/key_paths.h"
 
 #include "reader/encoding.h"
 #include "reader/spelling.h"
@@ -24,8 +24,7 @@ static bool holds_names(const Node *map) {
             spelled_alike(above->key, "traces"));
 }
 
-/* The length of the key that `path` starts with. Names may hold dots, so an existing key goes first. */
-static size_t leading_key_length(const Node *map, const char *path) {
+size_t key_path_first_length(const Node *map, const char *path) {
     size_t length = strcspn(path, ".");
     EACH_CHILD (child, map) {
         size_t known = strlen(child->key);
@@ -46,7 +45,9 @@ static Node *reach(Pool *pool, Node *root, const char *path, const Node *place, 
         if (tree_is_off(node))
             tree_overwrite(pool, node, &empty_map);
         bool in_sweep = is_section(node, "sweep"); /* whose keys are whole paths */
-        size_t length = in_sweep ? strlen(rest) : node->kind == NODE_MAP ? leading_key_length(node, rest) : 1;
+        size_t length = in_sweep                 ? strlen(rest)
+                        : node->kind == NODE_MAP ? key_path_first_length(node, rest)
+                                                 : 1;
         if (node->kind != NODE_MAP)
             tree_error(error, place, "cannot set '%.200s': '%.120s' is not a mapping; give its whole value",
                        path, node->key ? node->key : "the model");
@@ -55,9 +56,10 @@ static Node *reach(Pool *pool, Node *root, const char *path, const Node *place, 
         if (node->kind != NODE_MAP || length == 0)
             return NULL;
         const char *key = pool_format(pool, "%.*s", (int)length, rest);
-        Node *child = in_sweep            ? find_axis(pool, root, key)
-                      : holds_names(node) ? tree_find(node, key)
-                                          : tree_find_key(node, key);
+        Node *child = in_sweep               ? find_axis(pool, root, key)
+                      : holds_names(node)    ? tree_find(node, key)
+                      : tree_find(node, key) ? tree_find(node, key)
+                                             : tree_find_key(node, key);
         if (!child) {
             child = tree_copy(pool, &empty_map);
             child->key = key;
@@ -96,6 +98,13 @@ static void warn_if_overridden(const Node *old, const Node *value, Warnings *war
         warnings_add(warnings, "%s has no effect, as %s overrides it", earlier, value->change);
 }
 
+bool change_during_run(Pool *pool, Node *root, const Node *entry, Error *error) {
+    Node *node = reach(pool, root, entry->key, entry, error);
+    if (node)
+        tree_overwrite(pool, node, entry);
+    return node;
+}
+
 bool change_by_sweep(Pool *pool, Node *root, const char *path, const Node *value, Warnings *warnings,
                      Error *error) {
     Node *node = reach(pool, root, path, value, error), swept = *value;
@@ -129,12 +138,6 @@ static bool set(Pool *pool, Node *root, const char *path, const Node *value, War
     return true;
 }
 
-static void forget_lines(Node *node) {
-    node->line = node->key_line = 0;
-    for (Node *child = node->first; child; child = child->next)
-        forget_lines(child);
-}
-
 /* A shell takes plain quotes away, but leaves those that were pasted from typeset text. */
 static char *unquoted(char *text) {
     size_t length = strlen(text);
@@ -159,7 +162,7 @@ bool change_by_set(Pool *pool, Node *root, const char *assignment, Warnings *war
     Node *value = tree_parse(pool, written, strlen(written), source, error);
     if (!value)
         return false;
-    forget_lines(value);
+    tree_forget_lines(value);
     value->change = source;
     while (equals > text && equals[-1] == ' ')
         equals--;

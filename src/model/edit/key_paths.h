@@ -1,4 +1,4 @@
-/* Changes to a model's tree at a dotted key path, by --set or by a sweep. */
+/* Changes to a model's tree at a dotted key path, by --set, by a sweep or during a run. */
 #pragma once
 
 #include "base/warnings.h"
@@ -8,3 +8,8 @@
 bool change_by_set(Pool *pool, Node *root, const char *assignment, Warnings *warnings, Error *error);
 bool change_by_sweep(Pool *pool, Node *root, const char *path, const Node *value, Warnings *warnings,
                      Error *error);
+/* The entry's key is the path. */
+bool change_during_run(Pool *pool, Node *root, const Node *entry, Error *error);
+
+/* The length of the key that `path` starts with. Names may hold dots, so an existing key goes first. */
+size_t key_path_first_length(const Node *map, const char *path);
