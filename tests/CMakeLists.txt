@@ -23,5 +23,5 @@ endforeach()
 target_link_libraries(count_gathers PRIVATE MPI::MPI_C)
 
 # Built here for the compiler's and the linter's checks; tests/validate and test_install.py put them to use.
-add_library(checked_only OBJECT fuzz/model.c ../docs/example/example.c)
+add_library(checked_only OBJECT fuzz/model.c ../docs/example/example.c ../docs/example/closed_loop.c)
 target_link_libraries(checked_only PRIVATE poise_core)

@@ -13,6 +13,7 @@
 typedef struct {
     const char *command, *input, *output, *earlier_output;
     const char *folder; /* of an export */
+    const char *socket; /* of a live simulation */
     poise_options *options;
     bool help, version;
     char problem[512];
@@ -41,6 +42,10 @@ static bool take_option(Arguments *arguments, char *name, const char *next) {
             arguments->earlier_output = arguments->output;
         arguments->output = value;
         return !equals && next;
+    }
+    if (is(name, "_socket") && equals) {
+        arguments->socket = value;
+        return false;
     }
     arguments->folder = is(name, "sonata") ? value : arguments->folder;
     /* The library knows which options take a value: a switch is accepted without one. */
@@ -89,7 +94,8 @@ static void parse(Arguments *arguments, char **words) {
 }
 
 static bool simulates(const Arguments *arguments) {
-    return is(arguments->command, "run") || is(arguments->command, "sweep");
+    return is(arguments->command, "run") || is(arguments->command, "sweep") ||
+           is(arguments->command, "_live");
 }
 
 static bool needs_mpi(const Arguments *arguments) {
@@ -144,6 +150,9 @@ static void prepare_process(void) {
 
 static poise_status dispatch(const Arguments *arguments, MPI_Comm comm) {
     const char *command = arguments->command;
+    if (is(command, "_live"))
+        return (poise_status)program_serve(comm, arguments->socket, arguments->input, arguments->output,
+                                           arguments->options);
     if (simulates(arguments))
         return (is(command, "run") ? poise_run : poise_sweep)(comm, arguments->input, arguments->output,
                                                               arguments->options, stdout);

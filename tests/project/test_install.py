@@ -104,6 +104,11 @@ def test_a_program_on_the_public_api(unpacked, tmp_path, recipe):
     support.assert_same(
         tmp_path / "seed-2.h5", support.run(tmp_path / "m.yaml", tmp_path / "cli.h5", "--set=seed=2")
     )
+    if "cmake" in recipe:
+        call(["mpirun", "-np", 2, "./closed_loop", "m.yaml"], cwd=tmp_path, env=env)
+        assert support.datasets(tmp_path / "steered.h5")["rates/e/mean"][20:].mean() == pytest.approx(
+            8, rel=0.1
+        )
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
