@@ -4,7 +4,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from poise._commands import plan, run, sweep, theory
+from poise._commands import check, plan, run, sweep, theory
 from poise._convert import to_neo, to_pandas
 from poise._errors import ResultError, ResultWarning, RunError
 from poise._models import load_model
@@ -13,6 +13,7 @@ from poise._progress import Progress, progress
 from poise._recorded import Span
 from poise._report import report
 from poise._result import Result, Series, Spikes, Subset, SubsetWeights, WeightHistory, open
+from poise._simulation import Simulation, Stretch
 from poise._space import correlation_by_distance, weights_by_distance
 from poise._statistics import (
     correlations,
@@ -37,12 +38,15 @@ __all__ = [
     "ResultWarning",
     "RunError",
     "Series",
+    "Simulation",
     "Span",
     "Spikes",
+    "Stretch",
     "Subset",
     "SubsetWeights",
     "Sweep",
     "WeightHistory",
+    "check",
     "correlation_by_distance",
     "correlations",
     "covariances",

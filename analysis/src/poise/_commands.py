@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from poise._errors import warn
+from poise._errors import ResultError, warn
 from poise._file import PathLike, expanded
 from poise._home import Home, new_folder
-from poise._job import run_job
+from poise._job import run_job, shows_progress
 from poise._models import Model, model_arguments
 from poise._program import ask, failure, pass_on_warnings
 from poise._progress import read_reports
-from poise._result import Result
+from poise._result import Result, current_path
 from poise._sweep import Sweep, read_sweep
 
 Settings = Mapping[str, Any] | None
@@ -54,7 +54,7 @@ def _simulate(
             data = path.with_name(f"{path.name}.data")
             arguments: list[str] = model_arguments(model, settings, Path(scratch), data)
             share_done = partial(_share_done, path)
-            if command == "sweep":
+            if command == "sweep" and shows_progress(progress):
                 points = ask("plan", *arguments, "--no-timing", quiet=True)["sweep_points"]
                 share_done = partial(_share_of_sweep, path, max(points, 1))
             status, said = run_job(
@@ -62,7 +62,7 @@ def _simulate(
                 ranks,
                 Path(scratch) / "log",
                 share_done,
-                progress,
+                shows_progress(progress),
             )
         pass_on_warnings(said)
         if status == RUNAWAY and command == "sweep":
@@ -82,7 +82,7 @@ def _simulate(
     return opened
 
 
-def _flags(resume: bool, overwrite: bool) -> list[str]:
+def output_flags(resume: bool, overwrite: bool) -> list[str]:
     return ["--resume"] * resume + ["--overwrite"] * overwrite
 
 
@@ -103,7 +103,7 @@ def run(
         output,
         ranks,
         settings,
-        _flags(resume, overwrite),
+        output_flags(resume, overwrite),
         progress,
         lambda path: Result(path, quiet=True),
     )
@@ -122,7 +122,7 @@ def sweep(
 ) -> Sweep:
     """Runs the unfinished points of the model's sweep, and returns those that did not run away. Its
     `with_gaps` keeps every point in its place."""
-    flags = _flags(resume, overwrite) + [f"--ranks-per-point={ranks_per_point}"] * (
+    flags = output_flags(resume, overwrite) + [f"--ranks-per-point={ranks_per_point}"] * (
         ranks_per_point is not None
     )
     return _simulate(
@@ -156,3 +156,13 @@ def theory(model: Result | Model, *flags: str, settings: Settings = None) -> Any
     # The stored model describes the weights that the run started with, and their source may have changed.
     settings = ({"start_from": None} if "\nstart_from:" in model.model else {}) | dict(settings or {})
     return _report("theory", "/dev/stdin", settings, *flags, text=model.model, known_warnings=model.warnings)
+
+
+def check(result: Result | PathLike, *flags: str) -> Any:
+    """What `poise check --json` gives. Unlike a result's own `check`, it always has the finite-size
+    theory."""
+    if not isinstance(result, Result):
+        return ask("check", str(expanded(result).absolute()), *flags)
+    if (path := current_path(result)) is None:
+        raise ResultError(f"{result.path} has been replaced or removed since it was opened")
+    return ask("check", str(path), *flags, known_warnings=result.warnings)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from poise._recorded import last_stretch
 from poise._result import Result, chosen_cells, recorded_cells
+from poise._sweep import Sweep, sweep_rows
 
 
 def _require(name: str) -> ModuleType:
@@ -39,9 +40,15 @@ def to_neo(
     ]
 
 
-def to_pandas(result: Result, table: str, group: str | None = None) -> Any:
-    """A DataFrame of "rates", "weights" or "check", or of one group's "spikes" or "currents"."""
+def to_pandas(result: Result | Sweep, table: str | None = None, group: str | None = None) -> Any:
+    """A DataFrame of "rates", "weights" or "check", or of one group's "spikes" or "currents". A sweep has one
+    table, with a row for each point."""
     pandas = _require("pandas")
+    if isinstance(result, Sweep):
+        if table is not None:
+            raise ValueError("a sweep has one table, so name none")
+        rows = sweep_rows(result)
+        return pandas.DataFrame(list(rows.values()), pandas.Index(rows, name="point"))
     if table == "check":
         return pandas.DataFrame(result.check["rows"])
     if table == "spikes" and group is not None:

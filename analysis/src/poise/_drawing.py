@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from poise._result import Floats, Result, weight_unit
 from poise._style import colour
 
-_MOST_POINTS, _BINS = 600, 40
+_MOST_POINTS, _MOST_LINES, _BINS = 600, 20, 40
 Names = str | Sequence[str] | None
 
 
@@ -52,6 +52,24 @@ def legend(ax: Axes, colours: Mapping[str, str], keys: Sequence[Any] = (), **sty
             bbox_to_anchor=(1, 1),
             ncols=-(-len(handles) // 12),
             frameon=False,
+        )
+
+
+def mark_changes(ax: Axes, result: Result) -> None:
+    """With a line for each, or a tick at the top where there are many. The time axis must have its limits."""
+    start, stop = ax.get_xlim()
+    times = np.unique(result.change_times)
+    if len(times := times[(times > start) & (times < stop)]):
+        bottom = 0 if len(times) <= _MOST_LINES else 0.97
+        ax.vlines(
+            times,
+            bottom,
+            1,
+            transform=ax.get_xaxis_transform(),
+            color="0.4",
+            linewidth=0.7,
+            linestyle="solid" if bottom else "dotted",
+            gid="changes",
         )
 
 

@@ -3,12 +3,14 @@
 import contextlib
 import ctypes
 import os
+import select
 import shutil
 import signal
 import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
@@ -34,10 +36,9 @@ def _launcher(ranks: int) -> list[str]:
     return [found, "-np", str(int(ranks))]
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """Waits for the checkpoint. A second interrupt ends the job without one."""
+def wait_or_kill(process: subprocess.Popen[bytes]) -> None:
+    """Waits for the checkpoint. A further interrupt ends the job without one."""
     try:
-        process.send_signal(signal.SIGUSR1)
         process.wait()
     finally:
         if process.poll() is None:
@@ -49,38 +50,61 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
             process.wait()
 
 
-def run_job(
-    arguments: list[str], ranks: int, log: Path, share_done: Callable[[], float], show: bool | None
-) -> tuple[int, str]:
-    """Returns the exit status, and what the program said on standard error."""
-    show = sys.stderr.isatty() or "ipykernel" in sys.modules if show is None else show
-    ask_system = ctypes.CDLL(None).prctl
-    with (
-        log.open("wb") as said,
-        tqdm(
-            total=1,
-            disable=not show,
-            file=sys.stdout if "ipykernel" in sys.modules else sys.stderr,
-            bar_format="{percentage:3.0f}% |{bar:30}| {elapsed}, {remaining} left",
-        ) as bar,
-    ):
-        # In a session of its own, as Ctrl-C would make mpirun kill its ranks before they have a checkpoint.
-        process = subprocess.Popen(
+def start_program(arguments: list[str], ranks: int, log: Path, **options: Any) -> subprocess.Popen[bytes]:
+    """In a session of its own, as Ctrl-C would make mpirun kill its ranks before they have a checkpoint."""
+    with log.open("wb") as said:
+        return subprocess.Popen(
             [*_launcher(ranks), program(), *arguments, "--quiet"],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=said,
             env=environment(ranks),
             start_new_session=True,
-            preexec_fn=lambda: ask_system(PR_SET_PDEATHSIG, int(signal.SIGUSR1)),
+            **options,
+        )
+
+
+def _await_end(process: subprocess.Popen[bytes], seconds: float) -> None:
+    """Popen's own wait naps for up to 50 ms at a time, which is longer than a small run."""
+    try:
+        handle = os.pidfd_open(process.pid)
+    except (AttributeError, OSError):
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(seconds)
+        return
+    try:
+        ended = select.poll()
+        ended.register(handle)
+        ended.poll(1000 * seconds)
+    finally:
+        os.close(handle)
+
+
+def shows_progress(asked: bool | None) -> bool:
+    return sys.stderr.isatty() or "ipykernel" in sys.modules if asked is None else asked
+
+
+def run_job(
+    arguments: list[str], ranks: int, log: Path, share_done: Callable[[], float], show: bool
+) -> tuple[int, str]:
+    """Returns the exit status, and what the program said on standard error."""
+    ask_system = ctypes.CDLL(None).prctl
+    with tqdm(
+        total=1,
+        disable=not show,
+        file=sys.stdout if "ipykernel" in sys.modules else sys.stderr,
+        bar_format="{percentage:3.0f}% |{bar:30}| {elapsed}, {remaining} left",
+    ) as bar:
+        process = start_program(
+            arguments, ranks, log, preexec_fn=lambda: ask_system(PR_SET_PDEATHSIG, int(signal.SIGUSR1))
         )
         try:
             while process.poll() is None:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(0.25)
+                _await_end(process, 0.25)
                 bar.update(max(share_done() - bar.n, 0) if show else 0)
         except BaseException:
-            _stop(process)
+            process.send_signal(signal.SIGUSR1)
+            wait_or_kill(process)
             raise
         bar.update(1 - bar.n if process.returncode == 0 else 0)
     return process.returncode, log.read_text(errors="replace")

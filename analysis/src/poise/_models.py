@@ -79,6 +79,14 @@ def _names_a_file(keys: tuple[str, ...]) -> bool:
     return False
 
 
+def _is_overwritten(keys: tuple[str, ...]) -> bool:
+    """Whether it holds the values that a change writes, or the path of their file."""
+    match _spelled(keys):
+        case ["changes", "state", _, _, *rest] | ["changes", "weights", _, *rest]:
+            return rest in ([], ["path"])
+    return False
+
+
 def _are_patterns(value: Any, keys: tuple[str, ...]) -> bool:
     """Lists stay in the model. In a sweep, a list is its points."""
     is_array = not isinstance(value, str | os.PathLike | Mapping | list | None)
@@ -134,7 +142,11 @@ class _Converter:
 
     def convert(self, value: Any, keys: tuple[str, ...]) -> Any:
         if isinstance(value, Mapping):
-            return self._entries(value, keys, are_paths=_spelled(keys) == ["sweep"])
+            return self._entries(value, keys, are_paths=_spelled(keys) in (["sweep"], ["changes", "set"]))
+        if _is_overwritten(keys) and np.ndim(value):
+            return store_patterns(self._folder, np.ravel(value), ".".join(keys))[0]
+        if _is_overwritten(keys) and str(value).endswith(".npy"):
+            return self._absolute(value)
         if keys and _spelled(keys)[-1] in ("file", "spikes") and (path := self._array_file(value, keys)):
             return path
         if isinstance(value, Result):
@@ -171,6 +183,15 @@ def _with_unit(numbers: Any, unit: str) -> Any:
         if isinstance(numbers, list)
         else f"{numbers:.15g} {unit}"
     )
+
+
+def settings_text(settings: Mapping[str, Any], data: Path) -> str:
+    """As the `set` of a change. Arrays are written to `data`."""
+    if not isinstance(settings, Mapping):
+        raise RunError(
+            f"expected a dict such as {{'inputs.x.rate': '5 Hz'}}, got a {type(settings).__name__}"
+        )
+    return json.dumps(_Converter(Path(), data).convert_settings(settings), ensure_ascii=False)
 
 
 def model_arguments(model: Model, settings: Mapping[str, Any] | None, scratch: Path, data: Path) -> list[str]:

@@ -159,6 +159,16 @@ def _sizes(result: Result) -> str:
     return ", ".join(f"{count} {name}" for name, count in result.groups.items()) + " cells"
 
 
+def _changes(result: Result) -> str:
+    if not (times := sorted(set(result.change_times))):
+        return ""
+    when = f"at {', '.join(f'{time:g}' for time in times)} s" if len(times) <= 5 else f"{len(times)} times"
+    within = any(result.burn_in < time < result.duration for time in times)
+    return (
+        f" The model changed {when}, as the panels over time mark." + " The statistics span changes." * within
+    )
+
+
 def _shortened(model: str) -> str:
     lines = [line[:LONGEST_LINE] + " …" * (len(line) > LONGEST_LINE) for line in model.splitlines()]
     if len(lines) <= MOST_LINES:
@@ -182,7 +192,7 @@ def report(result: Result, path: PathLike) -> None:
         _verdict(result, check),
         _warnings(result),
         THEORIES,
-        f"<p>{result.duration:g} s of {escape(_sizes(result))}.</p>",
+        f"<p>{result.duration:g} s of {escape(_sizes(result))}.{_changes(result)}</p>",
         *_figures(result, theory, check),
         "<h2>Simulation beside theory</h2>",
         COLUMNS,

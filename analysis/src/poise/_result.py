@@ -183,6 +183,12 @@ class Result:
         return json.loads(text_of(self._get("theory/check", "check")))
 
     @property
+    def change_times(self) -> Floats:
+        """When the model changed in more than what it records. `model` lists the changes."""
+        self._get("statistics", "statistics")
+        return np.asarray(self._file["changes/time"][:] / 1000) if "changes" in self._file else np.empty(0)
+
+    @property
     def recorded_groups(self) -> list[str]:
         """The groups whose spikes were recorded."""
         return [name for name in self.groups if name in self._file["spikes"]]

@@ -1,15 +1,19 @@
 """The folder that `poise sweep` writes."""
 
+import json
 import re
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from poise._errors import ResultError, warn
-from poise._file import PathLike, expanded
+from poise._file import PathLike, expanded, open_file
 from poise._home import Home, place, within
-from poise._result import Result
+from poise._result import Floats, Result
 from poise._sweep_models import SweepModels
+from poise._units import as_number
 
 
 class Sweep:
@@ -71,8 +75,17 @@ class Sweep:
                 distinct.append(point[key])
         return distinct
 
+    def numbers(self, key: str) -> Floats:
+        """The same values as numbers, in seconds, Hz, mV, pA, nS or pF."""
+        numbers = [as_number(value) for value in self.values(key)]
+        if None in numbers:
+            raise ResultError(f"'{key}' is swept over more than numbers; use values('{key}')")
+        return np.array(numbers, float)
+
     def where(self, key: str, value: Any) -> "Sweep":
-        """The points at which a swept key has this value."""
+        """The points at which a swept key has this value, or this one of its `numbers`."""
+        if value not in self.values(key):
+            value = next((own for own in self.values(key) if as_number(own) == value is not None), value)
         if value not in (values := self.values(key)) and values:
             warn(f"no point has {key} = {value!r}; the values are {', '.join(map(repr, values))}")
         chosen = {path: point for path, point in self._points.items() if point[key] == value}
@@ -80,6 +93,38 @@ class Sweep:
         narrower = Sweep(chosen, self._models, gaps)
         narrower._home = self._home
         return narrower
+
+
+def _row_of(result: Result) -> dict[str, Any]:
+    swept = {
+        key: value if as_number(value) is None or not isinstance(value, str) else as_number(value)
+        for key, value in result.point.items()
+    }
+    is_complete = result.attributes["status"] == "complete"
+    measured = {f"rate {name}": ("rate", name) for name in [*result.populations, *result.subsets]}
+    measured |= {f"j_mean {name}": ("j_mean", name) for name in result.plastic}
+    return (
+        swept
+        | {"status": result.attributes["status"], "reached": result.duration}
+        | {column: result.statistic(*what) if is_complete else np.nan for column, what in measured.items()}
+        | {"verdict": result.check["verdict"]}
+    )
+
+
+def sweep_rows(sweep: Sweep) -> dict[int, dict[str, Any]]:
+    """By the points' numbers. Only a complete point has rates and weights."""
+    rows = {}
+    for path in sorted([*sweep._points, *sweep._gaps]):
+        row: dict[str, Any] = {"status": "not started"}
+        if path.exists():
+            with (
+                sweep._open(path)
+                if path in sweep._points
+                else Result(path, partial=True, quiet=True) as result
+            ):
+                row = _row_of(result)
+        rows[int(path.stem.removeprefix("point-"))] = row
+    return rows
 
 
 def _restore(
@@ -117,14 +162,18 @@ def read_sweep(folder: PathLike, partial: bool) -> tuple[Sweep, list[str]]:
     points, expected, models = {}, 0, SweepModels()
     stored_warnings: dict[str, None] = {}
     for path in _point_files(expanded(folder).absolute()):
-        with Result(path, partial=True, quiet=True) as result:
-            if result.attributes.get("sweep_point") != int(path.stem.removeprefix("point-")):
+        # A whole Result takes longer to open than a small point takes to run.
+        with open_file(path, partial=True)[0] as file:
+            attributes = file.attrs
+            if attributes.get("sweep_point") != int(path.stem.removeprefix("point-")):
                 raise ResultError(f"{path} was not written as that point of a sweep; move it away")
-            expected = max(expected, result.attributes["sweep_points"])
-            models.add(result)
-            if result.attributes["status"] == "complete":
-                points[path] = result.point
-                stored_warnings |= dict.fromkeys(result.warnings)
+            expected = max(expected, int(attributes["sweep_points"]))
+            models.add(path, file["model"][()], point := json.loads(attributes["sweep_values"]))
+            if attributes["status"] == "complete":
+                points[path] = point
+                stored_warnings |= dict.fromkeys(
+                    attributes.get("warnings", b"").decode(errors="replace").splitlines()
+                )
     if not expected:
         raise ResultError(f"{folder} holds no results of a sweep")
     if len(points) < expected and not partial:

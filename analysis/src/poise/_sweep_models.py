@@ -24,7 +24,9 @@ FOLLOWERS = {
     "projections": r"projections\..*\.j_norm",
 }
 # A resumed run may change these, so they can differ within one sweep.
-RESUMABLE = r"duration|analysis\.burn_in|checkpoint|limits\.max_|record|start_from|.*\.(path|reading)$"
+RESUMABLE = (
+    r"duration|analysis\.burn_in|checkpoint|limits\.max_|record|changes|start_from|.*\.(path|reading)$"
+)
 
 
 def _settings(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -53,21 +55,16 @@ def _covers(swept: str, setting: str, settings: list[str]) -> bool:
     )
 
 
-def _checksum(result: Result) -> int:
-    """The same in every process, as `hash` is not."""
-    return zlib.crc32(result._file["model"][()])
-
-
 class SweepModels:
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self._hashes: dict[str, int] = {}
         self._first: tuple[Path, list[str], dict[str, Any]] | None = None
 
-    def add(self, result: Result) -> None:
-        self._hashes[result.path.name] = _checksum(result)
-        ours = dict(_settings(yaml.load(result.model, getattr(yaml, "CBaseLoader", yaml.BaseLoader))))
-        self._first = path, keys, theirs = self._first or (result.path, list(result.point), ours)
+    def add(self, own: Path, model: bytes, point: dict[str, Any]) -> None:
+        self._hashes[own.name] = zlib.crc32(model)  # the same in every process, as `hash` is not
+        ours = dict(_settings(yaml.load(bytes(model), getattr(yaml, "CBaseLoader", yaml.BaseLoader))))
+        self._first = path, keys, theirs = self._first or (own, list(point), ours)
         known = list(ours | theirs)
         unswept = [
             setting
@@ -76,17 +73,17 @@ class SweepModels:
             and not any(_covers(key, setting, known) for key in keys)
         ]
         mixed = [setting for setting in unswept if not re.match(RESUMABLE, setting)]
-        if mixed or len(keys) != len(result.point):
+        if mixed or len(keys) != len(point):
             difference = f"{mixed[0]}, which is not swept" if mixed else "what is swept"
             raise ResultError(
-                f"{path.parent} mixes sweeps: {path.name} and {result.path.name} differ in "
+                f"{path.parent} mixes sweeps: {path.name} and {own.name} differ in "
                 f"{difference}; open them with poise.open"
             )
         if "duration" in unswept and not self.warnings:
             self.warnings.append(
-                f"the points' durations differ: {path.name} has {theirs['duration']}, and {result.path.name} "
+                f"the points' durations differ: {path.name} has {theirs['duration']}, and {own.name} "
                 f"{ours['duration']}"
             )
 
     def still_has(self, result: Result) -> bool:
-        return self._hashes[result.path.name] == _checksum(result)
+        return self._hashes[result.path.name] == zlib.crc32(result._file["model"][()])

@@ -1,6 +1,7 @@
 """Numbers and arrays that carry a unit: those of Brian2, Neo's quantities, Pint, Astropy and NumPy's
 timedelta64."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -55,3 +56,44 @@ def split_unit_of_all(values: Any, name: str) -> tuple[Any, str]:
     if len(set(units)) > 1:
         raise RunError(f"{name}: the items have different units, {sorted(set(units))}; give them one")
     return np.array(numbers), units[0]
+
+
+# Each unit with the package's own for its kind: s, Hz, mV, pA, nS and pF.
+_PREFIXES = {
+    "k": 1e3,
+    "kilo": 1e3,
+    "": 1,
+    "m": 1e-3,
+    "milli": 1e-3,
+    "u": 1e-6,
+    "µ": 1e-6,
+    "μ": 1e-6,
+    "micro": 1e-6,
+}
+_PREFIXES |= {"n": 1e-9, "nano": 1e-9, "p": 1e-12, "pico": 1e-12}
+_BASES = {
+    "s|secs?|seconds?": 1,
+    "min|minutes?": 60,
+    "h|hours?": 3600,
+    "[Hh][Zz]|[Hh]ertz": 1,
+    "[Vv]|volts?": 1e3,
+    "A|amps?|amperes?": 1e12,
+    "S|siemens": 1e9,
+    "F|farads?": 1e12,
+    "%": 0.01,
+}
+
+
+def as_number(value: Any) -> float | None:
+    """A swept value in the package's units, or None if it is no single number."""
+    if not isinstance(value, str):
+        return float(value) if isinstance(value, int | float) else None
+    if not (found := re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*\*?\s*(\S*)\s*", value)):
+        return None
+    factors = [1.0] * (found[2] in ("", "mV/ms")) + [
+        scale * factor
+        for prefix, scale in _PREFIXES.items()
+        for base, factor in _BASES.items()
+        if re.fullmatch(f"{prefix}(?:{base})", found[2])
+    ]
+    return float(f"{float(found[1]) * factors[0]:.15g}") if factors and found[1].count(".") < 2 else None

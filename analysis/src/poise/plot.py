@@ -18,6 +18,7 @@ from poise._drawing import (
     histograms,
     legend,
     listed,
+    mark_changes,
     thinned,
     weight_label,
     with_unit,
@@ -87,6 +88,7 @@ def raster(
     ax.set(
         xlabel="time (s)", ylabel="cell" if stride == 1 else f"cell (1 in {stride} shown)", xlim=(start, stop)
     )
+    mark_changes(ax, result)
     legend(ax, colours, marker=".", linestyle="")
     return ax
 
@@ -99,6 +101,7 @@ def rates(result: Result, names: Names = None, *, theory: Any = None, ax: Axes |
         ax.plot(*map(thinned, result.population_rate(name)), color=shade, linewidth=1, alpha=0.7)
         predicted |= draw_courses(ax, theory, "rates", name, shade)
     ax.set(xlabel="time (s)", ylabel="rate (Hz)", xlim=(0, result.duration), ylim=(0, None))
+    mark_changes(ax, result)
     legend(ax, colours, source_keys(theory) if predicted else [])
     return ax
 
@@ -118,6 +121,7 @@ def weights(result: Result, projection: str, *, theory: Any = None, ax: Axes | N
         ylabel=weight_label(result, projection),
         xlim=(0, result.duration),
     )
+    mark_changes(ax, result)
     legend(ax, {"mean": colour(2)}, [band, *keys])
     return ax
 
@@ -137,6 +141,7 @@ def currents(result: Result, population: str, *, ax: Axes | None = None) -> Axes
         linewidth=1,
     )
     ax.set(title=f"into {population}", xlabel="time (s)", ylabel="mean current (mV/ms)")
+    mark_changes(ax, result)
     legend(ax, colours, [Line2D([], [], color="black", label=" sum")])
     return ax
 
@@ -162,6 +167,7 @@ def traces(
     unit = units.get(population, units.get(selection(result, population).of, {})).get(variable, "")
     ax.set(title=population, xlabel="time (s)", ylabel=with_unit(variable, unit))
     ax.margins(x=0)
+    mark_changes(ax, result)
     legend(ax, colours)
     return ax
 
