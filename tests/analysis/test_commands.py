@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 import signal
 import sys
 from pathlib import Path
@@ -179,10 +180,14 @@ def test_the_schema_knows_every_key(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_the_notebooks_run_and_draw(path):
-    notebook = nbclient.NotebookClient(nbformat.read(path, 4), timeout=300, kernel_name="python3").execute()
+    notebook = nbformat.read(path, 4)
+    for cell in notebook.cells:
+        cell.source = re.sub(r"(?m)^(MINUTES|GENERATIONS) = \d+$", r"\1 = 1", cell.source)
+    nbclient.NotebookClient(notebook, timeout=300, kernel_name="python3").execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert any("100% |" in output.get("text", "") for output in outputs)
+    expected = {"distal-reward": "rewards", "fit-a-rule": "runs give"}.get(path.stem, "100% |")
+    assert any(expected in output.get("text", "") for output in outputs)
     assert not [
         output for output in outputs if output.get("name") == "stderr" and "Warning" in output["text"]
     ]

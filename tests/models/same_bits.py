@@ -4,6 +4,7 @@ Each has a function that builds it in a folder, and the times at which it is sto
 those is its duration.
 """
 
+import changing
 import general_rules
 import spatial
 import written_cells
@@ -54,5 +55,7 @@ MODELS = {
     "equations": (lambda _: written_cells.all_that_differs(), ["10 ms", "140.3 ms", "0.4 s"]),
     "formulas": (random_formulas, ["422.2 ms", "430.1 ms", "0.9 s"]),
     "space": (spatial.all_of_space, ["110.3 ms", "222.2 ms", "0.4 s"]),
+    # The stops fall on changes, and just after some, while spikes from before them are in flight.
+    "changes": (changing.all_changes, ["50 ms", "101 ms", "150 ms", "200.5 ms", "260 ms", "0.4 s"]),
     "general_rules": (rules_that_read_cells, ["422.2 ms", "430.1 ms", "0.6 s"]),
 }
