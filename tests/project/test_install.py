@@ -78,7 +78,7 @@ def test_from_the_package(unpacked, tmp_path):
     exported = call(
         ["nm", "-D", "--defined-only", "-j", next(unpacked.glob("lib*/**/libpoise.so"))]
     ).stdout.split()
-    assert len(exported) == 13 and all(
+    assert len(exported) == 22 and all(
         name + "(" in (unpacked / "include/poise/poise.h").read_text() for name in exported
     )
 

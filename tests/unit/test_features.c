@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { UNHEARD_OF = 7 }; /* a value that none of the model's choices has */
+enum { UNHEARD_OF = 15 }; /* a value that none of the model's choices has */
 
 /* Both theories cover it. */
 static void read_model(Model *model, const char *weight, const char *rule) {

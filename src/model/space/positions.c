@@ -48,7 +48,8 @@ bool positions_read(Reader *reader, const Node *entry, Group *group) {
     if (grid && (entry_choose_key(reader, node, (const char *[]){"grid", "random"}, 2) < 0 ||
                  !read_grid(reader, grid, group)))
         return false;
-    for (int axis = 0; axis < (grid ? 1 + (positions->grid[1] > 0) : (int)positions->random); axis++) {
+    const int count = 1 + (grid ? positions->grid[1] > 0 : positions->random > 1);
+    for (int axis = 0; (grid || positions->random) && axis < LESSER(count, (int)LENGTH(axes)); axis++) {
         if (names_find(group->names, axes[axis]))
             return FAIL_AT(reader->error, node, "this gives the value %s, which `values` has too; keep one",
                            axes[axis]);

@@ -34,11 +34,11 @@ int64_t noise_current_update(NoiseCurrent *noise, int64_t step) {
     const Current *current = noise->current;
     const int64_t start = model_steps(model, current->start),
                   hold = GREATER(model_steps(model, current->noise.hold), 1),
-                  number = step - (step - start) % hold;
+                  drawn = step - (step - start) % hold;
     if (step < start || step >= model_steps(model, current->stop))
         return step < start ? start : INT64_MAX;
-    if (number != noise->draw) /* the first draw keeps nothing, and so is stationary */
-        draw(noise, number,
-             current->noise.tau > 0 && number > start ? (float)exp(-model->dt / current->noise.tau) : 0);
-    return number + hold;
+    if (drawn / hold != noise->draw) /* the first draw keeps nothing, and so is stationary */
+        draw(noise, drawn / hold,
+             current->noise.tau > 0 && drawn > start ? (float)exp(-model->dt / current->noise.tau) : 0);
+    return drawn + hold;
 }

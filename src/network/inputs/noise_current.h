@@ -15,7 +15,8 @@ typedef struct {
     Slice cells;
     RandomKey shared_key; /* which is the same in all populations */
     uint64_t key;
-    int64_t draw; /* the step at which the values were drawn, which names their random numbers */
+    int64_t
+        draw; /* that the values are from, counted from time 0 so that a later `start` gives other numbers */
     float *values;
 } NoiseCurrent;
 

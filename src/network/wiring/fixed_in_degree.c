@@ -53,6 +53,7 @@ static void draw_band(const Wiring *wiring, uint32_t first_pre, Slice posts) {
     *band = (RowBand){.pres = {first_pre, (uint32_t)rows}, .posts = posts};
     Pool scratch = {0};
     VECTOR(uint32_t) chosen = {0};
+    chosen.items = vector_grow(NULL, &chosen.capacity, 1, sizeof *chosen.items);
     uint64_t *ends = NEW(&scratch, uint64_t, posts.count), count = 0;
     for (uint32_t post = 0; post < posts.count; post++) {
         RESERVE(chosen, count + wiring->spec->degree + 1);

@@ -1,5 +1,8 @@
 """Changes during a run, against the keys that do the same, closed forms, and runs without them."""
 
+import os
+from pathlib import Path
+
 import changing
 import h5py
 import numpy as np
@@ -197,3 +200,45 @@ def test_theory_follows_a_stimulus_that_is_set_and_declines_other_changes(tmp_pa
     added = predicted(changes=[change("1 s", {"currents.step": {"to": "e", "amplitude": "0.1 mV/ms"}})])
     assert added["course"] == switched["course"] and len(set(added["course"]["rates"]["e"])) == 2
     assert "its change at 1 s" in str(predicted(changes=[change("1 s", {"neuron.e_l": -70})]))
+
+
+def test_a_damaged_checkpoint_falls_back_to_one_before_a_change(tmp_path, out):
+    model = changing.all_changes(tmp_path)
+    model["changes"] = [
+        change("0.1 ms", {"inputs.x.rate": "30 Hz"}),
+        change(
+            "1.5 ms",
+            {
+                "projections.ex.plasticity.constants.a": 0.001,
+                "neuron.refractory": "1 ms",
+                "drives.kicks.start": "6 ms",
+            },
+        ),
+        *model["changes"],
+    ]
+    while (
+        len(stored := sorted(Path(f"{out}.state").glob("checkpoint-*"), key=os.path.getmtime)) < 2
+        or support.attributes(out)["steps"] < 15
+    ):
+        run(model, out, "--resume", support.AFTER_ONE_STEP, expect=75)
+    with h5py.File(stored[-1], "r+") as file:
+        file["populations/e/v"][0] += 1
+    said = support.poise("run", support.model_file(model, tmp_path), "-o", out, "--resume").stderr
+    assert "falling back" in said
+    assert_same(out, run(model, tmp_path / "whole.h5"))
+
+
+def test_a_sweep_moves_a_change_and_the_export_has_the_weights_after_it(model, tmp_path):
+    model |= {
+        "changes": [
+            {"at": "onset", "set": {"projections.ex.plasticity.active": False}, "weights": {"ex": -1}}
+        ],
+        "record": None,
+    }
+    model["parameters"]["onset"] = "1 ms"
+    path = support.model_file(model | {"sweep": {"parameters.onset": ["20 ms", "30 ms"]}}, tmp_path)
+    support.poise("sweep", path, "-o", tmp_path / "sweep")
+    point = tmp_path / "sweep/point-00001.h5"
+    assert list(datasets(point)["changes/time"]) == [30] and "onset" not in support.warnings(point)
+    support.poise("export", point, "--sonata", tmp_path / "circuit")
+    assert set(datasets(tmp_path / "circuit/edges.h5")["edges/ex/0/syn_weight"]) == {-1}
