@@ -62,6 +62,13 @@ void model_free(Model *model) {
     *model = (Model){0};
 }
 
+bool model_ever_takes_snapshots(const Model *model, int k) {
+    for (int period = 0; period <= model->earlier_count; period++)
+        if (model_period(model, period)->projections[k].snapshots)
+            return true;
+    return false;
+}
+
 bool model_ever_records_weights(const Model *model, int k) {
     for (int period = 0; period <= model->earlier_count; period++)
         if (model_period(model, period)->projections[k].snapshots ||

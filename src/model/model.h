@@ -436,6 +436,8 @@ int64_t model_next_multiple(const Model *model, int64_t step, size_t interval);
 size_t model_changes_by(const Model *model, int64_t step);
 /* The next step, from this one on, at which traces are due; or INT64_MAX. */
 int64_t model_next_trace(const Model *model, int64_t step);
+/* Whether any recording period has snapshots of the projection. */
+bool model_ever_takes_snapshots(const Model *model, int projection);
 /* Whether any recording period has snapshots or traces of the projection. */
 bool model_ever_records_weights(const Model *model, int projection);
 int model_find_group(const Model *model, const char *name);

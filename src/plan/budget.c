@@ -48,13 +48,6 @@ static double intervals(const Model *model) {
     return count;
 }
 
-static bool takes_snapshots(const Model *model, int k) {
-    bool found = false;
-    for (int period = 0; period <= model->earlier_count; period++)
-        found |= model_period(model, period)->projections[k].snapshots;
-    return found;
-}
-
 static int count_subsets(const Model *model, int g) {
     int count = 0;
     for (int s = 0; s < model->subset_count; s++)
@@ -99,7 +92,7 @@ static double add_projection(Budget *budget, const Model *model, const Projectio
                          own * (4 + 4 * (spec->j.kind == DISTRIBUTION_FILE) + 2 * has_own_delays(spec)),
                      PILED_SYNAPSE_BYTES * own - shared);
     }
-    if (takes_snapshots(model, k)) {
+    if (model_ever_takes_snapshots(model, k)) {
         budget->result += 4 * synapses *
                               (double)(model->snapshot_count * (1 + (size_t)spec->rule.synapse_trace_count) +
                                        1 + has_own_delays(spec)) +
@@ -199,7 +192,7 @@ Budget budget_of(const Theory *theory, int ranks) {
         const ProjectionSpec *spec = &model->projections[k];
         double bytes = add_projection(&budget, model, spec, sharing[k].owner == k, share);
         budget.per_rank += bytes;
-        if (is_plastic(spec) || takes_snapshots(model, k))
+        if (is_plastic(spec) || model_ever_takes_snapshots(model, k))
             passing = fmax(passing, transposing_bytes(model, spec, ranks));
         if (spec->j.kind == DISTRIBUTION_LEARNED)
             passing = fmax(passing, bytes);

@@ -11,13 +11,6 @@ typedef struct {
     bool weights_due, wiring_due;
 } SnapshotStreams;
 
-static bool ever_wanted(const Model *model, int k) {
-    bool wanted = false;
-    for (int period = 0; period <= model->earlier_count; period++)
-        wanted |= model_period(model, period)->projections[k].snapshots;
-    return wanted;
-}
-
 /* The step at which a period ends also belongs to the next. */
 static bool wanted_at(const Model *model, int k, int64_t step) {
     return model_period(model, model_period_at(model, step))->projections[k].snapshots ||
@@ -33,7 +26,7 @@ static void *create(Recorder *recorder, Error *error) {
         const Projection *projection = &simulation->network.projections[k];
         const char *name = projection->spec->name;
         SnapshotStreams *matrix = &matrices[k];
-        if (!ever_wanted(recorder->model, k))
+        if (!model_ever_takes_snapshots(recorder->model, k))
             continue;
         matrix->first = team_sum_before(simulation->team, projection->synapse_count);
         matrix->total = projection->synapse_count;

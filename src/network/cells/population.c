@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "model/cell_values.h"
+#include "network/cells/receptors.h"
 #include "network/receptor.h"
 
 extern const CellKind cells_eif, cells_integrate_and_fire, cells_written;
@@ -96,10 +97,8 @@ static void add_injection(Population *population) {
 }
 
 float *population_injection(const Population *population) {
-    const int last = population->cells.channel_count - 1;
-    return last >= 0 && population->channel_sources[last] == INJECTED
-               ? population->cells.channels[last].stored
-               : NULL;
+    const Channel *injected = receptors_injected(population);
+    return injected ? injected->stored : NULL;
 }
 
 void population_connected(Population *population, bool has_injection) {
